@@ -1,0 +1,13 @@
+namespace Testbed.Devices;
+
+/// <summary>An open byte stream to a device. A lost connection throws <see cref="IOException"/>.</summary>
+internal interface ITransport : IDisposable
+{
+    /// <summary>The port or address, for messages.</summary>
+    string Name { get; }
+
+    void Write(ReadOnlySpan<byte> bytes);
+
+    /// <summary>Waits, without spinning, for at least one byte; returns 0 when the time is up.</summary>
+    int Read(Span<byte> buffer, TimeSpan timeout);
+}

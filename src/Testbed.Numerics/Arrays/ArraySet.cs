@@ -1,0 +1,51 @@
+namespace Testbed.Numerics;
+
+/// <summary>Named arrays and short texts: the content of a block file, an estimate or the truth.</summary>
+public sealed class ArraySet
+{
+    private readonly OrderedDictionary<string, ComplexArray> _arrays = [];
+
+    /// <summary>The names of the arrays, in the order they were added.</summary>
+    public IReadOnlyList<string> Names => _arrays.Keys;
+
+    /// <summary>Texts stored beside the arrays, such as the description of a designed schedule.</summary>
+    public IDictionary<string, string> Texts { get; } = new OrderedDictionary<string, string>();
+
+    /// <summary>The array of that name; reading a missing one is bad input.</summary>
+    public ComplexArray this[string name]
+    {
+        get => Find(name) ?? throw new BadInputException(
+            $"There is no array '{name}'; the arrays are {(_arrays.Count == 0 ? "none" : string.Join(", ", Names))}.",
+            "Add it (names are case-sensitive), or choose the model and receiver that match the file.");
+        set => _arrays[name] = value;
+    }
+
+    /// <summary>The array of that name, or null.</summary>
+    public ComplexArray? Find(string name) => _arrays.GetValueOrDefault(name);
+
+    /// <summary>Whether there is an array of that name.</summary>
+    public bool Contains(string name) => _arrays.ContainsKey(name);
+
+    /// <summary>A set with the arrays and texts of both; <paramref name="other"/> wins. Values are shared.</summary>
+    public ArraySet With(ArraySet other)
+    {
+        var union = new ArraySet();
+        foreach (var source in (ReadOnlySpan<ArraySet>)[this, other])
+        {
+            foreach (var (name, array) in source._arrays)
+            {
+                union[name] = array;
+            }
+
+            foreach (var (name, text) in source.Texts)
+            {
+                union.Texts[name] = text;
+            }
+        }
+
+        return union;
+    }
+
+    /// <summary>Removes an array, and says whether it was there.</summary>
+    public bool Remove(string name) => _arrays.Remove(name);
+}

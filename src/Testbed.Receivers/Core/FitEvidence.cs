@@ -1,0 +1,83 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>What a fit leaves behind, from which every model judges its estimate by the same rules.</summary>
+/// <param name="ReceivedEnergy">‖Y‖².</param>
+/// <param name="ResidualEnergy">‖Y − Ŷ‖².</param>
+/// <param name="Observations">The number of complex samples.</param>
+/// <param name="Parameters">The number of free complex parameters, less the ambiguities.</param>
+internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy, long Observations, long Parameters)
+{
+    // Above this predicted error an estimate is of little more use than answering zero.
+    private const double UsableNmseDb = -5;
+
+    // A rank-one fit to noise takes up to twice the energy that its parameter count suggests.
+    private const double NoiseFitFactor = 2;
+
+    public int Iterations { get; init; }
+
+    public bool Converged { get; init; } = true;
+
+    public IReadOnlyList<double> Convergence { get; init; } = [];
+
+    public double? Evm { get; init; }
+
+    /// <summary>The noise variance of one sample; null when the fit leaves no degree of freedom.</summary>
+    public double? NoiseVariance => Observations > Parameters ? Math.Max(ResidualEnergy, 0) / (Observations - Parameters) : null;
+
+    /// <summary>The verdict on the fit.</summary>
+    /// <param name="errorGain">The channel estimate's expected squared error at unit noise variance.</param>
+    /// <param name="channelEnergy">The energy of the channel estimate.</param>
+    public FitQuality Judge(double errorGain, double channelEnergy)
+    {
+        List<string> doubts = [], warnings = [];
+        double? snrDb = null, predictedDb = null;
+        if (!(ReceivedEnergy > 0))
+        {
+            doubts.Add("Every received sample is zero. Check the cables and the transmitter.");
+        }
+        else if (!double.IsFinite(ResidualEnergy + channelEnergy))
+        {
+            doubts.Add("The fit broke down and gave values that are not finite. Use more blocks, or the receiver 'auto'.");
+        }
+        else if (NoiseVariance is { } noise)
+        {
+            double error = noise * errorGain;
+            snrDb = RatioDb(ReceivedEnergy - (noise * Observations), noise * Observations);
+            predictedDb = -RatioDb(channelEnergy - error, error);
+            if (ReceivedEnergy - ResidualEnergy < NoiseFitFactor * noise * (Parameters + (4 * Math.Sqrt(Parameters))))
+            {
+                doubts.Add($"The model explains no more than it would of noise (residual {ResidualEnergy / ReceivedEnergy:P0}). Check that the signal arrives, and that the schedule is the one the board played.");
+            }
+            else if (predictedDb > UsableNmseDb)
+            {
+                doubts.Add($"The predicted NMSE is {predictedDb:F1} dB. Raise the SNR or the number of blocks, and check that the schedule is the one the board played.");
+            }
+        }
+        else
+        {
+            warnings.Add("There are no more samples than unknowns, so the fit cannot be checked. Add blocks or symbols.");
+        }
+
+        if (!Converged)
+        {
+            doubts.Add($"The fit did not converge in {Iterations} iterations. Raise solver.maxIterations, or use more blocks.");
+        }
+
+        return new FitQuality
+        {
+            Residual = ReceivedEnergy > 0 && double.IsFinite(ResidualEnergy) ? Math.Max(ResidualEnergy, 0) / ReceivedEnergy : 1,
+            SnrDb = snrDb,
+            PredictedNmseDb = predictedDb,
+            Evm = Evm is { } evm && double.IsFinite(evm) ? evm : null,
+            Converged = Converged,
+            Iterations = Iterations,
+            Convergence = Convergence,
+            Warnings = warnings,
+            Doubts = doubts,
+        };
+    }
+
+    private static double RatioDb(double signal, double noise) => Decibels.FromPower(signal > 0 ? signal / noise : 0);
+}

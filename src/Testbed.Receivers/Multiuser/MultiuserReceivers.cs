@@ -1,0 +1,14 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+internal sealed class MultiuserReceivers : IReceiverFamily
+{
+    public string Model => "multiuser";
+
+    public IReadOnlyList<string> Names { get; } = ["auto"];
+
+    public Identifiability Assess(string receiver, ArraySet blocks, ReceiverOptions options) => throw new NotImplementedException();
+
+    public IDecoder Prepare(string receiver, ArraySet blocks, ReceiverOptions options) => throw new NotImplementedException();
+}

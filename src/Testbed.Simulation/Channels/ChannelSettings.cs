@@ -1,0 +1,24 @@
+using System.ComponentModel.DataAnnotations;
+
+namespace Testbed.Simulation;
+
+internal enum ChannelKind
+{
+    Rayleigh,
+    Geometric,
+}
+
+/// <summary>The simulated channel.</summary>
+internal sealed record ChannelSettings
+{
+    /// <summary>Independent Gaussian entries, or a few specular paths between arrays at half a wavelength.</summary>
+    public ChannelKind Kind { get; init; }
+
+    /// <summary>The number of specular paths on each link of a geometric channel; 1 is line of sight.</summary>
+    [Range(1, 1000)]
+    public int Paths { get; init; } = 1;
+
+    /// <summary>The mean power of the direct path over that of the surface's path under random phases; null for none.</summary>
+    [Range(-200.0, 200.0)]
+    public double? DirectDb { get; init; }
+}
