@@ -1,4 +1,21 @@
+using Testbed.Numerics;
+using Testbed.Signals;
+
 namespace Testbed.Bench;
 
 /// <summary>The patterns and the code that are played.</summary>
-internal sealed record ScheduleSettings;
+internal sealed record ScheduleSettings
+{
+    /// <summary>The design; auto takes the best that the board can play in the given number of blocks.</summary>
+    public ScheduleKind Kind { get; init; }
+
+    /// <summary>A pattern list, or an .npz or .mat file with S or states and, if wanted, W.</summary>
+    [FilePath]
+    public string? Path { get; init; }
+
+    /// <summary>The seed of a random schedule.</summary>
+    public long Seed { get; init; } = 1;
+
+    public Schedule Design(SurfaceInfo surface, int streams, int? blocks, bool staticPath) =>
+        ScheduleDesign.For(surface, new ScheduleRequest(streams) { Kind = Kind, Blocks = blocks, StaticPath = staticPath, Seed = Seed });
+}

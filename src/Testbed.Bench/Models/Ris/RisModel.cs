@@ -1,4 +1,5 @@
 using Testbed.Numerics;
+using Testbed.Receivers;
 using Testbed.Signals;
 using Testbed.Simulation;
 
@@ -8,9 +9,52 @@ internal sealed class RisModel : MeasurementModel
 {
     public override string Name => "ris";
 
-    public override Training Design(Settings settings, SurfaceInfo surface) => throw new NotImplementedException();
+    public override Training Design(Settings settings, SurfaceInfo surface)
+    {
+        int offBlocks = OffBlocks(settings);
+        if (offBlocks > 0 && !surface.CanSwitchOff)
+        {
+            throw new BadInputException(
+                "This surface cannot be switched off, which ris.offBlocks and the receiver 'e-tals' need.",
+                "Set staticPath to true and use the receiver 'auto' instead.");
+        }
 
-    public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random) => throw new NotImplementedException();
+        var schedule = Uses(settings, "cascaded-krf") && settings.Schedule is { Kind: ScheduleKind.Auto, Path: null }
+            ? settings.Schedule with { Kind = ScheduleKind.Constant }
+            : settings.Schedule;
+        return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath), settings.SymbolsPerBlock, offBlocks);
+    }
 
-    public override ArraySet Truth(Settings settings, Scene scene, Training training) => throw new NotImplementedException();
+    public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random) =>
+        ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, 1, random);
+
+    public override ArraySet Truth(Settings settings, Scene scene, Training training)
+    {
+        ComplexMatrix h = scene.H!, g = scene.G[0];
+        var cascaded = new ComplexArray(h.Rows, h.Columns, g.Columns);
+        for (int i = 0; i < h.Data.Length; i++)
+        {
+            Vectors.AddScaled(h.Data[i], g.Row(i % h.Columns), cascaded.Data.AsSpan(i * g.Columns));
+        }
+
+        var truth = new ArraySet { ["H"] = h.AsArray(), ["G"] = g.AsArray(), ["cascaded"] = cascaded };
+        if (scene.Direct.Count > 0)
+        {
+            truth["Hd"] = scene.Direct[0].AsArray();
+        }
+
+        if (training is RisTraining { Schedule: { Request.Kind: ScheduleKind.Constant } schedule })
+        {
+            truth["Heq"] = scene.Channel(SurfaceResponse.Of(schedule.Pattern(0), schedule.Surface.Table), 0).AsArray();
+        }
+
+        return truth;
+    }
+
+    public override ReceiverOptions Options(Settings settings) =>
+        base.Options(settings) with { Ris = new RisOptions { FirstStage = settings.Ris.FirstStage } };
+
+    private static int OffBlocks(Settings settings) => settings.Ris.OffBlocks ?? (Uses(settings, "e-tals") ? settings.TransmitAntennas : 0);
+
+    private static bool Uses(Settings settings, string receiver) => settings.Receiver.Equals(receiver, StringComparison.OrdinalIgnoreCase);
 }

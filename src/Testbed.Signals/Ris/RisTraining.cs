@@ -1,0 +1,35 @@
+using Testbed.Numerics;
+
+namespace Testbed.Signals;
+
+/// <summary>The RIS measurement: K1 blocks with the surface off, if any, and then the schedule.</summary>
+internal sealed class RisTraining(Schedule schedule, int symbolsPerBlock, int offBlocks = 0) : Training
+{
+    private readonly ComplexMatrix _offCode = ScheduleDesign.DftCode(offBlocks, schedule.Code.Columns);
+
+    public Schedule Schedule => schedule;
+
+    public override int BlockCount => offBlocks + schedule.Blocks;
+
+    public override IReadOnlyList<SymbolLayout> Symbols { get; } = [SymbolLayout.WithPilotRow(symbolsPerBlock, schedule.Code.Columns)];
+
+    public override SurfacePattern Pattern(int block) =>
+        block < offBlocks ? SurfacePattern.Filled(schedule.Surface.Elements, SurfacePattern.Off) : schedule.Pattern(block - offBlocks);
+
+    public override ComplexMatrix Transmit(int block, ArraySet symbols) =>
+        Coded(block < offBlocks ? _offCode.Row(block) : schedule.Code.Row(block - offBlocks), symbols["X"]);
+
+    public override ArraySet Assemble(IReadOnlyList<CapturedBlock> captures)
+    {
+        var blocks = new ArraySet { ["Y"] = Stack([.. captures.Skip(offBlocks).Select(c => c.Received)]) };
+        ScheduleDescription.Store(schedule, blocks, "S");
+        blocks["W"] = schedule.Code.AsArray();
+        if (offBlocks > 0)
+        {
+            blocks["Yd"] = Stack([.. captures.Take(offBlocks).Select(c => c.Received)]);
+            blocks["Wd"] = _offCode.AsArray();
+        }
+
+        return blocks;
+    }
+}
