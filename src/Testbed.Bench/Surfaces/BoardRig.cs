@@ -1,0 +1,48 @@
+using Microsoft.Extensions.Logging;
+using Testbed.Devices;
+using Testbed.Numerics;
+using Testbed.Signals;
+using Testbed.Simulation;
+
+namespace Testbed.Bench;
+
+/// <summary>What one board's driver is built from.</summary>
+/// <param name="Settings">The settings, with this board's port.</param>
+/// <param name="Info">What <see cref="BoardRig.Describe"/> said.</param>
+/// <param name="Panel">The surface behind an emulated board, whose Info has the serial number; null for a real one.</param>
+/// <param name="Random">For an emulator's faults.</param>
+/// <param name="Logger">For the driver.</param>
+internal sealed record BoardContext(SurfaceSettings Settings, SurfaceInfo Info, Panel? Panel, SeededRandom Random, ILogger Logger)
+{
+    /// <summary>Emulators and the like, which are disposed after the driver.</summary>
+    public List<IDisposable> Owned { get; } = [];
+}
+
+/// <summary>Ties one driver and its emulator to the settings.</summary>
+internal abstract class BoardRig
+{
+    private static readonly BoardRig[] All =
+    [
+        new NativeRig(),
+        new ShiftRegisterRig(),
+        new VaractorRig(),
+    ];
+
+    public abstract string Name { get; }
+
+    public static IEnumerable<string> Names => All.Select(rig => rig.Name);
+
+    public static BoardRig Named(string name) =>
+        Array.Find(All, rig => rig.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw Spelling.Unknown("surface driver", name, Names);
+
+    /// <summary>One board with its nominal table, without touching a device.</summary>
+    /// <param name="settings">The surface's settings.</param>
+    /// <param name="wanted">The shape, bits and abilities that were asked for; an emulator takes them where the driver allows.</param>
+    public abstract SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted);
+
+    /// <summary>The table that an emulated board has before <see cref="EmulatorSettings"/> changes it.</summary>
+    public virtual StateTable TrueTable(SurfaceSettings settings, SurfaceInfo believed) => believed.Table;
+
+    /// <summary>The driver, not yet open, wired to the real board or to an emulator of it.</summary>
+    public abstract ISurface Create(BoardContext context);
+}

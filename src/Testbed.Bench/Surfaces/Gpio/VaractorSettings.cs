@@ -1,0 +1,4 @@
+namespace Testbed.Bench;
+
+/// <summary>The varactor driver.</summary>
+internal sealed record VaractorSettings;

@@ -1,0 +1,4 @@
+namespace Testbed.Bench;
+
+/// <summary>The native driver.</summary>
+internal sealed record NativeSettings;
