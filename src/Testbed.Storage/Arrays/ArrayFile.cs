@@ -1,0 +1,69 @@
+using Testbed.Numerics;
+
+namespace Testbed.Storage;
+
+/// <summary>Reads and writes named arrays as NumPy or MATLAB files.</summary>
+internal static class ArrayFile
+{
+    /// <summary>The numeric arrays and short texts of a file; its content, not its name, tells the format.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="passedOver">Gains the name of each variable that is neither.</param>
+    public static ArraySet Read(string path, ICollection<string>? passedOver = null) =>
+        InputFile.Read(path, stream => Read(stream, path, passedOver));
+
+    public static ArraySet Read(Stream stream, string source, ICollection<string>? passedOver = null)
+    {
+        if (!stream.CanSeek)
+        {
+            throw new BadInputException($"'{source}' is a pipe, and arrays cannot be read from one.", "Save it to a file first.");
+        }
+
+        byte[] start = new byte[128];
+        int count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        stream.Position = 0;
+        var content = new ArrayContent(new ArrayBudget(source, stream.Length), passedOver);
+        try
+        {
+            switch (start.AsSpan(0, count))
+            {
+                case []:
+                    throw new BadInputException($"'{source}' is empty.", "Save or copy it again.");
+                case [(byte)'P', (byte)'K', ..]:
+                    NpzFile.Read(stream, content);
+                    break;
+                case [0x93, (byte)'N', (byte)'U', (byte)'M', ..]:
+                    NpyFormat.Read(new CountedStream(stream, stream.Length), Path.GetFileNameWithoutExtension(source), content);
+                    break;
+                default:
+                    throw new BadInputException($"'{source}' is neither a NumPy .npz file nor a MATLAB .mat file.", "Save the arrays with numpy.savez, or with save -v7 in MATLAB or Octave.");
+            }
+        }
+        catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
+        {
+            string reason = error is EndOfStreamException ? "it ends too early" : error.Message.TrimEnd('.');
+            throw new BadInputException($"'{source}' is damaged or cut short: {reason}.", "Save or copy it again.", error);
+        }
+
+        return content.Arrays;
+    }
+
+    /// <summary>Writes the format that the extension names. The same arrays always give the same bytes.</summary>
+    public static void Write(string path, ArraySet arrays)
+    {
+        CheckWritable(path);
+        AtomicFile.Write(path, stream => NpzFile.Write(stream, arrays));
+    }
+
+    /// <summary>Refuses, before the work is done, a name that <see cref="Write"/> would refuse.</summary>
+    public static void CheckWritable(string path)
+    {
+        if (!HasExtension(path, ".npz") && !HasExtension(path, ".mat"))
+        {
+            throw new BadInputException($"The name '{path}' does not say which format to write.", "End it in .npz for NumPy or .mat for MATLAB.");
+        }
+
+        AtomicFile.RequireFileName(path);
+    }
+
+    private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+}
