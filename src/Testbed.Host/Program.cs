@@ -1,1 +1,36 @@
-return 0;
+using System.CommandLine;
+using System.CommandLine.Invocation;
+using Testbed.Host;
+
+var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable intelligent surfaces.")
+{
+    new RunCommand(),
+    new ResumeCommand(),
+    new PlanCommand(),
+    new DecodeCommand(),
+    new SurfaceCommand(),
+    new EmulateCommand(),
+    new ConformanceCommand(),
+    new CalibrateCommand(),
+    new OptimizeCommand(),
+    new CodebookCommand(),
+    new DoctorCommand(),
+    new SweepCommand(),
+    new MergeCommand(),
+    new WaveformCommand(),
+    new ConvertCommand(),
+    new ServeCommand(),
+    new InitCommand(),
+    CommonOptions.Json,
+    CommonOptions.Set,
+    CommonOptions.BenchFile,
+};
+
+// A value that starts with @ is a value, not a file of further arguments.
+var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+if (parsed.Action is ParseErrorAction)
+{
+    return Endings.Fail(UsageErrors.Of(parsed), json: args.Contains(CommonOptions.Json.Name));
+}
+
+return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });

@@ -40,7 +40,7 @@ internal abstract class MeasurementModel
 
     public virtual ReceiverOptions Options(Settings settings) => new()
     {
-        Constellation = Constellation.Parse(settings.Constellation),
+        Constellation = settings.Constellation.Equals("none", StringComparison.OrdinalIgnoreCase) ? null : Constellation.Parse(settings.Constellation),
         StaticPath = settings.StaticPath,
         Tolerance = settings.Solver.Tolerance,
         MaxIterations = settings.Solver.MaxIterations,

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using Testbed.Numerics;
 using Testbed.Simulation;
 
 namespace Testbed.Bench;
@@ -25,7 +26,7 @@ internal sealed record Settings
     /// <summary>The receiver; auto is the most accurate that the data allow.</summary>
     public string Receiver { get; init; } = "auto";
 
-    /// <summary>The alphabet of the data symbols.</summary>
+    /// <summary>The alphabet of the data symbols: bpsk, qpsk, 16psk, 64qam and so on; decode also takes none.</summary>
     public string Constellation { get; init; } = "16psk";
 
     /// <summary>The seed of the symbols and of everything simulated.</summary>
@@ -68,6 +69,10 @@ internal sealed record Settings
     /// <summary>Whether the block file holds the symbols, so that all of them serve as pilots.</summary>
     public bool KnownSymbols { get; init; }
 
+    /// <summary>A file to send in the data symbols; what arrives is written to payload.bin.</summary>
+    [FilePath]
+    public string? Payload { get; init; }
+
     /// <summary>The patterns and the code that are played.</summary>
     public ScheduleSettings Schedule { get; init; } = new();
 
@@ -97,6 +102,31 @@ internal sealed record Settings
 
     /// <summary>The radio or instrument.</summary>
     public RadioSettings Radio { get; init; } = new();
+
+    /// <summary>How blocks are paired with their patterns.</summary>
+    public CaptureSettings Capture { get; init; } = new();
+
+    /// <summary>Drift tracking from interleaved reference patterns.</summary>
+    public TrackingSettings Tracking { get; init; } = new();
+
+    /// <summary>The calibration that schedules, receivers and the optimiser use.</summary>
+    public CalibrationSettings Calibration { get; init; } = new();
+
+    /// <summary>What testbed optimize aims for.</summary>
+    public OptimizeSettings Optimize { get; init; } = new();
+
+    /// <summary>What testbed sweep varies.</summary>
+    public SweepSettings Sweep { get; init; } = new();
+
+    /// <summary>The hosted service.</summary>
+    public ServiceSettings Service { get; init; } = new();
+
+    /// <summary>The folder under which runs are stored when no --out is given.</summary>
+    [FilePath]
+    public string RunFolder { get; init; } = "runs";
+
+    /// <summary>The log on standard error.</summary>
+    public LoggingSettings Logging { get; init; } = new();
 }
 
 /// <summary>Limits of the receivers' iterations.</summary>
@@ -109,4 +139,19 @@ internal sealed record SolverSettings
     /// <summary>The most iterations; null takes each receiver's own.</summary>
     [Range(1, 10_000_000)]
     public int? MaxIterations { get; init; }
+}
+
+internal enum LogDetail
+{
+    Debug,
+    Information,
+    Warning,
+    Error,
+}
+
+/// <summary>The log on standard error.</summary>
+internal sealed record LoggingSettings
+{
+    /// <summary>The least level shown; the log in a run folder has every level.</summary>
+    public LogDetail Level { get; init; } = LogDetail.Warning;
 }

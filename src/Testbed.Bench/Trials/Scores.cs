@@ -6,6 +6,14 @@ namespace Testbed.Bench;
 /// <summary>Errors of an estimate against the truth. Nothing is aligned unless the name says so.</summary>
 internal static class Scores
 {
+    /// <summary>The estimated and the true channel that NMSE refers to; null when the receiver gives none that the truth has.</summary>
+    public static (ComplexArray Estimate, ComplexArray Truth)? Channels(MeasurementModel model, ArraySet estimate, ArraySet truth)
+    {
+        // A surface that is held still shows only the channel through it as a whole.
+        string name = estimate.Contains(model.ChannelName) ? model.ChannelName : "Heq";
+        return estimate.Find(name) is { } found && truth.Find(name) is { } actual && found.Data.Length == actual.Data.Length ? (found, actual) : null;
+    }
+
     /// <summary>‖estimate − truth‖² / ‖truth‖², linear.</summary>
     public static double Nmse(ComplexArray estimate, ComplexArray truth) =>
         Vectors.DistanceSquared(estimate.Data, truth.Data) / truth.Energy;

@@ -4,24 +4,28 @@ using Testbed.Simulation;
 
 namespace Testbed.Bench;
 
-/// <summary>The simulated bench without the wire: a seed gives the arrays that a run with that seed gives. Thread-safe.</summary>
+/// <summary>The simulated bench without the wire: with ideal blocks, a seed gives the arrays that a run gives. Thread-safe.</summary>
 internal sealed class TrialSource
 {
     // Responses are kept between trials up to this many coefficients (64 MB).
     private const long CachedCoefficients = 1 << 22;
-    private readonly Constellation _constellation;
     private readonly Func<int, SurfaceResponse> _response;
+    private readonly Func<SurfacePattern, SurfaceResponse> _physics;
+    private readonly Scene? _fixedScene;
 
     public TrialSource(Settings settings)
+        : this(new ExperimentDesign(settings))
     {
-        Settings = settings;
-        Model = MeasurementModel.Named(settings.Model);
-        var wanted = Model.WantedSurface(settings);
-        Surface = SurfaceRig.Describe(settings.Surface, wanted);
-        Training = Model.Design(settings, Surface);
-        _constellation = Constellation.Parse(settings.Constellation);
-        var physics = SurfaceRig.Physics(settings.Surface, wanted, settings.Seed);
-        _response = block => physics(Training.Pattern(block));
+    }
+
+    /// <param name="design">What is played.</param>
+    /// <param name="physics">What the surface does under each pattern; null takes the emulated board's.</param>
+    public TrialSource(ExperimentDesign design, Func<SurfacePattern, SurfaceResponse>? physics = null)
+    {
+        Design = design;
+        _fixedScene = design.Radio.FixedScene(Settings);
+        _physics = physics ?? SurfaceRig.Physics(Settings.Surface, Model.WantedSurface(Settings), Settings.Seed);
+        _response = block => _physics(Training.Pattern(block));
         if ((long)Training.BlockCount * Surface.Elements <= CachedCoefficients)
         {
             SurfaceResponse[] responses = [.. Enumerable.Range(0, Training.BlockCount).Select(_response)];
@@ -29,28 +33,41 @@ internal sealed class TrialSource
         }
     }
 
-    public Settings Settings { get; }
+    public ExperimentDesign Design { get; }
 
-    public MeasurementModel Model { get; }
+    public Settings Settings => Design.Settings;
 
-    public SurfaceInfo Surface { get; }
+    public MeasurementModel Model => Design.Model;
 
-    public Training Training { get; }
+    public SurfaceInfo Surface => Design.Surface;
+
+    public Training Training => Design.Training;
 
     public Trial Draw(long seed)
     {
-        var random = new SeededRandom(seed);
-        var scene = Model.DrawScene(Settings, Surface, random.Fork("scene"));
-        var source = random.Fork("symbols");
-        var symbols = Training.FillSymbols(() => _constellation.Draw(source));
-        var blocks = Propagate(scene, symbols);
-        var air = new Air(scene, NoiseVariance(scene, symbols, blocks), random);
+        var symbols = Design.DrawSymbols(seed);
+        var (air, blocks) = Prepare(seed, symbols);
         for (int k = 0; k < blocks.Length; k++)
         {
             air.AddNoise(blocks[k], k);
         }
 
-        return new Trial(Training.Assemble(blocks), symbols, Model.Truth(Settings, scene, Training).With(symbols), air.NoiseVariance);
+        return Trial(air, Training.Assemble(blocks), symbols);
+    }
+
+    /// <summary>The channel and noise of one seed, for a simulated radio.</summary>
+    public Air Air(long seed, ArraySet symbols) => Prepare(seed, symbols).Air;
+
+    /// <summary>A capture with the truth of the air that it was heard in.</summary>
+    public Trial Trial(Air air, ArraySet blocks, ArraySet symbols) =>
+        new(blocks, symbols, Design.Radio.Truth(Settings, Model.Truth(Settings, air.Scene, Design.ModelTraining).With(symbols)), air.NoiseVariance);
+
+    private (Air Air, CapturedBlock[] Clean) Prepare(long seed, ArraySet symbols)
+    {
+        var random = new SeededRandom(seed);
+        var scene = _fixedScene ?? Model.DrawScene(Settings, Surface, random.Fork("scene"));
+        var clean = Propagate(scene, symbols);
+        return (new Air(scene, NoiseVariance(scene, symbols, clean), random), clean);
     }
 
     private CapturedBlock[] Propagate(Scene scene, ArraySet symbols)
@@ -71,7 +88,17 @@ internal sealed class TrialSource
             return scene.NoiseVariance;
         }
 
-        var reference = Settings.SnrReference == SnrReference.Surface && scene.H is not null ? Propagate(scene with { Direct = [] }, symbols) : clean;
+        bool surfaceOnly = Settings.SnrReference == SnrReference.Surface && scene.H is not null;
+        var reference = surfaceOnly || Training != Design.ModelTraining ? ModelBlocks(surfaceOnly ? scene with { Direct = [] } : scene, symbols) : clean;
         return reference.Sum(b => b.Received.Energy) / reference.Sum(b => (double)b.Received.Data.Length) / Decibels.ToPower(snrDb);
+    }
+
+    // The SNR is that of the model's tensor, so reference and sync blocks do not change the noise.
+    private CapturedBlock[] ModelBlocks(Scene scene, ArraySet symbols)
+    {
+        var training = Design.ModelTraining;
+        return training == Training
+            ? Propagate(scene, symbols)
+            : [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(_physics(training.Pattern(k)), training.Frame(k), training.Transmit(k, symbols)))];
     }
 }

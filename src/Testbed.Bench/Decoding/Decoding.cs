@@ -1,0 +1,55 @@
+using System.Diagnostics;
+using Testbed.Numerics;
+using Testbed.Receivers;
+
+namespace Testbed.Bench;
+
+/// <summary>Runs the receiver that the settings name.</summary>
+internal static class Decoding
+{
+    private const string StaticPathFlag = "staticPath";
+
+    // The JIT optimises a method only after many calls and a pause, on another thread.
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
+
+    public static IDecoder Prepare(Settings settings, ArraySet blocks)
+    {
+        var options = MeasurementModel.Named(settings.Model).Options(settings);
+        if (blocks.Find(StaticPathFlag) is { Data: [{ Real: 1 }] })
+        {
+            options = options with { StaticPath = true };
+        }
+
+        return SweptDecoding.Wrap(Decoders.Prepare(settings.Model, settings.Receiver, SweptDecoding.FirstFrequency(blocks), options), blocks);
+    }
+
+    /// <summary>The block file with a flag for a static path, so that it decodes rightly on its own.</summary>
+    public static ArraySet Marked(ArraySet blocks, Settings settings) =>
+        settings.StaticPath ? blocks.With(new ArraySet { [StaticPathFlag] = ComplexArray.FromWhole([1]) }) : blocks;
+
+    /// <summary>The median time of one decode, with <paramref name="threads"/> decoders at work side by side.</summary>
+    public static TimeSpan MedianTime(IDecoder decoder, Func<IDecoder> another, ArraySet blocks, int repeats, int threads, CancellationToken cancellation)
+    {
+        double[] Ticks(IDecoder own)
+        {
+            double Once()
+            {
+                cancellation.ThrowIfCancellationRequested();
+                long start = Stopwatch.GetTimestamp();
+                own.Decode(blocks);
+                return Stopwatch.GetTimestamp() - start;
+            }
+
+            for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp;)
+            {
+                Once();
+            }
+
+            return [.. Enumerable.Range(0, repeats).Select(_ => Once())];
+        }
+
+        Task<double[]>[] others = [.. Enumerable.Range(1, threads - 1).Select(_ => Task.Factory.StartNew(() => Ticks(another()), TaskCreationOptions.LongRunning))];
+        double[] ticks = [.. Ticks(decoder).Concat(others.SelectMany(task => task.GetAwaiter().GetResult())).Order()];
+        return TimeSpan.FromSeconds(ticks[ticks.Length / 2] / Stopwatch.Frequency);
+    }
+}

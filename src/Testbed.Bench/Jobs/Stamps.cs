@@ -1,0 +1,14 @@
+using System.Globalization;
+using System.Reflection;
+
+namespace Testbed.Bench;
+
+/// <summary>What stored files say of when, and by what, they were written.</summary>
+internal static class Stamps
+{
+    public static string ProgramVersion { get; } =
+        typeof(Stamps).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    /// <summary>ISO 8601, in UTC.</summary>
+    public static string Now => DateTime.UtcNow.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,4 @@
+namespace Testbed.Bench;
+
+/// <summary>What testbed optimize aims for.</summary>
+internal sealed record OptimizeSettings;

@@ -1,0 +1,4 @@
+namespace Testbed.Bench;
+
+/// <summary>The hosted service.</summary>
+internal sealed record ServiceSettings;

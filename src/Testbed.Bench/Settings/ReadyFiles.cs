@@ -1,0 +1,50 @@
+using System.Text.Json.Nodes;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>The experiments, calibration scripts and flowgraphs that ship inside the program.</summary>
+internal static class ReadyFiles
+{
+    private const string Prefix = "ready/";
+
+    // Resource names keep the separator of the system that built them.
+    private static readonly Dictionary<string, string> Resources = typeof(ReadyFiles).Assembly.GetManifestResourceNames()
+        .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+        .ToDictionary(name => name[Prefix.Length..].Replace('\\', '/'));
+
+    /// <summary>Paths as in the repository, such as <c>experiments/ris.json</c>.</summary>
+    public static IEnumerable<string> Paths => Resources.Keys.Order(StringComparer.Ordinal);
+
+    /// <summary>The names of the JSON files directly in a folder, such as <c>ris</c>.</summary>
+    public static IEnumerable<string> NamesIn(string folder) => Paths
+        .Where(path => path == $"{folder}/{Path.GetFileNameWithoutExtension(path)}.json")
+        .Select(path => Path.GetFileNameWithoutExtension(path));
+
+    /// <summary>The text of a ready file, or null when there is none at that path.</summary>
+    public static string? Find(string path)
+    {
+        if (!Resources.TryGetValue(path, out string? resource))
+        {
+            return null;
+        }
+
+        using var reader = new StreamReader(typeof(ReadyFiles).Assembly.GetManifestResourceStream(resource)!);
+        return reader.ReadToEnd();
+    }
+
+    /// <summary>A JSON file on disk or, where there is none, the ready one of that name or path in <paramref name="folder"/>.</summary>
+    /// <returns>Its content, and the folder that its relative paths start from.</returns>
+    public static (JsonObject Json, string Folder) ReadJson(string folder, string nameOrPath)
+    {
+        if (!File.Exists(nameOrPath) && (Find($"{folder}/{nameOrPath}.json") ?? Find(nameOrPath.Replace('\\', '/'))) is { } ready)
+        {
+            return (JsonInput.Parse(ready, nameOrPath), Environment.CurrentDirectory);
+        }
+
+        return Path.Exists(nameOrPath)
+            ? (JsonInput.Read(nameOrPath), Path.GetDirectoryName(Path.GetFullPath(nameOrPath))!)
+            : throw new BadInputException($"There is no file '{nameOrPath}'.", $"Check the path, or name a ready one. {Spelling.Suggest(Path.GetFileNameWithoutExtension(nameOrPath), [.. NamesIn(folder)])}");
+    }
+}

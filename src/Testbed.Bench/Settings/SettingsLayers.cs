@@ -1,0 +1,90 @@
+using System.Collections;
+using System.Reflection;
+using System.Text.Json.Nodes;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>Settings are built in layers, each over the last: defaults, appsettings.json, the experiment, <c>--set</c>.</summary>
+internal static class SettingsLayers
+{
+    public const string BenchFile = "appsettings.json";
+
+    /// <summary>The defaults under the given bench file or, without one, the working folder's if it has one.</summary>
+    public static Settings Bench(string? path = null)
+    {
+        var defaults = Anchored(new Settings(), Environment.CurrentDirectory);
+        path ??= File.Exists(BenchFile) ? BenchFile : null;
+        return path is null ? defaults : defaults.With(JsonInput.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
+    }
+
+    /// <summary>These settings under an experiment file, or a ready experiment's name; null is the built-in one.</summary>
+    public static Settings WithExperiment(this Settings settings, string? experiment)
+    {
+        var (json, folder) = experiment is null
+            ? (JsonInput.Parse(ReadyFiles.Find("experiments/ris.json")!, "ris.json"), Environment.CurrentDirectory)
+            : ReadyFiles.ReadJson("experiments", experiment);
+        return settings.With(json, experiment ?? "ris.json", folder);
+    }
+
+    /// <summary>These settings under a JSON object whose relative paths start from <paramref name="folder"/>.</summary>
+    public static Settings With(this Settings settings, JsonObject changes, string source, string folder) =>
+        Anchored(JsonBinder.Overlay(settings, changes, source), folder);
+
+    /// <summary>These settings under assignments of the form <c>key=value</c>.</summary>
+    public static Settings With(this Settings settings, params IEnumerable<string> assignments)
+    {
+        foreach (string assignment in assignments)
+        {
+            settings = assignment.Split('=', 2) is [{ Length: > 0 } key, var value]
+                ? Anchored(JsonBinder.Set(settings, key.Trim(), value, "--set"), Environment.CurrentDirectory)
+                : throw new BadInputException($"'--set {assignment}' is not of the form key=value.", "Write, for instance, --set snrDb=10 or --set surface.port=/dev/ttyUSB0.");
+        }
+
+        return settings;
+    }
+
+    /// <summary>The settings that a run was made with.</summary>
+    public static Settings Of(RunFolder folder, RunRecord record) => JsonBinder.Bind<Settings>(record.Settings, folder.Record);
+
+    /// <summary>
+    /// Makes each relative path absolute, so that a run can be resumed from anywhere. Earlier layers are
+    /// absolute already, so only records that this layer made are written to.
+    /// </summary>
+    public static T Anchored<T>(T section, string folder)
+        where T : notnull
+    {
+        foreach (var property in section.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(p => p.CanWrite && !p.PropertyType.IsValueType))
+        {
+            switch (property.GetValue(section))
+            {
+                case string path when path.Length > 0 && !Path.IsPathFullyQualified(path) && property.IsDefined(typeof(FilePathAttribute)):
+                    property.SetValue(section, Absolute(path, folder));
+                    break;
+                case IList items:
+                    items.OfType<object>().Where(IsSection).ToList().ForEach(item => Anchored(item, folder));
+                    break;
+                case { } value when IsSection(value):
+                    Anchored(value, folder);
+                    break;
+            }
+        }
+
+        return section;
+    }
+
+    private static bool IsSection(object value) => value.GetType().Namespace?.StartsWith("Testbed.", StringComparison.Ordinal) == true;
+
+    // People write paths both from the file and from where they stand; the file's folder wins.
+    private static string Absolute(string path, string folder)
+    {
+        if (path.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new BadInputException("A path in the settings holds a NUL character.", "Remove it.");
+        }
+
+        string beside = Path.GetFullPath(path, folder);
+        return !Path.Exists(beside) && Path.Exists(path) ? Path.GetFullPath(path) : beside;
+    }
+}

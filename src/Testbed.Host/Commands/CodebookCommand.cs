@@ -1,0 +1,6 @@
+namespace Testbed.Host;
+
+internal sealed class CodebookCommand() : TestbedCommand("codebook", "")
+{
+    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+}

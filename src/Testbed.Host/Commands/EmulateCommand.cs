@@ -1,0 +1,6 @@
+namespace Testbed.Host;
+
+internal sealed class EmulateCommand() : TestbedCommand("emulate", "")
+{
+    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+}

@@ -1,0 +1,6 @@
+namespace Testbed.Host;
+
+internal sealed class MergeCommand() : TestbedCommand("merge", "")
+{
+    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+}

@@ -1,0 +1,33 @@
+using System.CommandLine;
+using Microsoft.Extensions.Logging;
+using Testbed.Bench;
+using Testbed.Storage;
+
+namespace Testbed.Host;
+
+internal sealed class ResumeCommand : TestbedCommand
+{
+    private readonly Argument<DirectoryInfo> _folder = new("DIR") { Description = "The folder of the run." };
+
+    public ResumeCommand()
+        : base("resume", "Carry on an interrupted run.") => Add(_folder);
+
+    protected override bool ShowsProgress => true;
+
+    protected override Settings Layer(Settings bench, ParseResult arguments) => SettingsLayers.Of(Folder(arguments), Folder(arguments).ReadRecord());
+
+    protected override Outcome Execute(Invocation invocation)
+    {
+        var folder = Folder(invocation.Arguments);
+        // A script that resumes until it succeeds cannot know whether the run ended just before it was killed.
+        if (folder.ReadRecord().Status == RunStatus.Done)
+        {
+            invocation.Job.Logger.LogWarning("The run had already finished; this is its result");
+            return RunSummary.Of(JsonBinder.Bind<RunResult>(JsonInput.Read(folder.Result), folder.Result) with { Folder = folder.Root });
+        }
+
+        return RunSummary.Of(ExperimentRun.Resume(invocation.Settings, folder, invocation.Job).Result);
+    }
+
+    private RunFolder Folder(ParseResult arguments) => new(arguments.GetRequiredValue(_folder).FullName);
+}

@@ -1,0 +1,6 @@
+namespace Testbed.Host;
+
+internal sealed class WaveformCommand() : TestbedCommand("waveform", "")
+{
+    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+}

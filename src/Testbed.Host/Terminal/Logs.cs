@@ -1,0 +1,56 @@
+using System.Globalization;
+using Serilog;
+using Serilog.Core;
+using Serilog.Events;
+using Testbed.Bench;
+
+namespace Testbed.Host;
+
+/// <summary>Serilog to standard error and, while a job has a folder, to a file in it.</summary>
+internal sealed class Logs : ILogEventSink, IDisposable
+{
+    private const string FileTemplate = "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fffZ} {Level:u3} {Message:lj}{NewLine}{Exception}";
+    private readonly Logger _logger;
+    private volatile Logger? _file;
+
+    public Logs(LogDetail level) => _logger = new LoggerConfiguration()
+        .MinimumLevel.Debug()
+        .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
+        .WriteTo.Console(
+            Enum.Parse<LogEventLevel>(level.ToString()),
+            "{Level:w}: {Message:lj}{NewLine}",
+            CultureInfo.InvariantCulture,
+            standardErrorFromLevel: LogEventLevel.Verbose)
+        .WriteTo.Sink(this)
+        .CreateLogger();
+
+    public ILogger Logger => _logger;
+
+    /// <summary>Appends the log to a file until the result is disposed. One job runs at a time, so one file is enough.</summary>
+    public IDisposable CopyTo(string path)
+    {
+        var outer = _file;
+        var file = _file = new LoggerConfiguration().MinimumLevel.Debug().WriteTo.File(path, outputTemplate: FileTemplate, formatProvider: CultureInfo.InvariantCulture).CreateLogger();
+        return new Copy(() =>
+        {
+            _file = outer;
+            try
+            {
+                file.Dispose();
+            }
+            catch (Exception e) when (e is IOException or ArgumentOutOfRangeException)
+            {
+                _logger.Warning("The end of {Log} was lost: {Reason}", path, e.Message);
+            }
+        });
+    }
+
+    public void Emit(LogEvent logEvent) => _file?.Write(logEvent);
+
+    public void Dispose() => _logger.Dispose();
+
+    private sealed class Copy(Action end) : IDisposable
+    {
+        public void Dispose() => end();
+    }
+}

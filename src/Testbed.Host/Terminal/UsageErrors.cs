@@ -1,0 +1,19 @@
+using System.CommandLine;
+using Testbed.Numerics;
+
+namespace Testbed.Host;
+
+/// <summary>Mistakes on the command line, in the form of every other error.</summary>
+internal static class UsageErrors
+{
+    public static BadInputException Of(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        string[] names = [.. command.Subcommands.Select(c => c.Name), .. command.Options.Concat(parsed.RootCommandResult.Command.Options).Select(o => o.Name)];
+        // An unknown option is taken as a file name where one may stand, so it can be any token.
+        string? meant = parsed.Tokens.Select(t => t.Value).Where(t => t.StartsWith("--", StringComparison.Ordinal) && !names.Contains(t))
+            .Concat(parsed.UnmatchedTokens).Select(token => Spelling.Nearest(token, names)).FirstOrDefault(name => name is not null);
+        string path = command is RootCommand ? "" : command.Parents.FirstOrDefault() is Command { } parent and not RootCommand ? $"{parent.Name} {command.Name} " : $"{command.Name} ";
+        return new BadInputException(string.Join(' ', parsed.Errors.Select(e => e.Message)), $"{(meant is null ? "" : $"Did you mean '{meant}'? ")}See: testbed {path}--help");
+    }
+}

@@ -1,0 +1,81 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Testbed.Numerics;
+
+namespace Testbed.Storage;
+
+/// <summary>The files of one run.</summary>
+internal sealed class RunFolder(string path)
+{
+    public string Root { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+
+    public string Record => File("run.json");
+
+    public string Journal => File("blocks.journal");
+
+    public string Blocks => File("blocks.npz");
+
+    public string Sent => File("sent.npz");
+
+    public string Estimate => File("estimate.npz");
+
+    public string Truth => File("truth.npz");
+
+    public string Result => File("result.json");
+
+    public string Report => File("report.html");
+
+    public string Payload => File("payload.bin");
+
+    public string Log => File("run.log");
+
+    /// <summary>A folder under <paramref name="parent"/>, named by the time, that no other process will choose.</summary>
+    public static RunFolder Fresh(string parent, string label) => new(Path.Combine(
+        parent, string.Create(CultureInfo.InvariantCulture, $"{DateTime.UtcNow:yyyyMMdd-HHmmss}-{label}-{Random.Shared.Next(1 << 24):x6}")));
+
+    /// <summary>The path of a further file of the run.</summary>
+    public string File(string name) => Path.Combine(Root, name);
+
+    /// <summary>Refuses a folder in which a new run would overwrite something.</summary>
+    public void RequireUnused()
+    {
+        if (System.IO.File.Exists(Root))
+        {
+            throw new BadInputException($"{Root} is a file, not a folder.", "Choose another --out.");
+        }
+
+        if (Array.Find([Record, Blocks, Sent, Estimate, Truth, Result, Report, Payload], Path.Exists) is { } taken)
+        {
+            throw new BadInputException(
+                $"{Root} already holds a run ({Path.GetFileName(taken)}), and a run is never overwritten.",
+                $"Choose another --out, or carry on an unfinished run with: testbed resume {Root}");
+        }
+    }
+
+    public void Create()
+    {
+        try
+        {
+            Directory.CreateDirectory(Root);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new BadInputException($"Cannot create the folder {Root}: {e.Message}", "Choose a place that you may write to with --out.", e);
+        }
+    }
+
+    public RunRecord ReadRecord()
+    {
+        if (!System.IO.File.Exists(Record))
+        {
+            throw new BadInputException($"{Root} is not a run folder: it has no run.json.", "Give the folder that `testbed run` named.");
+        }
+
+        var json = JsonInput.Read(Record);
+        // The version comes first, so that a later format is not reported as unknown keys.
+        FormatVersions.Require(Record, json["formatVersion"] is JsonValue value && value.TryGetValue(out int version) ? version : 0, RunRecord.NewestFormat);
+        return JsonBinder.Bind<RunRecord>(json, Record);
+    }
+
+    public void WriteRecord(RunRecord record) => AtomicFile.WriteText(Record, JsonOutput.ToText(record));
+}
