@@ -7,7 +7,7 @@ using Testbed.Bench;
 namespace Testbed.Host;
 
 /// <summary>Serilog to standard error and, while a job has a folder, to a file in it.</summary>
-internal sealed class Logs : ILogEventSink, IDisposable
+internal sealed class Logs : IDisposable
 {
     private const string FileTemplate = "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fffZ} {Level:u3} {Message:lj}{NewLine}{Exception}";
     private readonly Logger _logger;
@@ -21,7 +21,7 @@ internal sealed class Logs : ILogEventSink, IDisposable
             "{Level:w}: {Message:lj}{NewLine}",
             CultureInfo.InvariantCulture,
             standardErrorFromLevel: LogEventLevel.Verbose)
-        .WriteTo.Sink(this)
+        .WriteTo.Sink(new FileSink(this))
         .CreateLogger();
 
     public ILogger Logger => _logger;
@@ -45,9 +45,12 @@ internal sealed class Logs : ILogEventSink, IDisposable
         });
     }
 
-    public void Emit(LogEvent logEvent) => _file?.Write(logEvent);
-
     public void Dispose() => _logger.Dispose();
+
+    private sealed class FileSink(Logs logs) : ILogEventSink
+    {
+        public void Emit(LogEvent logEvent) => logs._file?.Write(logEvent);
+    }
 
     private sealed class Copy(Action end) : IDisposable
     {

@@ -14,6 +14,6 @@ internal static class UsageErrors
         string? meant = parsed.Tokens.Select(t => t.Value).Where(t => t.StartsWith("--", StringComparison.Ordinal) && !names.Contains(t))
             .Concat(parsed.UnmatchedTokens).Select(token => Spelling.Nearest(token, names)).FirstOrDefault(name => name is not null);
         string path = command is RootCommand ? "" : command.Parents.FirstOrDefault() is Command { } parent and not RootCommand ? $"{parent.Name} {command.Name} " : $"{command.Name} ";
-        return new BadInputException(string.Join(' ', parsed.Errors.Select(e => e.Message)), $"{(meant is null ? "" : $"Did you mean '{meant}'? ")}See: testbed {path}--help");
+        return new BadInputException(string.Join(' ', parsed.Errors.Select(e => e.Message).Reverse()), $"{(meant is null ? "" : $"Did you mean '{meant}'? ")}See: testbed {path}--help");
     }
 }
