@@ -5,34 +5,33 @@ using Testbed.Signals;
 
 namespace Testbed.Simulation;
 
-/// <summary>
-/// What an emulated native board holds, and the commands that change it. Its watchdog and timer have no
-/// thread: <see cref="CatchUp"/> works out what they have done whenever someone looks.
-/// </summary>
+/// <summary>What an emulated native board holds from one boot to the next, and the commands that change it.</summary>
 internal sealed class NativeController
 {
     private readonly NativeDescriptor _board;
-    private readonly Action<SurfacePattern> _latch;
-    private readonly TimeProvider _time;
-    private readonly long _booted;
+    private readonly Panel _panel;
+    private readonly Func<TimeSpan> _now;
     private readonly ArrayBufferWriter<byte> _staged = new();
-    private readonly List<byte[]> _schedule = [];
-    private long _scheduleBytes;
+    private readonly List<Image> _schedule = [];
+    private long _scheduleBytes, _steps;
     private byte[] _held = [];
     private LatchCause _cause;
     private uint _latches, _watchdogMs, _captures;
     private TimeSpan _watchdogDue = TimeSpan.MaxValue;
     private Playback? _playback;
-    private long _steps;
+    private ComplexMatrix? _capture;
     private Complex[] _samples = [];
 
-    public NativeController(NativeDescriptor board, Action<SurfacePattern> latch, TimeProvider time)
+    public NativeController(NativeDescriptor board, Panel panel, Func<TimeSpan> now)
     {
-        (_board, _latch, _time, _booted) = (board, latch, time, time.GetTimestamp());
+        (_board, _panel, _now) = (board, panel, now);
         MakeSafe(LatchCause.Boot);
     }
 
-    private TimeSpan Now => _time.GetElapsedTime(_booted);
+    /// <summary>When the watchdog or the timer next needs <see cref="RunDue"/>.</summary>
+    public TimeSpan NextDue => StepDue < _watchdogDue ? StepDue : _watchdogDue;
+
+    private TimeSpan StepDue => _playback is { Source: StepSource.Timer } timed ? timed.Started + TimeSpan.FromTicks(timed.Period.Ticks * _steps) : TimeSpan.MaxValue;
 
     public void BeginSession()
     {
@@ -41,37 +40,32 @@ internal sealed class NativeController
         FeedWatchdog();
     }
 
-    public void FeedWatchdog() => _watchdogDue = _watchdogMs == 0 ? TimeSpan.MaxValue : Now + TimeSpan.FromMilliseconds(_watchdogMs);
+    public void FeedWatchdog() => _watchdogDue = _watchdogMs == 0 ? TimeSpan.MaxValue : _now() + TimeSpan.FromMilliseconds(_watchdogMs);
 
-    public void CatchUp()
+    public void RunDue()
     {
-        var now = Now;
-        if (_playback is { Source: StepSource.Timer } timed)
-        {
-            long due = 1 + ((Math.Min(now.Ticks, _watchdogDue.Ticks) - timed.Started.Ticks) / timed.Period.Ticks);
-            StepTo(timed, timed.Count == 0 ? due : Math.Min(due, timed.Count));
-        }
-
-        if (now >= _watchdogDue)
+        if (_now() >= _watchdogDue)
         {
             _watchdogDue = TimeSpan.MaxValue;
             MakeSafe(LatchCause.Watchdog);
         }
+        else if (_now() >= StepDue)
+        {
+            Step(StepSource.Timer);
+        }
     }
 
-    /// <summary>A rising edge on the trigger line.</summary>
-    public void Trigger()
+    /// <summary>Latches the next stored pattern, if this source is the one that steps.</summary>
+    public bool Step(StepSource source)
     {
-        CatchUp();
-        Step(StepSource.Trigger);
-    }
+        if (_playback is not { } playback || playback.Source != source)
+        {
+            return false;
+        }
 
-    /// <summary>Takes the Nc×T samples of a block, which go out symbol by symbol.</summary>
-    public void Sense(ComplexMatrix samples)
-    {
-        CatchUp();
-        _captures++;
-        _samples = ComplexMatrix.Create(samples.Columns, samples.Rows, (symbol, chain) => samples[chain, symbol]).Data;
+        Hold(_schedule[(int)((playback.First + _steps++) % _schedule.Count)], LatchCause.Schedule);
+        _playback = _steps == playback.Count ? null : playback;
+        return true;
     }
 
     public NativeFrame Execute(NativeFrame request) => (request.Command, request.Payload.Length) switch
@@ -114,24 +108,21 @@ internal sealed class NativeController
             }
         }
 
-        byte[] image = _staged.WrittenSpan.ToArray();
+        var image = refusal == NativeResult.Ok && PatternImage.Decode(_staged.WrittenSpan, _board) is { } pattern ? new Image(_staged.WrittenSpan.ToArray(), pattern) : null;
         _staged.ResetWrittenCount();
         return refusal != NativeResult.Ok ? request.Answer(refusal)
+            : request.Command == NativeCommand.Store && _playback is not null ? request.Answer(NativeResult.WrongState)
+            : image is null ? request.Answer(NativeResult.BadPattern)
             : request.Command == NativeCommand.Store ? Store(request, image)
-            : Hold(image, LatchCause.Command) ? Ok(request, _latches)
-            : request.Answer(NativeResult.BadPattern);
+            : Ok(request, Hold(image, LatchCause.Command));
     }
 
-    private NativeFrame Store(NativeFrame request, byte[] image)
+    private NativeFrame Store(NativeFrame request, Image image)
     {
-        long bytes = _scheduleBytes + NativeProtocol.StoreOverhead + image.Length;
-        var refusal = _playback is not null ? NativeResult.WrongState
-            : PatternImage.Decode(image, _board) is null ? NativeResult.BadPattern
-            : bytes > _board.ScheduleBytes ? NativeResult.NoRoom
-            : NativeResult.Ok;
-        if (refusal != NativeResult.Ok)
+        long bytes = _scheduleBytes + NativeProtocol.StoreOverhead + image.Bytes.Length;
+        if (bytes > _board.ScheduleBytes)
         {
-            return request.Answer(refusal);
+            return request.Answer(NativeResult.NoRoom);
         }
 
         _scheduleBytes = bytes;
@@ -148,6 +139,12 @@ internal sealed class NativeController
         if (format is not (SampleFormats.Int16 or SampleFormats.Float64) || !_board.SampleFormats.HasFlag(format))
         {
             return request.Answer(NativeResult.Unsupported);
+        }
+
+        if (_panel.Sensed is var heard && heard != _capture)
+        {
+            (_capture, _captures) = (heard, _captures + (heard is null ? 0u : 1u));
+            _samples = heard is null ? [] : ComplexMatrix.Create(heard.Columns, heard.Rows, (symbol, chain) => heard[chain, symbol]).Data;
         }
 
         int exponent = SensedSamples.Exponent(_samples, format);
@@ -184,7 +181,7 @@ internal sealed class NativeController
             return request.Answer(NativeResult.BadValue);
         }
 
-        (_playback, _steps) = (new(source, TimeSpan.FromMicroseconds(periodUs), first, request.Word(3), Now), 0);
+        (_playback, _steps) = (new(source, TimeSpan.FromMicroseconds(periodUs), first, request.Word(3), _now()), 0);
         Step(source);
         return Ok(request, _latches);
     }
@@ -195,48 +192,20 @@ internal sealed class NativeController
         return Ok(request, (uint)_steps);
     }
 
-    private bool Step(StepSource source)
-    {
-        if (_playback?.Source != source)
-        {
-            return false;
-        }
-
-        StepTo(_playback, _steps + 1);
-        return true;
-    }
-
-    // Patterns that came and went while nobody looked are only counted.
-    private void StepTo(Playback playback, long steps)
-    {
-        if (steps > _steps)
-        {
-            _latches += (uint)(steps - _steps - 1);
-            _steps = steps;
-            _playback = steps == playback.Count ? null : playback;
-            Hold(_schedule[(int)((playback.First + steps - 1) % _schedule.Count)], LatchCause.Schedule);
-        }
-    }
-
     private uint MakeSafe(LatchCause cause)
     {
-        Hold(PatternImage.Encode(SurfacePattern.Filled(_board.Elements, _board.Has(NativeFeatures.Off) ? SurfacePattern.Off : 0), _board.Bits), cause);
-        return _latches;
+        var safe = SurfacePattern.Filled(_board.Elements, _board.Has(NativeFeatures.Off) ? SurfacePattern.Off : 0);
+        return Hold(new(PatternImage.Encode(safe, _board.Bits), safe), cause);
     }
 
-    private bool Hold(byte[] image, LatchCause cause)
+    private uint Hold(Image image, LatchCause cause)
     {
-        if (PatternImage.Decode(image, _board) is not { } pattern)
-        {
-            return false;
-        }
-
-        (_held, _cause, _samples) = (image, cause, []);
-        _playback = cause == LatchCause.Schedule ? _playback : null;
-        _latches++;
-        _latch(pattern);
-        return true;
+        (_held, _cause, _playback) = (image.Bytes, cause, null);
+        _panel.Latch(image.Pattern);
+        return ++_latches;
     }
+
+    private sealed record Image(byte[] Bytes, SurfacePattern Pattern);
 
     private sealed record Playback(StepSource Source, TimeSpan Period, uint First, uint Count, TimeSpan Started);
 }
