@@ -5,6 +5,8 @@ internal sealed class Cholesky
 {
     // A pivot this far below its diagonal entry is rounding error, not rank.
     private const double PivotFloor = 1e-13;
+
+    // Only the lower triangle is L.
     private readonly ComplexMatrix _lower;
 
     private Cholesky(ComplexMatrix lower) => _lower = lower;
@@ -12,25 +14,27 @@ internal sealed class Cholesky
     /// <summary>The factorisation, or null when A is singular to working precision.</summary>
     public static Cholesky? Of(ComplexMatrix a)
     {
-        var lower = new ComplexMatrix(a.Rows, a.Rows);
-        for (int i = 0; i < a.Rows; i++)
+        var lower = a.Copy();
+        return TryFactor(lower.Data, a.Rows) ? new Cholesky(lower) : null;
+    }
+
+    /// <summary>
+    /// Solves A·x = b without allocating, for each run of <paramref name="size"/> values in <paramref name="sides"/>.
+    /// A is overwritten; when it is singular the answer is false and the sides are untouched.
+    /// </summary>
+    public static bool TrySolveInPlace(Span<Complex> a, int size, Span<Complex> sides)
+    {
+        if (!TryFactor(a, size))
         {
-            var row = lower.Row(i);
-            for (int j = 0; j < i; j++)
-            {
-                row[j] = (a[i, j] - Vectors.Inner(lower.Row(j)[..j], row)) / lower[j, j].Real;
-            }
-
-            double pivot = a[i, i].Real - Vectors.Energy(row[..i]);
-            if (!(pivot > PivotFloor * a[i, i].Real))
-            {
-                return null;
-            }
-
-            row[i] = Math.Sqrt(pivot);
+            return false;
         }
 
-        return new Cholesky(lower);
+        for (int at = 0; at < sides.Length; at += size)
+        {
+            Substitute(a, sides.Slice(at, size));
+        }
+
+        return true;
     }
 
     /// <summary>A⁻¹·B.</summary>
@@ -45,31 +49,48 @@ internal sealed class Cholesky
         return solutions.Transpose();
     }
 
-    public void SolveInPlace(Span<Complex> x)
-    {
-        for (int i = 0; i < x.Length; i++)
-        {
-            x[i] = (x[i] - Vectors.Dot(_lower.Row(i)[..i], x)) / _lower[i, i].Real;
-        }
-
-        // Lᴴx = y is solved as Lᵀx* = y*, which walks along the stored rows.
-        ConjugateInPlace(x);
-        for (int i = x.Length - 1; i >= 0; i--)
-        {
-            x[i] /= _lower[i, i].Real;
-            Vectors.AddScaled(-x[i], _lower.Row(i)[..i], x);
-        }
-
-        ConjugateInPlace(x);
-    }
+    public void SolveInPlace(Span<Complex> x) => Substitute(_lower.Data, x);
 
     public ComplexMatrix Inverse() => Solve(ComplexMatrix.Identity(_lower.Rows));
 
-    private static void ConjugateInPlace(Span<Complex> x)
+    private static bool TryFactor(Span<Complex> a, int size)
     {
-        foreach (ref Complex value in x)
+        for (int i = 0; i < size; i++)
         {
-            value = Complex.Conjugate(value);
+            var row = a.Slice(i * size, size);
+            for (int j = 0; j < i; j++)
+            {
+                row[j] = (row[j] - Vectors.Inner(a.Slice(j * size, j), row)) / a[(j * size) + j].Real;
+            }
+
+            double pivot = row[i].Real - Vectors.Energy(row[..i]);
+            if (!(pivot > PivotFloor * row[i].Real))
+            {
+                return false;
+            }
+
+            row[i] = Math.Sqrt(pivot);
         }
+
+        return true;
+    }
+
+    private static void Substitute(ReadOnlySpan<Complex> lower, Span<Complex> x)
+    {
+        int size = x.Length;
+        for (int i = 0; i < size; i++)
+        {
+            x[i] = (x[i] - Vectors.Dot(lower.Slice(i * size, i), x)) / lower[(i * size) + i].Real;
+        }
+
+        // Lᴴx = y is solved as Lᵀx* = y*, which walks along the stored rows.
+        Vectors.Conjugate(x);
+        for (int i = size - 1; i >= 0; i--)
+        {
+            x[i] /= lower[(i * size) + i].Real;
+            Vectors.AddScaled(-x[i], lower.Slice(i * size, i), x);
+        }
+
+        Vectors.Conjugate(x);
     }
 }

@@ -4,52 +4,74 @@ namespace Testbed.Numerics;
 internal static class Products
 {
     /// <summary>A·B.</summary>
-    public static ComplexMatrix Times(this ComplexMatrix a, ComplexMatrix b)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, a.Columns);
-        var c = new ComplexMatrix(a.Rows, b.Columns);
-        for (int i = 0; i < a.Rows; i++)
-        {
-            for (int k = 0; k < a.Columns; k++)
-            {
-                Vectors.AddScaled(a[i, k], b.Row(k), c.Row(i));
-            }
-        }
+    public static ComplexMatrix Times(this ComplexMatrix a, ComplexMatrix b) => a.Times(b, new ComplexMatrix(a.Rows, b.Columns));
 
-        return c;
+    /// <summary>A·B, written over <paramref name="into"/>, which is neither of them.</summary>
+    public static ComplexMatrix Times(this ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
+    {
+        RequireFit(a.Columns == b.Rows, into, a.Rows, b.Columns);
+        RowCombination.Multiply(LeftFactor.Of(a.Data, a.Rows, a.Columns), b.Data, into.Data, b.Columns);
+        return into;
     }
 
     /// <summary>Aᴴ·B.</summary>
-    public static ComplexMatrix AdjointTimes(this ComplexMatrix a, ComplexMatrix b) => a.Adjoint().Times(b);
+    public static ComplexMatrix AdjointTimes(this ComplexMatrix a, ComplexMatrix b) => a.AdjointTimes(b, new ComplexMatrix(a.Columns, b.Columns));
+
+    /// <summary>Aᴴ·B, written over <paramref name="into"/>, which is neither of them.</summary>
+    public static ComplexMatrix AdjointTimes(this ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
+    {
+        RequireFit(a.Rows == b.Rows, into, a.Columns, b.Columns);
+        RowCombination.Multiply(LeftFactor.AdjointOf(a.Data, a.Rows, a.Columns), b.Data, into.Data, b.Columns);
+        return into;
+    }
 
     /// <summary>A·Bᴴ.</summary>
-    public static ComplexMatrix TimesAdjoint(this ComplexMatrix a, ComplexMatrix b)
+    public static ComplexMatrix TimesAdjoint(this ComplexMatrix a, ComplexMatrix b) => Correlate(a, b, new ComplexMatrix(a.Rows, b.Rows), conjugate: true);
+
+    /// <summary>A·Bᴴ, written over <paramref name="into"/>, which is neither of them.</summary>
+    public static ComplexMatrix TimesAdjoint(this ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Columns, a.Columns);
-        return ComplexMatrix.Create(a.Rows, b.Rows, (i, j) => Vectors.Inner(b.Row(j), a.Row(i)));
+        Array.Clear(into.Data);
+        return Correlate(a, b, into, conjugate: true);
     }
 
     /// <summary>A·Bᵀ.</summary>
-    public static ComplexMatrix TimesTranspose(this ComplexMatrix a, ComplexMatrix b)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Columns, a.Columns);
-        return ComplexMatrix.Create(a.Rows, b.Rows, (i, j) => Vectors.Dot(a.Row(i), b.Row(j)));
-    }
+    public static ComplexMatrix TimesTranspose(this ComplexMatrix a, ComplexMatrix b) => Correlate(a, b, new ComplexMatrix(a.Rows, b.Rows), conjugate: false);
 
     /// <summary>Aᴴ·A.</summary>
-    public static ComplexMatrix Gram(this ComplexMatrix a)
+    public static ComplexMatrix Gram(this ComplexMatrix a) => a.AdjointTimes(a);
+
+    public static ComplexMatrix Transpose(this ComplexMatrix a)
     {
-        var adjoint = a.Adjoint();
-        return adjoint.TimesAdjoint(adjoint);
+        var transpose = new ComplexMatrix(a.Columns, a.Rows);
+        for (int i = 0; i < a.Rows; i++)
+        {
+            transpose.SetColumn(i, a.Row(i));
+        }
+
+        return transpose;
     }
 
-    public static ComplexMatrix Transpose(this ComplexMatrix a) => ComplexMatrix.Create(a.Columns, a.Rows, (i, j) => a[j, i]);
+    public static ComplexMatrix Adjoint(this ComplexMatrix a)
+    {
+        var adjoint = a.Transpose();
+        Vectors.Conjugate(adjoint.Data);
+        return adjoint;
+    }
 
-    public static ComplexMatrix Adjoint(this ComplexMatrix a) => ComplexMatrix.Create(a.Columns, a.Rows, (i, j) => Complex.Conjugate(a[j, i]));
+    public static ComplexMatrix Conjugate(this ComplexMatrix a)
+    {
+        var conjugate = a.Copy();
+        Vectors.Conjugate(conjugate.Data);
+        return conjugate;
+    }
 
-    public static ComplexMatrix Conjugate(this ComplexMatrix a) => new(a.Rows, a.Columns, Array.ConvertAll(a.Data, Complex.Conjugate));
-
-    public static ComplexMatrix Scaled(this ComplexMatrix a, Complex factor) => new(a.Rows, a.Columns, Array.ConvertAll(a.Data, z => z * factor));
+    public static ComplexMatrix Scaled(this ComplexMatrix a, Complex factor)
+    {
+        var scaled = a.Copy();
+        Vectors.Scale(scaled.Data, factor);
+        return scaled;
+    }
 
     /// <summary>A + factor·B.</summary>
     public static ComplexMatrix Plus(this ComplexMatrix a, ComplexMatrix b, double factor = 1)
@@ -63,8 +85,13 @@ internal static class Products
     public static ComplexMatrix Minus(this ComplexMatrix a, ComplexMatrix b) => a.Plus(b, -1);
 
     /// <summary>The entry-by-entry product.</summary>
-    public static ComplexMatrix Hadamard(this ComplexMatrix a, ComplexMatrix b) =>
-        ComplexMatrix.Create(a.Rows, a.Columns, (i, j) => a[i, j] * b[i, j]);
+    public static ComplexMatrix Hadamard(this ComplexMatrix a, ComplexMatrix b)
+    {
+        RequireFit(true, b, a.Rows, a.Columns);
+        var product = new ComplexMatrix(a.Rows, a.Columns);
+        Vectors.Multiply(a.Data, b.Data, product.Data);
+        return product;
+    }
 
     /// <summary>A ⋄ B: column j is a_j ⊗ b_j.</summary>
     public static ComplexMatrix KhatriRao(this ComplexMatrix a, ComplexMatrix b) =>
@@ -73,4 +100,19 @@ internal static class Products
     /// <summary>A ⊗ B.</summary>
     public static ComplexMatrix Kronecker(this ComplexMatrix a, ComplexMatrix b) =>
         ComplexMatrix.Create(a.Rows * b.Rows, a.Columns * b.Columns, (i, j) => a[i / b.Rows, j / b.Columns] * b[i % b.Rows, j % b.Columns]);
+
+    private static ComplexMatrix Correlate(ComplexMatrix a, ComplexMatrix b, ComplexMatrix into, bool conjugate)
+    {
+        RequireFit(a.Columns == b.Columns, into, a.Rows, b.Rows);
+        RowCorrelation.Add(a.Data, b.Data, into.Data, a.Columns, conjugate);
+        return into;
+    }
+
+    private static void RequireFit(bool innerSizesAgree, ComplexMatrix result, int rows, int columns)
+    {
+        if (!innerSizesAgree || result.Rows != rows || result.Columns != columns)
+        {
+            throw new ArgumentException("The sizes of the matrices do not fit this product.");
+        }
+    }
 }

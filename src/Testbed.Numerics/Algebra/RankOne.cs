@@ -28,29 +28,37 @@ internal static class RankOne
     public static Complex[] DominantEigenvector(ComplexMatrix gram)
     {
         // Each squaring squares the ratio of the eigenvalues, so even a small gap takes few steps.
-        var power = gram;
+        int size = gram.Rows;
+        ComplexMatrix unit = gram.Copy(), power = new(size, size);
         for (int step = 0; step < MaxSquarings; step++)
         {
             double trace = 0;
-            for (int i = 0; i < power.Rows; i++)
+            for (int i = 0; i < size; i++)
             {
-                trace += power[i, i].Real;
+                trace += unit[i, i].Real;
             }
 
             if (!(trace > 0))
             {
-                return new Complex[gram.Rows];
+                return new Complex[size];
             }
 
-            var unit = power.Scaled(1 / trace);
-            power = unit.TimesAdjoint(unit);
-            if (1 - unit.Energy < 1e-8)
+            Vectors.Scale(unit.Data, 1 / trace);
+            bool pure = 1 - unit.Energy < 1e-8;
+            (unit, power) = (unit.Times(unit, power), unit);
+            if (pure)
             {
                 break;
             }
         }
 
-        Complex[] vector = power.Column(Enumerable.Range(0, power.Rows).MaxBy(i => power[i, i].Real));
+        int strongest = 0;
+        for (int i = 1; i < size; i++)
+        {
+            strongest = unit[i, i].Real > unit[strongest, strongest].Real ? i : strongest;
+        }
+
+        Complex[] vector = unit.Column(strongest);
         Vectors.Scale(vector, 1 / Math.Sqrt(Vectors.Energy(vector)));
         return vector;
     }

@@ -1,20 +1,21 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace Testbed.Numerics;
 
-/// <summary>Vectorised operations on spans of complex numbers.</summary>
-internal static class Vectors
+/// <summary>Vectorised operations on spans of complex numbers. The first span sets the length.</summary>
+internal static unsafe class Vectors
 {
     /// <summary>|z|², without the square root of <see cref="Complex.Magnitude"/>.</summary>
     public static double Power(this Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
 
-    public static double Energy(ReadOnlySpan<Complex> x) => TensorPrimitives.SumOfSquares(Doubles(x));
+    public static double Energy(ReadOnlySpan<Complex> x) => Inner(x, x).Real;
 
     /// <summary>‖x − y‖².</summary>
     public static double DistanceSquared(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(y.Length, x.Length);
         double distance = x.IsEmpty ? 0 : TensorPrimitives.Distance(Doubles(x), Doubles(y));
         return distance * distance;
     }
@@ -22,46 +23,55 @@ internal static class Vectors
     /// <summary>xᵀy.</summary>
     public static Complex Dot(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
     {
-        var (straight, crossed) = Products(x, y);
-        return new(straight[0] - straight[1], crossed[0] + crossed[1]);
+        var (straight, crossed) = Sums(x, y);
+        return new(straight.Real - straight.Imaginary, crossed.Real + crossed.Imaginary);
     }
 
     /// <summary>xᴴy.</summary>
     public static Complex Inner(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
     {
-        var (straight, crossed) = Products(x, y);
-        return new(straight[0] + straight[1], crossed[0] - crossed[1]);
+        var (straight, crossed) = Sums(x, y);
+        return new(straight.Real + straight.Imaginary, crossed.Real - crossed.Imaginary);
     }
 
     /// <summary>y += a·x.</summary>
+    [MethodImpl(Lanes.Hot)]
     public static void AddScaled(Complex a, ReadOnlySpan<Complex> x, Span<Complex> y)
     {
-        ref double from = ref MemoryMarshal.GetReference(Doubles(x));
-        ref double to = ref MemoryMarshal.GetReference(Doubles(y[..x.Length]));
-        nuint i = 0, end = (nuint)x.Length * 2;
-        if (Vector256.IsHardwareAccelerated)
+        fixed (Complex* from = x, to = y[..x.Length])
         {
-            var turn = Vector256.Create(-a.Imaginary, a.Imaginary, -a.Imaginary, a.Imaginary);
-            for (; i + 4 <= end; i += 4)
-            {
-                var v = Vector256.LoadUnsafe(ref from, i);
-                (Vector256.LoadUnsafe(ref to, i) + (v * a.Real) + (Swap(v) * turn)).StoreUnsafe(ref to, i);
-            }
-        }
-
-        for (; i < end; i += 2)
-        {
-            var v = Vector128.LoadUnsafe(ref from, i);
-            (Vector128.LoadUnsafe(ref to, i) + (v * a.Real) + (Swap(v) * Vector128.Create(-a.Imaginary, a.Imaginary))).StoreUnsafe(ref to, i);
+            var loop = new ScaleLoop(a, from, to, add: true);
+            Lanes.Run(ref loop, x.Length);
         }
     }
 
     /// <summary>x *= a.</summary>
+    [MethodImpl(Lanes.Hot)]
     public static void Scale(Span<Complex> x, Complex a)
+    {
+        fixed (Complex* values = x)
+        {
+            var loop = new ScaleLoop(a, values, values, add: false);
+            Lanes.Run(ref loop, x.Length);
+        }
+    }
+
+    /// <summary>z = x∘y, or z += x∘y, with y conjugated if asked; z may be x or y.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Multiply(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, Span<Complex> z, bool conjugate = false, bool add = false)
+    {
+        fixed (Complex* a = x, b = y[..x.Length], to = z[..x.Length])
+        {
+            var loop = new MultiplyLoop(a, b, to, conjugate, add);
+            Lanes.Run(ref loop, x.Length);
+        }
+    }
+
+    public static void Conjugate(Span<Complex> x)
     {
         foreach (ref Complex value in x)
         {
-            value *= a;
+            value = Complex.Conjugate(value);
         }
     }
 
@@ -70,36 +80,75 @@ internal static class Vectors
     public static ReadOnlySpan<double> Doubles(ReadOnlySpan<Complex> x) => MemoryMarshal.Cast<Complex, double>(x);
 
     // Sums of (xr·yr, xi·yi) and of (xr·yi, xi·yr), from which both kinds of product follow.
-    private static (Vector128<double> Straight, Vector128<double> Crossed) Products(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    [MethodImpl(Lanes.Hot)]
+    private static (Complex Straight, Complex Crossed) Sums(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
     {
-        ref double a = ref MemoryMarshal.GetReference(Doubles(x));
-        ref double b = ref MemoryMarshal.GetReference(Doubles(y[..x.Length]));
-        nuint i = 0, end = (nuint)x.Length * 2;
-        Vector128<double> straight = default, crossed = default;
-        if (Vector256.IsHardwareAccelerated)
+        fixed (Complex* a = x, b = y[..x.Length])
         {
-            Vector256<double> s = default, c = default;
-            for (; i + 4 <= end; i += 4)
-            {
-                Vector256<double> u = Vector256.LoadUnsafe(ref a, i), v = Vector256.LoadUnsafe(ref b, i);
-                s += u * v;
-                c += u * Swap(v);
-            }
-
-            (straight, crossed) = (s.GetLower() + s.GetUpper(), c.GetLower() + c.GetUpper());
+            var loop = new SumLoop(a, b);
+            Lanes.Run(ref loop, x.Length);
+            return (loop.Straight, loop.Crossed);
         }
-
-        for (; i < end; i += 2)
-        {
-            Vector128<double> u = Vector128.LoadUnsafe(ref a, i), v = Vector128.LoadUnsafe(ref b, i);
-            straight += u * v;
-            crossed += u * Swap(v);
-        }
-
-        return (straight, crossed);
     }
 
-    private static Vector256<double> Swap(Vector256<double> v) => Vector256.Shuffle(v, Vector256.Create(1L, 0, 3, 2));
+    private struct SumLoop(Complex* x, Complex* y) : ILaneLoop
+    {
+        public Complex Straight, Crossed;
 
-    private static Vector128<double> Swap(Vector128<double> v) => Vector128.Shuffle(v, Vector128.Create(1L, 0));
+        [MethodImpl(Lanes.Inline)]
+        public void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            T straight = default, crossed = default, straight2 = default, crossed2 = default;
+            nint i = start;
+            for (; i + T.Count < end; i += 2 * T.Count)
+            {
+                T a = T.Load(x + i), b = T.Load(y + i), a2 = T.Load(x + i + T.Count), b2 = T.Load(y + i + T.Count);
+                straight = T.MultiplyAdd(a, b, straight);
+                crossed = T.MultiplyAdd(a, T.Swap(b), crossed);
+                straight2 = T.MultiplyAdd(a2, b2, straight2);
+                crossed2 = T.MultiplyAdd(a2, T.Swap(b2), crossed2);
+            }
+
+            if (i < end)
+            {
+                T a = T.Load(x + i), b = T.Load(y + i);
+                straight = T.MultiplyAdd(a, b, straight);
+                crossed = T.MultiplyAdd(a, T.Swap(b), crossed);
+            }
+
+            Straight += T.Sum(straight + straight2);
+            Crossed += T.Sum(crossed + crossed2);
+        }
+    }
+
+    private readonly struct ScaleLoop(Complex factor, Complex* x, Complex* y, bool add) : ILaneLoop
+    {
+        [MethodImpl(Lanes.Inline)]
+        public void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            T real = T.All(factor.Real), imaginary = T.All(factor.Imaginary);
+            for (nint i = start; i < end; i += T.Count)
+            {
+                T scaled = Lanes.Times(T.Load(x + i), real, imaginary);
+                T.Store(add ? scaled + T.Load(y + i) : scaled, y + i);
+            }
+        }
+    }
+
+    private readonly struct MultiplyLoop(Complex* x, Complex* y, Complex* z, bool conjugate, bool add) : ILaneLoop
+    {
+        [MethodImpl(Lanes.Inline)]
+        public void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            T sign = conjugate ? T.Conjugate(T.All(1)) : T.All(1);
+            for (nint i = start; i < end; i += T.Count)
+            {
+                T product = Lanes.Times(T.Load(y + i) * sign, T.Load(x + i));
+                T.Store(add ? product + T.Load(z + i) : product, z + i);
+            }
+        }
+    }
 }
