@@ -58,7 +58,7 @@ internal sealed record ExperimentPlan
         int[] lengths = [.. Enumerable.Range(0, training.BlockCount).Select(block => training.Transmit(block, symbols).Columns)];
         long data = training.Symbols.Sum(s => (long)s.DataSymbols), pilots = training.Symbols.Sum(s => (long)s.Pilots);
         bool allKnown = settings.KnownSymbols || Decoders.NeedsSymbols(settings.Model, settings.Receiver);
-        double perPattern = (settings.Surface.SettleTimeMs / 1000);
+        double perPattern = (settings.Surface.SettleTimeMs / 1000) + SurfaceRig.WireTime(settings.Surface, design.Surface).TotalSeconds;
         return new ExperimentPlan
         {
             Model = settings.Model,

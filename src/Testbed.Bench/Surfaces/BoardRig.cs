@@ -24,6 +24,7 @@ internal abstract class BoardRig
     private static readonly BoardRig[] All =
     [
         new NativeRig(),
+        new OpenSourceRisRig(),
         new ShiftRegisterRig(),
         new VaractorRig(),
     ];
@@ -42,6 +43,9 @@ internal abstract class BoardRig
 
     /// <summary>The table that an emulated board has before <see cref="EmulatorSettings"/> changes it.</summary>
     public virtual StateTable TrueTable(SurfaceSettings settings, SurfaceInfo believed) => believed.Table;
+
+    /// <summary>The least time that setting one pattern and confirming it take on a real board's wire.</summary>
+    public virtual TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo board) => TimeSpan.Zero;
 
     /// <summary>The driver, not yet open, wired to the real board or to an emulator of it.</summary>
     public abstract ISurface Create(BoardContext context);

@@ -1,5 +1,6 @@
 using Testbed.Devices;
 using Testbed.Numerics;
+using Testbed.Signals;
 using Testbed.Simulation;
 
 namespace Testbed.Bench;
@@ -14,6 +15,8 @@ internal abstract class SerialBoardRig : BoardRig
     public abstract BoardEmulator Emulate(Panel panel, SurfaceSettings settings);
 
     public sealed override ISurface Create(BoardContext context) => Drive(Connect(context), context);
+
+    public sealed override TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo board) => Ports.WireTime(WireBytes(settings, board), settings.Baud);
 
     /// <summary>A link, not yet open, to the real board or to a new emulator.</summary>
     public Link Connect(BoardContext context)
@@ -53,6 +56,9 @@ internal abstract class SerialBoardRig : BoardRig
             throw;
         }
     }
+
+    /// <summary>The bytes, both ways, that set one pattern and confirm it; at the least, the packed states.</summary>
+    protected virtual int WireBytes(SurfaceSettings settings, SurfaceInfo board) => board.Elements * HexStates.Bits(board.Table.States) / 8;
 
     private static BoardConnector Connector(EmulatedWire wire) => wire switch
     {

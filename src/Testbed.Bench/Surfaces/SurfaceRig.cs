@@ -13,37 +13,88 @@ internal sealed class SurfaceRig : IDisposable
     /// <summary>What the board says it is, with the state table of the settings.</summary>
     public required SurfaceInfo Info { get; init; }
 
-    /// <summary>The emulated board as the air meets it; null for a real board.</summary>
+    /// <summary>The emulated surface as the air meets it; null when any board is real.</summary>
     public IEmulatedSurface? Emulated { get; init; }
 
-    /// <summary>Each board's panel and emulator, for tests.</summary>
+    /// <summary>Each board's port and, where it is emulated, its panel and emulator.</summary>
     public IReadOnlyList<BoardContext> Boards { get; init; } = [];
+
+    /// <summary>Null when the surface is one board as it stands.</summary>
+    public TileLayout? Layout { get; init; }
 
     /// <summary>The surface that these settings describe, without touching a device.</summary>
     /// <param name="settings">The surface's settings.</param>
     /// <param name="wanted">What the experiment needs; an emulator takes this form where its driver allows.</param>
-    public static SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted) => new BoardPlan(settings, wanted).Info;
+    public static SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted)
+    {
+        var plan = new SurfacePlan(settings, wanted);
+        SurfaceInfo[] boards = [.. plan.Boards.Select(board => board.Info)];
+        return plan.Layout(boards)?.Info ?? boards[0];
+    }
+
+    /// <summary>Whether no board has a port.</summary>
+    public static bool IsEmulated(SurfaceSettings settings) => settings.Port is null && settings.Tiles.All(tile => tile.Port is null);
+
+    /// <summary>The least time that one block's pattern takes on the wire of a real board; tiles take theirs together.</summary>
+    public static TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo surface) =>
+        new SurfacePlan(settings, surface).Boards.Max(board => board.Rig.WireTime(board.Settings, board.Info));
 
     /// <summary>What the emulated board would do to a wave under each pattern, flaws included, without the wire.</summary>
-    public static Func<SurfacePattern, SurfaceResponse> Physics(SurfaceSettings settings, SurfaceInfo wanted, long seed) =>
-        new BoardPlan(settings, wanted).Physics(seed).Response;
+    public static Func<SurfacePattern, SurfaceResponse> Physics(SurfaceSettings settings, SurfaceInfo wanted, long seed)
+    {
+        var plan = new SurfacePlan(settings, wanted);
+        PanelPhysics[] boards = [.. plan.Boards.Select(board => board.Physics(seed))];
+        return plan.Layout([.. boards.Select(board => board.Info)]) is { } layout
+            ? pattern => layout.Join(board => boards[board].Response(layout.Share(pattern, board)))
+            : boards[0].Response;
+    }
 
     public static SurfaceRig Open(SurfaceSettings settings, SurfaceInfo wanted, long seed, ILogger logger, CancellationToken cancellation)
     {
-        var plan = new BoardPlan(settings, wanted);
-        var context = plan.Context(seed, logger);
+        var plan = new SurfacePlan(settings, wanted);
+        BoardContext[] boards = [.. plan.Boards.Select(board => board.Context(seed, logger))];
+        Panel[] panels = [.. boards.Select(board => board.Panel).OfType<Panel>()];
+        if (panels.Length > 0 && panels.Length < boards.Length)
+        {
+            logger.LogWarning("{Emulated} of the {Tiles} tiles have no port, and are only emulated", panels.Length, boards.Length);
+        }
+
         try
         {
-            var surface = plan.Rig.Create(context);
-            context.Owned.Insert(0, surface);
-            return new SurfaceRig { Surface = surface, Info = plan.Believe(surface.Open(cancellation)), Emulated = context.Panel, Boards = [context] };
+            ISurface[] drivers = [.. plan.Boards.Zip(boards, (board, context) => Own(context, board.Rig.Create(context)))];
+            SurfaceInfo[] found = [.. plan.Boards.Zip(drivers, (board, driver) => board.Believe(driver.Open(cancellation)))];
+            var layout = plan.Layout(found);
+            return new SurfaceRig
+            {
+                Surface = layout is null ? drivers[0] : Own(boards[0], new TiledSurface(drivers, layout)),
+                Info = layout?.Info ?? found[0],
+                Emulated = panels.Length < boards.Length ? null : layout is null ? panels[0] : new TiledPanels(panels, layout),
+                Boards = boards,
+                Layout = layout,
+            };
         }
         catch
         {
-            context.Owned.ForEach(part => part.Dispose());
+            Close(boards);
             throw;
         }
     }
 
-    public void Dispose() => Boards[0].Owned.ForEach(part => part.Dispose());
+    public void Dispose() => Close(Boards);
+
+    // A driver is closed before the emulator that it talks to.
+    private static ISurface Own(BoardContext board, ISurface driver)
+    {
+        board.Owned.Insert(0, driver);
+        return driver;
+    }
+
+    private static void Close(IEnumerable<BoardContext> boards)
+    {
+        foreach (var board in boards)
+        {
+            board.Owned.ForEach(part => part.Dispose());
+            board.Owned.Clear();
+        }
+    }
 }

@@ -47,8 +47,7 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
     }
 
     /// <summary>When an answer is overdue, if command and answer together have that many bytes.</summary>
-    public Deadline AnswerDeadline(int bytes = 0) =>
-        Deadline.After(options.Timeout + TimeSpan.FromSeconds(options.Baud is { } baud ? 10.0 * bytes / baud : 0));
+    public Deadline AnswerDeadline(int bytes = 0) => Deadline.After(options.Timeout + Ports.WireTime(bytes, options.Baud));
 
     /// <summary>Throws <see cref="IOException"/> when the port is lost.</summary>
     public void Write(ReadOnlySpan<byte> bytes) => Transport.Write(bytes);

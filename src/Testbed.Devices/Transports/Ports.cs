@@ -18,6 +18,9 @@ internal static class Ports
         : Libc.IsSupported && !portable ? TerminalTransport.Open(port, baud)
         : PortableTransport.Open(port, baud);
 
+    /// <summary>The time of that many bytes at 8N1; none without a serial line.</summary>
+    public static TimeSpan WireTime(int bytes, int? baud) => TimeSpan.FromSeconds(10.0 * bytes / baud ?? 0);
+
     /// <summary>One name for all the ways to write a port.</summary>
     public static string Identity(string port) => NetworkAddress(port) is var (host, number)
         ? $"{(host == "localhost" ? "127.0.0.1" : host)}:{number}"

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Testbed.Devices;
 using Testbed.Numerics;
 
 namespace Testbed.Simulation;
@@ -192,7 +193,7 @@ internal sealed class BoardHost : IBoardHardware, IDisposable
     {
         foreach (var (pause, bytes) in _faults.Damage(message, fault))
         {
-            free = (free > Now ? free : Now) + pause + TimeSpan.FromSeconds(_baud is { } baud ? 10.0 * bytes.Length / baud : 0);
+            free = (free > Now ? free : Now) + pause + Ports.WireTime(bytes.Length, _baud);
             Schedule(free, () => deliver(bytes));
         }
     }

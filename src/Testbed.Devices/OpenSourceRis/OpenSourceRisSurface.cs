@@ -1,0 +1,136 @@
+using System.Globalization;
+using Microsoft.Extensions.Logging;
+using Testbed.Numerics;
+using Testbed.Signals;
+
+namespace Testbed.Devices;
+
+/// <summary>The 16×16, 1-bit board of Heinrichs, Sezgin and Kronberger, over its ASCII protocol.</summary>
+/// <param name="link">The port, which the driver opens and disposes.</param>
+/// <param name="verify">Whether to read each pattern back; nothing else finds a flipped digit.</param>
+/// <param name="logger">Hears of lost patterns.</param>
+internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logger) : ISurface, IReadBack
+{
+    public const string DriverName = "open-source-ris";
+    private const int MostSerialQuestions = 3;
+    private readonly OpenSourceRisDialogue _dialogue = new(link);
+    private string _serial = "";
+    private int _identifiedConnection;
+    private string? _applied;
+    private (int Connections, int Disturbances)? _whenApplied;
+
+    public static SurfaceInfo Nominal { get; } = new(16, 16, StateTable.Uniform(1)) { Driver = DriverName };
+
+    public int Retries => link.Retries;
+
+    private (int Connections, int Disturbances) History => (link.Connections, _dialogue.Disturbances);
+
+    // No !Reset here: it would tell the firmware version, but wipe the pattern that the board holds.
+    public SurfaceInfo Open(CancellationToken cancellation)
+    {
+        link.Open();
+        int asked = 0;
+        _serial = link.Exchange(
+            _ =>
+            {
+                _dialogue.Synchronise(cancellation);
+
+                // Firmware 1.0 answers everything but this question.
+                return asked++ >= Math.Clamp(link.Options.Retries, 1, MostSerialQuestions) ? "" : AskTwice(BoardLineKind.Serial, cancellation);
+            },
+            cancellation);
+        _identifiedConnection = link.Connections;
+        if (_serial.Length == 0)
+        {
+            logger.LogWarning("The board on {Port} does not tell its serial number, as firmware 1.0 does not", link.Name);
+        }
+
+        return Nominal with { Serial = _serial, Firmware = _dialogue.Firmware ?? "" };
+    }
+
+    public void Apply(SurfacePattern pattern, CancellationToken cancellation)
+    {
+        Nominal.Check(pattern);
+        Latch(HexStates.Format(pattern.States), cancellation);
+    }
+
+    /// <summary>Always asks the board something: one that is rebooting has lost its pattern long before its banner comes.</summary>
+    public bool Confirm(CancellationToken cancellation)
+    {
+        if (_applied is null || Exchange(attempt => attempt == 0 && Holds(cancellation), cancellation))
+        {
+            return true;
+        }
+
+        logger.LogInformation("The pattern on {Port} is in doubt; setting it again", link.Name);
+        Latch(_applied, cancellation);
+        return false;
+    }
+
+    public SurfacePattern ReadPattern(CancellationToken cancellation)
+    {
+        string digits = Exchange(_ => _dialogue.Ask(BoardLineKind.Pattern, cancellation) is var held && held == _applied ? held : AskTwice(BoardLineKind.Pattern, cancellation), cancellation);
+        _whenApplied = digits == _applied ? _whenApplied : null;
+        return new SurfacePattern(HexStates.Parse(digits, Nominal.Elements)!);
+    }
+
+    /// <summary>The voltage at the board's power connector.</summary>
+    public double ReadSupplyVolts(CancellationToken cancellation) =>
+        double.Parse(Exchange(_ => _dialogue.Ask(BoardLineKind.Supply, cancellation), cancellation), CultureInfo.InvariantCulture);
+
+    /// <summary>Every element in state 0, as at power-on. It gives up sooner than other commands, since the user is waiting to leave.</summary>
+    public void MakeSafe()
+    {
+        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2) + (4 * link.Options.Timeout));
+        try
+        {
+            Apply(SurfacePattern.Filled(Nominal.Elements, 0), patience.Token);
+        }
+        catch (OperationCanceledException error)
+        {
+            throw new DeviceFaultException($"The board on {link.Name} did not take the safe pattern.", "Switch it off and on, which clears it.", error);
+        }
+    }
+
+    public void Dispose() => link.Dispose();
+
+    private void Latch(string digits, CancellationToken cancellation)
+    {
+        (_applied, _whenApplied) = (digits, null);
+        _whenApplied = Exchange(
+            _ =>
+            {
+                _dialogue.Set(digits, cancellation);
+                return !verify || _dialogue.Ask(BoardLineKind.Pattern, cancellation) == digits
+                    ? History
+                    : throw new BadAnswerException("the pattern that it reads back is not the one sent");
+            },
+            cancellation);
+    }
+
+    private bool Holds(CancellationToken cancellation)
+    {
+        string answer = _dialogue.Ask(verify ? BoardLineKind.Pattern : BoardLineKind.Supply, cancellation);
+        return History == _whenApplied && (!verify || answer == _applied);
+    }
+
+    // With no checksum, two answers that agree are the only evidence of either.
+    private string AskTwice(BoardLineKind kind, CancellationToken cancellation) =>
+        _dialogue.Ask(kind, cancellation) is var first && first == _dialogue.Ask(kind, cancellation) ? first : throw new BadAnswerException("it gives different answers to one question");
+
+    private T Exchange<T>(Func<int, T> attempt, CancellationToken cancellation) => link.Exchange(
+        number =>
+        {
+            // USB ports are numbered as they come, so another board may have taken this one's name.
+            if (link.Connections != _identifiedConnection && _serial.Length > 0 && AskTwice(BoardLineKind.Serial, cancellation) is var serial && serial != _serial)
+            {
+                throw new DeviceFaultException(
+                    $"After reconnecting, {link.Name} is the board with serial number {serial}, not {_serial}.",
+                    "Name each board by its path in /dev/serial/by-id, which stays the same.");
+            }
+
+            _identifiedConnection = link.Connections;
+            return attempt(number);
+        },
+        cancellation);
+}

@@ -1,0 +1,74 @@
+using System.Text.RegularExpressions;
+using Testbed.Signals;
+
+namespace Testbed.Storage;
+
+/// <summary>A row of a pattern list, cut into its hexadecimal words and all else that it holds.</summary>
+/// <param name="Source">The row, which names the line in messages.</param>
+/// <param name="Words">The digits of each hexadecimal number.</param>
+/// <param name="Items">States, a power, labels; each with its column.</param>
+internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> Words, IReadOnlyList<(int Column, string Text)> Items)
+{
+    // Shorter runs of digits are numbers, not patterns without a prefix or without separators.
+    private const int ShortestRun = 16;
+    private static readonly char[] Gaps = [' ', '\t', '\n', '\u00A0', '[', ']', '(', ')', '{', '}', '\'', '"', ';', '|', '='];
+
+    /// <summary>Whether the row is meant as a pattern, sound or not, and so is no title.</summary>
+    public bool IsPattern => Words.Count > 0 || Items.Any(item => IsRun(item.Text)) || 2 * Items.Count(item => IsOff(item.Text) || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
+
+    /// <summary>The item that holds a whole pattern with no prefix and no gaps, if one does.</summary>
+    public string? Run => Words.Count == 0 ? Items.Select(item => item.Text).FirstOrDefault(IsRun) : null;
+
+    public static PatternRow Of(TextRow row)
+    {
+        List<string> words = [];
+        List<(int, string)> items = [];
+        for (int column = 0; column < row.Cells.Count; column++)
+        {
+            string cell = row[column];
+            var comment = Comment().Match(cell);
+            cell = HexWord().Replace(comment.Success ? cell[..comment.Index] : cell, word =>
+            {
+                words.Add(word.Groups[1].Value);
+                return " ";
+            });
+            cell = words.Count > 0 ? Label().Replace(cell, " ") : cell;
+            foreach (string piece in Unit().Replace(cell, " ").Split(Gaps, StringSplitOptions.RemoveEmptyEntries))
+            {
+                if (piece.Trim(',') is { Length: > 0 } text)
+                {
+                    items.Add((column, text));
+                }
+            }
+
+            if (comment.Success)
+            {
+                break;
+            }
+        }
+
+        return new PatternRow(row, words, items);
+    }
+
+    /// <summary>The state that an item names, or null.</summary>
+    public static int? State(string text, char? decimalMark) => IsOff(text) ? SurfacePattern.Off
+        : NumberText.TryParse(text, out double value, decimalMark) && double.IsInteger(value) && value is >= SurfacePattern.Off and <= int.MaxValue ? (int)value
+        : null;
+
+    private static bool IsOff(string text) => text.Equals("off", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsRun(string text) => text.Length >= ShortestRun && text.All(char.IsAsciiHexDigit);
+
+    // It takes any letters, so that a mistyped digit is reported and does not just end the word.
+    [GeneratedRegex(@"(?:[!#]|\G|(?<![0-9A-Za-z]))0[xX]((?:(?!0[xX])[0-9A-Za-z])*)")]
+    private static partial Regex HexWord();
+
+    [GeneratedRegex(@"\[ *[0-9]+ *\]")]
+    private static partial Regex Label();
+
+    [GeneratedRegex(@"(?<![A-Za-z])[dD][bB][mM]?(?![A-Za-z])")]
+    private static partial Regex Unit();
+
+    [GeneratedRegex(@"(?:^|[ \t])(?://|%|#(?!0[xX]))")]
+    private static partial Regex Comment();
+}
