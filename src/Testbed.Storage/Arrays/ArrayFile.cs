@@ -18,7 +18,7 @@ internal static class ArrayFile
             throw new BadInputException($"'{source}' is a pipe, and arrays cannot be read from one.", "Save it to a file first.");
         }
 
-        byte[] start = new byte[128];
+        byte[] start = new byte[Mat5Reader.HeaderBytes];
         int count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         stream.Position = 0;
         var content = new ArrayContent(new ArrayBudget(source, stream.Length), passedOver);
@@ -33,6 +33,15 @@ internal static class ArrayFile
                     break;
                 case [0x93, (byte)'N', (byte)'U', (byte)'M', ..]:
                     NpyFormat.Read(new CountedStream(stream, stream.Length), Path.GetFileNameWithoutExtension(source), content);
+                    break;
+                case { Length: Mat5Reader.HeaderBytes } and ([.., 0, 2, (byte)'I', (byte)'M'] or [.., 2, 0, (byte)'M', (byte)'I']):
+                    Mat73Reader.Read(stream, content);
+                    break;
+                case { Length: Mat5Reader.HeaderBytes } and ([.., 0, 1, (byte)'I', (byte)'M'] or [.., 1, 0, (byte)'M', (byte)'I']):
+                    Mat5Reader.Read(stream, bigEndian: start[^1] == 'I', content);
+                    break;
+                case var _ when Mat4Reader.Recognises(start[..count]):
+                    Mat4Reader.Read(stream, content);
                     break;
                 default:
                     throw new BadInputException($"'{source}' is neither a NumPy .npz file nor a MATLAB .mat file.", "Save the arrays with numpy.savez, or with save -v7 in MATLAB or Octave.");
@@ -51,7 +60,8 @@ internal static class ArrayFile
     public static void Write(string path, ArraySet arrays)
     {
         CheckWritable(path);
-        AtomicFile.Write(path, stream => NpzFile.Write(stream, arrays));
+        Action<Stream, ArraySet> write = HasExtension(path, ".mat") ? Mat5Writer.Write : NpzFile.Write;
+        AtomicFile.Write(path, stream => write(stream, arrays));
     }
 
     /// <summary>Refuses, before the work is done, a name that <see cref="Write"/> would refuse.</summary>
@@ -64,6 +74,9 @@ internal static class ArrayFile
 
         AtomicFile.RequireFileName(path);
     }
+
+    /// <summary>Whether the name ends as those of array files do.</summary>
+    public static bool HasArrayExtension(string path) => HasExtension(path, ".npz") || HasExtension(path, ".mat") || HasExtension(path, ".npy");
 
     private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

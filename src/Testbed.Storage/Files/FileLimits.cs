@@ -12,6 +12,7 @@ internal static class FileLimits
     public const int Variables = 10_000;
     public const int ArrayTextCharacters = 1 << 20;
     public const int Ports = 256;
+    public const int SparseValues = 1 << 24;
 
     /// <summary>The memory that the arrays of any file may take, however well it is compressed.</summary>
     public const long FreeArrayBytes = 640L * Mebibyte;

@@ -5,5 +5,5 @@ internal static class NetworkFile
 {
     public static NetworkData Read(string path) => Parse(TextFile.Read(path), path);
 
-    public static NetworkData Parse(string text, string source) => AnalyserCsv.Parse(text, source);
+    public static NetworkData Parse(string text, string source) => Touchstone.Recognises(text, source) ? Touchstone.Parse(text, source) : AnalyserCsv.Parse(text, source);
 }

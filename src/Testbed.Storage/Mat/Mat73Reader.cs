@@ -1,0 +1,139 @@
+using System.Text;
+using PureHDF;
+using Testbed.Numerics;
+
+namespace Testbed.Storage;
+
+/// <summary>Reads MATLAB 7.3 files: HDF5 with one dataset a variable, its dimensions reversed and its class in an attribute.</summary>
+internal static class Mat73Reader
+{
+    public static void Read(Stream stream, ArrayContent content)
+    {
+        try
+        {
+            using var file = H5File.Open(new WatchedStream(stream), leaveOpen: true);
+            foreach (var variable in file.Children())
+            {
+                content.Budget.CountVariable();
+
+                // #refs# and #subsystem# are MATLAB's own.
+                if (!variable.Name.StartsWith('#') && !TryRead(variable, content))
+                {
+                    content.PassOver(variable.Name);
+                }
+            }
+        }
+        catch (Exception error) when (error is not (TestbedException or InvalidDataException or EndOfStreamException))
+        {
+            // PureHDF throws whatever a damaged structure leads it to, plain Exception included.
+            throw new InvalidDataException($"its HDF5 structure cannot be followed ({TextFile.Excerpt(error.Message)})", error);
+        }
+    }
+
+    private static bool TryRead(IH5Object variable, ArrayContent content)
+    {
+        string? kind = variable is IH5Dataset or IH5Group && variable.AttributeExists("MATLAB_class") ? variable.Attribute("MATLAB_class").Read<string>().TrimEnd('\0') : null;
+        bool whole = kind is "logical" or "int8" or "int16" or "int32" or "int64" or "uint8" or "uint16" or "uint32" or "uint64";
+        if (!whole && kind is not (null or "double" or "single" or "char"))
+        {
+            return false;
+        }
+
+        if (variable is IH5Group group)
+        {
+            return group.AttributeExists("MATLAB_sparse") && TryReadSparse(group, content);
+        }
+
+        if (variable is not IH5Dataset dataset)
+        {
+            return false;
+        }
+
+        // An empty variable stores its shape in place of its values.
+        bool empty = dataset.AttributeExists("MATLAB_empty");
+        long[] shape = empty ? Integers(dataset, content.Budget) : ShapeOf(dataset);
+        if (kind == "char")
+        {
+            bool isShort = shape is [0 or 1, <= FileLimits.ArrayTextCharacters];
+            if (isShort)
+            {
+                content.AddText(variable.Name, empty ? "" : new StringBuilder().Append([.. Integers(dataset, content.Budget).Select(code => (char)code)]).ToString());
+            }
+
+            return isShort;
+        }
+
+        if (empty)
+        {
+            content.Add(variable.Name, shape.Contains(0) ? shape : throw new InvalidDataException($"'{variable.Name}' is marked empty, but is not"), whole ? NumberKind.Whole : NumberKind.Real);
+            return true;
+        }
+
+        if (Layout(dataset.Type) is not { } layout)
+        {
+            return false;
+        }
+
+        Fill(dataset, content.Add(variable.Name, shape, layout.Kind), layout.Number);
+        return true;
+    }
+
+    private static bool TryReadSparse(IH5Group group, ArrayContent content)
+    {
+        long rows = (long)group.Attribute("MATLAB_sparse").Read<ulong>();
+        long[] starts = Integers(group.Dataset("jc"), content.Budget);
+        if (!SparseMatrix.IsSmall(rows, starts.Length - 1))
+        {
+            return false;
+        }
+
+        // A matrix of zeros has neither values nor rows.
+        var values = group.LinkExists("data") ? Values(group.Dataset("data"), content.Budget) : ComplexArray.FromReal([]);
+        long[] indices = group.LinkExists("ir") ? Integers(group.Dataset("ir"), content.Budget) : [];
+        SparseMatrix.Fill(content.Add(group.Name, [rows, starts.Length - 1], values.Kind), group.Name, indices, starts, values.Data);
+        return true;
+    }
+
+    private static long[] ShapeOf(IH5Dataset dataset) => [.. dataset.Space.Dimensions.Reverse().Select(length => (long)length)];
+
+    private static long[] Integers(IH5Dataset dataset, ArrayBudget budget) => Array.ConvertAll(Values(dataset, budget).Data, value => (long)value.Real);
+
+    private static ComplexArray Values(IH5Dataset dataset, ArrayBudget budget)
+    {
+        var (number, kind) = Layout(dataset.Type) ?? throw new InvalidDataException($"'{dataset.Name}' holds no numbers");
+        var array = budget.Allocate(dataset.Name, ShapeOf(dataset), kind);
+        Fill(dataset, array, number);
+        return array;
+    }
+
+    private static void Fill(IH5Dataset dataset, ComplexArray array, StoredNumber number)
+    {
+        double bytes = (double)array.Data.Length * dataset.Type.Size;
+        double chunkBytes = dataset.Layout.Class == H5DataLayoutClass.Chunked ? ArrayBudget.Count(dataset.Layout.Chunks.Select(length => (long)length)) * dataset.Type.Size : 0;
+        if (dataset.Layout.Class == H5DataLayoutClass.VirtualStorage || chunkBytes > Math.Max(2 * bytes, 64 * FileLimits.Mebibyte))
+        {
+            throw new InvalidDataException($"'{dataset.Name}' is not stored as MATLAB stores a variable");
+        }
+
+        if (bytes > Array.MaxLength)
+        {
+            throw new BadInputException($"'{dataset.Name}' takes more than the limit of 2 GiB for a variable of a .mat file.", "Split the capture, or save it as .npz.");
+        }
+
+        if (bytes > 0)
+        {
+            using var raw = new MemoryStream(dataset.Read<byte[]>());
+            number.Read(raw, array, array.Kind == NumberKind.Complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor: true);
+        }
+    }
+
+    private static (StoredNumber Number, NumberKind Kind)? Layout(IH5DataType type) => type.Class switch
+    {
+        H5DataTypeClass.FloatingPoint when type.Size is 4 or 8 => (new('f', type.Size), NumberKind.Real),
+        H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => (new(type.FixedPoint.IsSigned ? 'i' : 'u', type.Size), NumberKind.Whole),
+        H5DataTypeClass.Compound when type.Compound.Members is [{ Name: "real" or "r", Offset: 0 } real, { Name: "imag" or "i" } imaginary]
+            && type.Size == 2 * imaginary.Offset && Layout(real.Type) is { Kind: not NumberKind.Complex } part && part == Layout(imaginary.Type) && part.Number.Bytes == imaginary.Offset
+            => (part.Number, NumberKind.Complex),
+        _ => null,
+    };
+}
