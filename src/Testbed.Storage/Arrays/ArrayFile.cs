@@ -75,8 +75,14 @@ internal static class ArrayFile
         AtomicFile.RequireFileName(path);
     }
 
-    /// <summary>Whether the name ends as those of array files do.</summary>
-    public static bool HasArrayExtension(string path) => HasExtension(path, ".npz") || HasExtension(path, ".mat") || HasExtension(path, ".npy");
+    /// <summary>Whether the name or the first bytes are those of an array file.</summary>
+    public static bool Recognises(string path) => HasExtension(path, ".npz") || HasExtension(path, ".mat") || HasExtension(path, ".npy") || InputFile.Read(path, stream =>
+    {
+        // A workbook is a zip file too, but its first entry is no array.
+        byte[] start = new byte[Mat5Reader.HeaderBytes];
+        return stream.CanSeek && stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) > 0
+            && (start.AsSpan().StartsWith("MATLAB "u8) || (start.AsSpan().StartsWith("PK"u8) && start.AsSpan().IndexOf(".npy"u8) > 0));
+    });
 
     private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

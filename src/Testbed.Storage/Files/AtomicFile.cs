@@ -17,8 +17,7 @@ internal static class AtomicFile
         try
         {
             // A rename over a link would cut the link and leave its target stale.
-            var file = new FileInfo(path);
-            string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+            string target = Target(path);
             if (target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal))
             {
                 throw new BadInputException($"Cannot write '{path}': it is a device.", "Give the name of a file.");
@@ -50,6 +49,20 @@ internal static class AtomicFile
         finally
         {
             Discard(temporary);
+        }
+    }
+
+    /// <summary>The full path of the file that a write to <paramref name="path"/> would replace.</summary>
+    public static string Target(string path)
+    {
+        var file = new FileInfo(path);
+        try
+        {
+            return file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new BadInputException($"Cannot follow the path '{path}': {error.Message.TrimEnd('.')}.", "Check its links and permissions.", error);
         }
     }
 

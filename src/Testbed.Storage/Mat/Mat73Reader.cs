@@ -1,4 +1,4 @@
-using System.Text;
+using System.Reflection;
 using PureHDF;
 using Testbed.Numerics;
 
@@ -57,7 +57,7 @@ internal static class Mat73Reader
             bool isShort = shape is [0 or 1, <= FileLimits.ArrayTextCharacters];
             if (isShort)
             {
-                content.AddText(variable.Name, empty ? "" : new StringBuilder().Append([.. Integers(dataset, content.Budget).Select(code => (char)code)]).ToString());
+                content.AddText(variable.Name, empty ? "" : string.Concat(Integers(dataset, content.Budget).Select(code => (char)code)));
             }
 
             return isShort;
@@ -129,11 +129,20 @@ internal static class Mat73Reader
 
     private static (StoredNumber Number, NumberKind Kind)? Layout(IH5DataType type) => type.Class switch
     {
-        H5DataTypeClass.FloatingPoint when type.Size is 4 or 8 => (new('f', type.Size), NumberKind.Real),
-        H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => (new(type.FixedPoint.IsSigned ? 'i' : 'u', type.Size), NumberKind.Whole),
+        H5DataTypeClass.FloatingPoint when type.Size is 4 or 8 => (new('f', type.Size, IsBigEndian(type)), NumberKind.Real),
+        H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => (new(type.FixedPoint.IsSigned ? 'i' : 'u', type.Size, IsBigEndian(type)), NumberKind.Whole),
         H5DataTypeClass.Compound when type.Compound.Members is [{ Name: "real" or "r", Offset: 0 } real, { Name: "imag" or "i" } imaginary]
             && type.Size == 2 * imaginary.Offset && Layout(real.Type) is { Kind: not NumberKind.Complex } part && part == Layout(imaginary.Type) && part.Number.Bytes == imaginary.Offset
             => (part.Number, NumberKind.Complex),
         _ => null,
     };
+
+    // PureHDF neither swaps bytes nor shows their order, which it does parse; a test pins these names to its version.
+    private static bool IsBigEndian(IH5DataType type)
+    {
+        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+        object message = type.GetType().GetField("_dataType", Any)!.GetValue(type)!;
+        object bits = message.GetType().GetProperty("BitField", Any)!.GetValue(message)!;
+        return bits.GetType().GetProperty("ByteOrder", Any)!.GetValue(bits)!.ToString() == "BigEndian";
+    }
 }

@@ -44,7 +44,10 @@ internal sealed class Touchstone(string source)
     public static NetworkData Parse(string text, string source) => new Touchstone(source).Read(text);
 
     private static int? PortsInName(string source) => Path.GetExtension(source).ToLowerInvariant() is ['.', 's' or 'y' or 'z' or 'h' or 'g', .. var digits, 'p']
-        && int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int ports) ? ports : null;
+        ? Count(digits)
+        : null;
+
+    private static int? Count(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int count) ? count : null;
 
     private static string[] Words(ReadOnlySpan<char> line) => line.ToString().ToLowerInvariant().Split('!')[0].Split(Blanks, StringSplitOptions.RemoveEmptyEntries);
 
@@ -104,8 +107,11 @@ internal sealed class Touchstone(string source)
             case "version" when value is ['1' or '2', ..]:
                 _layout.IsVersion2 = value[0] == '2';
                 break;
-            case "numberofports" or "numberoffrequencies" when int.TryParse(value, NumberStyles.None, CultureInfo.InvariantCulture, out int count):
-                (_layout.Ports, _layout.Frequencies) = key == "numberofports" ? (count, _layout.Frequencies) : (_layout.Ports, count);
+            case "numberofports" when Count(value) is { } ports:
+                _layout.Ports = ports;
+                break;
+            case "numberoffrequencies" when Count(value) is { } frequencies:
+                _layout.Frequencies = frequencies;
                 break;
             case "twoportdataorder" when value is "12_21" or "21_12":
                 _layout.ColumnsFirst = value == "21_12";

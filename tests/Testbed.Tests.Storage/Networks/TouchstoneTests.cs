@@ -32,6 +32,7 @@ public sealed class TouchstoneTests(ITestOutputHelper output)
         string[] paths = Tool.Python(
             """
             import sys, pathlib, re, numpy as np, skrf
+            np.complex = complex  # Debian's scikit-rf still uses this alias.
             files = [p for p in pathlib.Path(skrf.__file__).parent.rglob('*') if re.fullmatch(r'\.(s\d+p|ts)', p.suffix.lower())]
             for i, path in enumerate(files):
                 network = skrf.Network(str(path))
