@@ -83,6 +83,14 @@ internal sealed class ExperimentDesign
         })]);
     }
 
+    /// <summary>Refuses an experiment that its receiver cannot identify, and returns the warnings about one that it can.</summary>
+    public List<string> Require(ArraySet symbols)
+    {
+        var verdict = Decoders.Assess(Model.Name, Settings.Receiver, BlockFile(Silence(symbols), symbols, Settings.Receiver), Model.Options(Settings));
+        verdict.Require(Settings.Receiver);
+        return [.. verdict.Warnings, .. Model.Remarks(Settings, ModelTraining)];
+    }
+
     /// <summary>A hash of every pattern and symbol. Values are rounded, so that it is the same on every processor.</summary>
     public string Fingerprint(ArraySet symbols)
     {

@@ -62,13 +62,8 @@ internal static class ExperimentRun
     }
 
     /// <summary>Opens the bench, and refuses an experiment that its receiver cannot identify before anything is sent.</summary>
-    public static Rig Open(Settings settings, RunFolder? folder, JobContext job) => Rig.Open(settings, job, folder, rig =>
-    {
-        var (design, receiver) = (rig.Design, rig.Settings.Receiver);
-        var verdict = Decoders.Assess(design.Model.Name, receiver, design.BlockFile(design.Silence(rig.Symbols), rig.Symbols, receiver), design.Model.Options(rig.Settings));
-        verdict.Require(receiver);
-        verdict.Warnings.Concat(design.Model.Remarks(rig.Settings, design.ModelTraining)).ToList().ForEach(rig.Findings.Warn);
-    });
+    public static Rig Open(Settings settings, RunFolder? folder, JobContext job) =>
+        Rig.Open(settings, job, folder, rig => rig.Design.Require(rig.Symbols).ForEach(rig.Findings.Warn));
 
     /// <summary>The training's blocks after those already stored, each reported as progress once it is taken.</summary>
     public static IEnumerable<CapturedBlock> Blocks(Rig rig, IReadOnlyList<CapturedBlock> stored)

@@ -15,8 +15,7 @@ internal static class RunFiles
         // The capture is stored before any receiver can fail on it.
         ArrayFile.Write(folder.Blocks, blocks);
         ArrayFile.Write(folder.Sent, rig.Symbols);
-        rig.Job.Cancellation.ThrowIfCancellationRequested();
-        var estimate = Decoding.Prepare(settings, blocks).Decode(blocks);
+        var (_, estimate) = Decoding.Run(settings, blocks, rig.Job.Cancellation);
         ArrayFile.Write(folder.Estimate, estimate.Arrays);
         var trial = rig.TrialOf(assembled);
         if (trial is not null)

@@ -57,6 +57,8 @@ internal sealed record RunResult
 
     public IReadOnlyList<string> Doubts { get; init; } = [];
 
+    public static RunResult Read(RunFolder folder) => JsonBinder.Bind<RunResult>(JsonInput.Read(folder.Result), folder.Result) with { Folder = folder.Root };
+
     /// <summary>What can be said without the truth.</summary>
     public static RunResult Of(Settings settings, ArraySet blocks, Estimate estimate, Findings findings)
     {

@@ -57,12 +57,7 @@ internal sealed class DecodeCommand : TestbedCommand
         settings = settings with { Model = MeasurementModel.Named(settings.Model).Name, Receiver = Decoders.Resolve(settings.Model, settings.Receiver) };
         var findings = new Findings(job.Logger);
         var blocks = capture.ReadBlocks(settings, findings, job);
-        // A receiver cannot be cancelled, so it runs aside and Ctrl+C is answered at once.
-        var (decoder, estimate) = Task.Run(() =>
-        {
-            var prepared = Decoding.Prepare(settings, blocks);
-            return (prepared, prepared.Decode(blocks));
-        }).WaitAsync(job.Cancellation).GetAwaiter().GetResult();
+        var (decoder, estimate) = Decoding.Run(settings, blocks, job.Cancellation);
         if (output is not null)
         {
             ArrayFile.Write(output, estimate.Arrays);

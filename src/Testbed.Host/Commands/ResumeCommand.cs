@@ -23,7 +23,7 @@ internal sealed class ResumeCommand : TestbedCommand
         if (folder.ReadRecord().Status == RunStatus.Done)
         {
             invocation.Job.Logger.LogWarning("The run had already finished; this is its result");
-            return RunSummary.Of(JsonBinder.Bind<RunResult>(JsonInput.Read(folder.Result), folder.Result) with { Folder = folder.Root });
+            return RunSummary.Of(RunResult.Read(folder));
         }
 
         return RunSummary.Of(ExperimentRun.Resume(invocation.Settings, folder, invocation.Job).Result);

@@ -1,6 +1,35 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Testbed.Bench;
+
 namespace Testbed.Host;
 
-internal sealed class ServeCommand() : TestbedCommand("serve", "")
+internal sealed class ServeCommand : TestbedCommand
 {
-    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+    public ServeCommand()
+        : base("serve", "Own the bench, and work through a queue of jobs from an HTTP API and a web page.") =>
+        Shorthand<string>("--urls", "service.urls", "Where to listen; any address but loopback needs a token.", "URL");
+
+    // The empty builder also keeps ASPNETCORE_URLS from opening an address that the guard has not seen.
+    protected override IHost BuildHost(Settings settings, Logs logs) =>
+        ServiceApplication.Build(Configured(WebApplication.CreateEmptyBuilder(new WebApplicationOptions()), settings, logs), settings, logs);
+
+    protected override Outcome Execute(Invocation invocation)
+    {
+        string[] urls = [.. ((WebApplication)invocation.Host).Urls];
+        var listening = Outcome.Of(
+            new { url = urls[0], urls, runFolder = invocation.Settings.RunFolder },
+            console => console.WritePairs([.. urls.Select(url => ("Listening on", (string?)url)), ("Run folder", invocation.Settings.RunFolder), ("Stop with", "Ctrl+C")]));
+        invocation.Announce(listening);
+        var work = invocation.Host.Services.GetRequiredService<QueueService>().ExecuteTask;
+        invocation.Host.WaitForShutdown();
+        // A queue that died takes the service down, and must not look like a clean stop.
+        if (work is { IsFaulted: true })
+        {
+            work.GetAwaiter().GetResult();
+        }
+
+        return listening;
+    }
 }

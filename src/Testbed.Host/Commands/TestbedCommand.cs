@@ -17,6 +17,9 @@ internal sealed record Invocation(ParseResult Arguments, Settings Settings, JobC
 {
     public bool Json => Arguments.GetValue(CommonOptions.Json);
 
+    /// <summary>The host, already started.</summary>
+    public required IHost Host { get; init; }
+
     /// <summary>Prints the result of a command that goes on serving; nothing more reaches standard output after it.</summary>
     public required Action<Outcome> Announce { get; init; }
 }
@@ -46,6 +49,19 @@ internal abstract class TestbedCommand : Command
 
     protected abstract Outcome Execute(Invocation invocation);
 
+    // The empty builder reads no environment variables and watches no files, which keeps start-up short.
+    protected virtual IHost BuildHost(Settings settings, Logs logs) =>
+        Configured(Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(null), settings, logs).Build();
+
+    protected static T Configured<T>(T builder, Settings settings, Logs logs)
+        where T : IHostApplicationBuilder
+    {
+        builder.Services.AddSingleton(Microsoft.Extensions.Options.Options.Create(settings));
+        builder.Services.Configure<ConsoleLifetimeOptions>(options => options.SuppressStatusMessages = true);
+        builder.Logging.AddSerilog(logs.Logger);
+        return builder;
+    }
+
     private int Invoke(ParseResult parsed)
     {
         bool json = parsed.GetValue(CommonOptions.Json);
@@ -54,14 +70,15 @@ internal abstract class TestbedCommand : Command
             var settings = Layer(SettingsLayers.Bench(parsed.GetValue(CommonOptions.BenchFile)), parsed)
                 .With([.. parsed.GetValue(CommonOptions.Set) ?? [], .. _shorthands.Select(read => read(parsed)).OfType<string>()]);
             using var logs = new Logs(settings.Logging.Level);
-            using var host = StartHost(settings, logs);
+            using var host = BuildHost(settings, logs);
+            host.Start();
             var job = new JobContext
             {
                 Logger = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Name),
                 Cancellation = host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping,
                 LogTo = logs.CopyTo,
             };
-            var invocation = new Invocation(parsed, host.Services.GetRequiredService<IOptions<Settings>>().Value, job) { Announce = early => Endings.Print(early, json) };
+            var invocation = new Invocation(parsed, host.Services.GetRequiredService<IOptions<Settings>>().Value, job) { Host = host, Announce = early => Endings.Print(early, json) };
             var outcome = ShowsProgress && !Console.IsErrorRedirected
                 ? ProgressBar.Show(progress => Execute(invocation with { Job = job with { Progress = progress } }))
                 : Execute(invocation);
@@ -71,17 +88,5 @@ internal abstract class TestbedCommand : Command
         {
             return Endings.Fail(e, json);
         }
-    }
-
-    // The empty builder reads no environment variables and watches no files, which keeps start-up short.
-    private static IHost StartHost(Settings settings, Logs logs)
-    {
-        var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton(Microsoft.Extensions.Options.Options.Create(settings));
-        builder.Services.Configure<ConsoleLifetimeOptions>(options => options.SuppressStatusMessages = true);
-        builder.Logging.AddSerilog(logs.Logger);
-        var host = builder.Build();
-        host.Start();
-        return host;
     }
 }

@@ -16,6 +16,8 @@ internal sealed class Logs : IDisposable
     public Logs(LogDetail level) => _logger = new LoggerConfiguration()
         .MinimumLevel.Debug()
         .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
+        // A host that cannot start throws, and the command reports that without a stack trace.
+        .MinimumLevel.Override("Microsoft.Extensions.Hosting", LogEventLevel.Fatal)
         .WriteTo.Console(
             Enum.Parse<LogEventLevel>(level.ToString()),
             "{Level:w}: {Message:lj}{NewLine}",

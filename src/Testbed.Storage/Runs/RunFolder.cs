@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
 using Testbed.Numerics;
 
 namespace Testbed.Storage;
@@ -72,8 +71,7 @@ internal sealed class RunFolder(string path)
         }
 
         var json = JsonInput.Read(Record);
-        // The version comes first, so that a later format is not reported as unknown keys.
-        FormatVersions.Require(Record, json["formatVersion"] is JsonValue value && value.TryGetValue(out int version) ? version : 0, RunRecord.NewestFormat);
+        FormatVersions.Require(Record, json, RunRecord.NewestFormat);
         return JsonBinder.Bind<RunRecord>(json, Record);
     }
 

@@ -1,0 +1,56 @@
+using System.Text.Json.Nodes;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>One kind of work that the service queues. Each calls the code of its command.</summary>
+internal abstract class JobKind
+{
+    public static IReadOnlyList<JobKind> All { get; } = [new RunJob()];
+
+    public abstract string Name { get; }
+
+    /// <summary>The form of a request, for the API's description.</summary>
+    public virtual Type RequestType => typeof(Settings);
+
+    /// <summary>Refuses a request that is not allowed or cannot work, without touching a device; returns the job's name.</summary>
+    public abstract string Check(JsonObject request, RequestPolicy policy);
+
+    /// <summary>Does the job, carrying on from what its folder holds; returns whether the result can be trusted.</summary>
+    public abstract bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job);
+
+    /// <summary>Refuses an experiment that its receiver cannot identify. A real board is judged once it has said what it is.</summary>
+    protected static Settings Workable(Settings settings, RequestPolicy policy)
+    {
+        if (SurfaceRig.IsEmulated(settings.Surface))
+        {
+            var design = new ExperimentDesign(settings);
+            var symbols = design.DrawSymbols(settings.Seed);
+            double samples = Enumerable.Range(0, design.Training.BlockCount).Sum(block => (double)design.Training.Transmit(block, symbols).Columns) * settings.ReceiveAntennas;
+            RequestPolicy.Limit("samples", samples, policy.Bench.Service.MaxSamples, "maxSamples");
+            design.Require(symbols);
+        }
+
+        return settings;
+    }
+
+    protected static string NameOf(Settings settings) => settings.Name.Length > 0 ? settings.Name : settings.Model;
+}
+
+internal sealed class RunJob : JobKind
+{
+    public override string Name => "run";
+
+    public override string Check(JsonObject request, RequestPolicy policy) => NameOf(Workable(policy.Admit(request), policy));
+
+    public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job)
+    {
+        if (!File.Exists(folder.Record))
+        {
+            return ExperimentRun.Start(policy.Admit(request), folder, job).Result.Trusted;
+        }
+
+        var record = folder.ReadRecord();
+        return (record.Status == RunStatus.Done ? RunResult.Read(folder) : ExperimentRun.Resume(SettingsLayers.Of(folder, record), folder, job).Result).Trusted;
+    }
+}

@@ -1,0 +1,159 @@
+using System.Text.Json.Nodes;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>The queue is at its limit (HTTP 429).</summary>
+internal sealed class QueueFullException(int limit) : Exception($"{limit} jobs are waiting, which is the limit. Try again later, or raise service.maxQueue.");
+
+/// <summary>The one queue of the bench. Every change is on disk before it is announced.</summary>
+internal sealed class JobQueue
+{
+    private readonly object _gate = new();
+    private readonly LinkedList<JobRecord> _waiting = [];
+    private readonly JobStore _store;
+    private readonly RequestPolicy _policy;
+    private readonly EventHub _events;
+    private (JobRecord Job, CancellationTokenSource Stop)? _running;
+    private volatile ProgressReport? _progress;
+
+    /// <summary>Takes up the jobs that were waiting when the service stopped, and marks the one that it was working on.</summary>
+    public JobQueue(JobStore store, RequestPolicy policy, EventHub events)
+    {
+        (_store, _policy, _events) = (store, policy, events);
+        foreach (var job in store.Ids.Reverse().Where(store.IsJob).Select(store.Find).OfType<JobRecord>())
+        {
+            if (job.Status == RunStatus.Queued)
+            {
+                _waiting.AddLast(job);
+            }
+            else if (job.Status == RunStatus.Running)
+            {
+                store.Save(job with { Status = RunStatus.Interrupted, Error = "The service stopped during this job." });
+            }
+        }
+    }
+
+    public int Waiting => _waiting.Count;
+
+    public JobRecord Submit(JobKind kind, JsonObject request)
+    {
+        RequireRoom();
+        string name = kind.Check(request, _policy);
+        lock (_gate)
+        {
+            RequireRoom();
+            return Enqueue(_store.Add(kind.Name, name, request));
+        }
+    }
+
+    /// <summary>The job with its progress; null when there is none of that id.</summary>
+    public JobRecord? Find(string id) => _store.Find(id) is { } job
+        ? job with { Progress = job.Status == RunStatus.Running && _progress is { } progress && progress.Id == id ? progress : null }
+        : null;
+
+    /// <summary>Cancels a waiting job at once; a running one ends as soon as its devices are safe.</summary>
+    public JobRecord? Cancel(string id)
+    {
+        lock (_gate)
+        {
+            if (_running is var (running, stop) && running.Id == id)
+            {
+                stop.Cancel();
+                return running;
+            }
+
+            if (_waiting.FirstOrDefault(job => job.Id == id) is { } waiting)
+            {
+                var cancelled = Record(waiting with { Status = RunStatus.Cancelled, Finished = Stamps.Now });
+                _waiting.Remove(waiting);
+                return cancelled;
+            }
+
+            return _store.Find(id) is null ? null : throw new ConflictException($"The job {id} is neither waiting nor running here.");
+        }
+    }
+
+    public JobRecord? Resume(string id)
+    {
+        lock (_gate)
+        {
+            if (_store.Find(id) is not { } job)
+            {
+                return null;
+            }
+
+            if (job.Status == RunStatus.Done || _running?.Job.Id == id || _waiting.Any(waiting => waiting.Id == id))
+            {
+                throw new ConflictException($"The job {id} is {JsonShape.EnumName(job.Status)}; only one that was interrupted, cancelled or failed can be resumed.");
+            }
+
+            RequireRoom();
+            job = job with { Status = RunStatus.Queued, Finished = null, Error = null };
+            _store.Save(job);
+            return Enqueue(job);
+        }
+    }
+
+    /// <summary>Waits for the next job and marks it as running; <paramref name="stop"/> is cancelled when the job is.</summary>
+    public JobRecord Take(CancellationTokenSource stop, CancellationToken stopping)
+    {
+        using var wake = stopping.Register(Wake);
+        lock (_gate)
+        {
+            while (_waiting.Count == 0 && !stopping.IsCancellationRequested)
+            {
+                Monitor.Wait(_gate);
+            }
+
+            stopping.ThrowIfCancellationRequested();
+            var next = _waiting.First!.Value;
+            var job = Record(next with { Status = RunStatus.Running, Started = Stamps.Now, Attempts = next.Attempts + 1 });
+            _waiting.RemoveFirst();
+            _running = (job, stop);
+            return job;
+        }
+    }
+
+    public void Report(ProgressReport progress) => _events.Publish("progress", _progress = progress);
+
+    public void Finish(JobRecord job)
+    {
+        lock (_gate)
+        {
+            (_running, _progress) = (null, null);
+            Record(job);
+        }
+    }
+
+    private JobRecord Enqueue(JobRecord job)
+    {
+        _waiting.AddLast(job);
+        _events.Publish("job", job);
+        Wake();
+        return job;
+    }
+
+    private JobRecord Record(JobRecord job)
+    {
+        _store.Save(job);
+        _events.Publish("job", job);
+        return job;
+    }
+
+    private void RequireRoom()
+    {
+        if (Waiting >= _policy.Bench.Service.MaxQueue)
+        {
+            throw new QueueFullException(_policy.Bench.Service.MaxQueue);
+        }
+    }
+
+    private void Wake()
+    {
+        lock (_gate)
+        {
+            Monitor.PulseAll(_gate);
+        }
+    }
+}

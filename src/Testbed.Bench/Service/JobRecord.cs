@@ -1,0 +1,56 @@
+using System.Text.Json.Nodes;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>One job of the service: the content of job.json, and what the API says of it.</summary>
+internal sealed record JobRecord
+{
+    public const int NewestFormat = 1;
+
+    public int FormatVersion { get; init; } = NewestFormat;
+
+    /// <summary>Also the name of its folder.</summary>
+    public string Id { get; init; } = "";
+
+    /// <summary>run, calibration, optimization or sweep.</summary>
+    public string Kind { get; init; } = "run";
+
+    public string Name { get; init; } = "";
+
+    public RunStatus Status { get; init; }
+
+    public string Submitted { get; init; } = "";
+
+    public string? Started { get; init; }
+
+    public string? Finished { get; init; }
+
+    /// <summary>How often the job was started.</summary>
+    public int Attempts { get; init; }
+
+    /// <summary>Of a job that is done: false where the command would exit with 4.</summary>
+    public bool? Trusted { get; init; }
+
+    public string? Error { get; init; }
+
+    /// <summary>Of a running job; never stored.</summary>
+    public ProgressReport? Progress { get; init; }
+
+    /// <summary>The content of result.json, when one job is asked for; never stored here.</summary>
+    public JsonObject? Result { get; init; }
+
+    /// <summary>The files of its folder, when one job is asked for; never stored.</summary>
+    public IReadOnlyList<string>? Files { get; init; }
+}
+
+internal sealed record ProgressReport
+{
+    public string Id { get; init; } = "";
+
+    public string Stage { get; init; } = "";
+
+    public long Done { get; init; }
+
+    public long Total { get; init; }
+}

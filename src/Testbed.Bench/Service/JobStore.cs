@@ -1,0 +1,119 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>Jobs on disk, one folder each. Finished jobs live only there, so memory does not grow with them.</summary>
+internal sealed class JobStore : IDisposable
+{
+    private const string RecordFile = "job.json", RequestFile = "request.json";
+    private readonly FileStream _lock;
+    private long _lastTicks;
+
+    public JobStore(string root)
+    {
+        Root = root;
+        try
+        {
+            Directory.CreateDirectory(root);
+            _lock = new FileStream(Path.Combine(root, ".service.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new BadInputException($"Cannot take the run folder {root}: {e.Message}", "Stop the other service that uses it, or set another runFolder.", e);
+        }
+    }
+
+    public string Root { get; }
+
+    /// <summary>The ids of all folders, newest first.</summary>
+    public IEnumerable<string> Ids => Directory.EnumerateDirectories(Root).Select(folder => Path.GetFileName(folder)).Where(IsId).OrderDescending(StringComparer.Ordinal);
+
+    public RunFolder Folder(string id) => new(Path.Combine(Root, id));
+
+    /// <summary>Stores a new job; once this returns, it survives a crash. Calls must not overlap.</summary>
+    public JobRecord Add(string kind, string name, JsonObject request)
+    {
+        // Ids rise strictly, so their order is the order of the queue after a restart.
+        _lastTicks = Math.Max(_lastTicks + TimeSpan.TicksPerMicrosecond, DateTime.UtcNow.Ticks);
+        var job = new JobRecord
+        {
+            Id = new DateTime(_lastTicks, DateTimeKind.Utc).ToString("yyyyMMdd-HHmmss-ffffff", CultureInfo.InvariantCulture),
+            Kind = kind,
+            Name = name,
+            Submitted = Stamps.Now,
+        };
+        Folder(job.Id).Create();
+        AtomicFile.WriteText(Folder(job.Id).File(RequestFile), JsonOutput.ToText(request));
+        Save(job);
+        return job;
+    }
+
+    /// <summary>Whether the service made this folder, or has resumed it.</summary>
+    public bool IsJob(string id) => File.Exists(Folder(id).File(RecordFile));
+
+    public void Save(JobRecord job) => AtomicFile.WriteText(Folder(job.Id).File(RecordFile), JsonOutput.ToText(job));
+
+    /// <summary>The request of a job; a run that the command line made has none.</summary>
+    public JsonObject Request(string id) => File.Exists(Folder(id).File(RequestFile)) ? JsonInput.Read(Folder(id).File(RequestFile)) : [];
+
+    /// <summary>The job, or a run that the command line made in the same folder; null for anything else.</summary>
+    public JobRecord? Find(string id)
+    {
+        if (!IsId(id))
+        {
+            return null;
+        }
+
+        var folder = Folder(id);
+        try
+        {
+            if (IsJob(id))
+            {
+                var json = JsonInput.Read(folder.File(RecordFile));
+                FormatVersions.Require(folder.File(RecordFile), json, JobRecord.NewestFormat);
+                return JsonBinder.Bind<JobRecord>(json, RecordFile) with { Id = id };
+            }
+
+            return File.Exists(folder.Record) ? FromRun(id, folder) : null;
+        }
+        catch (BadInputException e)
+        {
+            // One damaged folder must not hide the others.
+            return new JobRecord { Id = id, Status = RunStatus.Failed, Error = e.Message };
+        }
+    }
+
+    public JsonObject? Result(string id) => File.Exists(Folder(id).Result) ? JsonInput.Read(Folder(id).Result) : null;
+
+    /// <summary>The files of a job, with forward slashes. Links and hidden files are left out, so none leads outside the folder.</summary>
+    public IReadOnlyList<string> Files(string id)
+    {
+        var options = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint | FileAttributes.Hidden | FileAttributes.System };
+        string root = Folder(id).Root;
+        return [.. Directory.EnumerateFiles(root, "*", options).Select(file => Path.GetRelativePath(root, file).Replace('\\', '/')).Order(StringComparer.Ordinal)];
+    }
+
+    public void Dispose() => _lock.Dispose();
+
+    private static bool IsId(string id) => id.Length is > 0 and <= 200 && char.IsAsciiLetterOrDigit(id[0]) && id.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.');
+
+    private JobRecord FromRun(string id, RunFolder folder)
+    {
+        var run = folder.ReadRecord();
+        return new JobRecord
+        {
+            Id = id,
+            Name = run.Settings["name"]?.ToString() ?? "",
+            Status = run.Status,
+            Submitted = run.Started,
+            Started = run.Started,
+            Finished = run.Finished,
+            Attempts = 1 + run.Resumed.Count,
+            Trusted = Result(id)?["trusted"]?.GetValue<bool>(),
+            Error = run.Error,
+        };
+    }
+}

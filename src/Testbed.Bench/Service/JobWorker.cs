@@ -1,0 +1,134 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using Microsoft.Extensions.Logging;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>Works through the queue on one thread, so the devices never serve two jobs at once.</summary>
+internal sealed class JobWorker
+{
+    // Live events are for eyes; a board can switch ten thousand times as often.
+    private static readonly TimeSpan EventInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan DiskRetry = TimeSpan.FromSeconds(5);
+    private readonly JobQueue _queue;
+    private readonly JobStore _store;
+    private readonly RequestPolicy _policy;
+    private readonly DeviceDesk _desk;
+    private readonly Counter<long> _finished;
+    private readonly Histogram<double> _seconds;
+
+    public JobWorker(JobQueue queue, JobStore store, RequestPolicy policy, DeviceDesk desk, Meter meter)
+    {
+        (_queue, _store, _policy, _desk) = (queue, store, policy, desk);
+        _finished = meter.CreateCounter<long>("testbed.jobs.finished", "{job}", "Jobs that ended, by kind and status.");
+        _seconds = meter.CreateHistogram<double>("testbed.jobs.duration", "s", "How long each job had the bench.");
+        meter.CreateObservableGauge("testbed.jobs.waiting", () => queue.Waiting, "{job}", "Jobs in the queue.");
+    }
+
+    /// <summary>Why the queue stands still, or null.</summary>
+    public string? Trouble { get; private set; }
+
+    /// <summary>Returns when <c>service.Cancellation</c> is cancelled.</summary>
+    public void Run(JobContext service)
+    {
+        try
+        {
+            while (true)
+            {
+                if (_queue.Waiting == 0)
+                {
+                    _desk.Reclaim(service.Cancellation);
+                }
+
+                using var stop = CancellationTokenSource.CreateLinkedTokenSource(service.Cancellation);
+                JobRecord job = null!;
+                UntilStored(() => job = _queue.Take(stop, service.Cancellation), service);
+                job = Work(job, service, stop.Token);
+                // A client that sees the last job end may set a pattern at once.
+                if (_queue.Waiting == 0)
+                {
+                    _desk.Release();
+                }
+
+                UntilStored(() => _queue.Finish(job), service);
+            }
+        }
+        catch (OperationCanceledException) when (service.Cancellation.IsCancellationRequested)
+        {
+            service.Logger.LogInformation("Stopped with {Waiting} jobs waiting", _queue.Waiting);
+        }
+    }
+
+    private JobRecord Work(JobRecord job, JobContext service, CancellationToken stop)
+    {
+        long start = Stopwatch.GetTimestamp(), lastProgress = 0, lastPattern = 0;
+        var context = service with
+        {
+            Cancellation = stop,
+            Progress = progress =>
+            {
+                if (Due(ref lastProgress))
+                {
+                    _queue.Report(new ProgressReport { Id = job.Id, Stage = progress.Stage, Done = progress.Done, Total = progress.Total });
+                }
+            },
+            PatternApplied = (info, pattern) =>
+            {
+                if (Due(ref lastPattern))
+                {
+                    _desk.Show(info, pattern);
+                }
+            },
+        };
+        try
+        {
+            _desk.Lend(job.Id);
+            bool trusted = JobKind.All.First(kind => kind.Name == job.Kind).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
+            job = job with { Status = RunStatus.Done, Trusted = trusted };
+        }
+        catch (Exception e) when (e.GetBaseException() is OperationCanceledException && stop.IsCancellationRequested)
+        {
+            job = job with { Status = service.Cancellation.IsCancellationRequested ? RunStatus.Interrupted : RunStatus.Cancelled };
+        }
+        catch (Exception e)
+        {
+            // Whatever went wrong fails this job and no other.
+            service.Logger.LogWarning(e is TestbedException ? null : e, "The job {Id} failed: {Reason}", job.Id, e.Message);
+            job = job with { Status = RunStatus.Failed, Error = e.Message };
+        }
+
+        TagList tags = [new("kind", job.Kind), new("status", JsonShape.EnumName(job.Status))];
+        _finished.Add(1, tags);
+        _seconds.Record(Stopwatch.GetElapsedTime(start).TotalSeconds, tags);
+        return job with { Finished = Stamps.Now };
+    }
+
+    // On a full disk the queue waits, rather than failing every job in it.
+    private void UntilStored(Action store, JobContext service)
+    {
+        while (true)
+        {
+            try
+            {
+                store();
+                Trouble = null;
+                return;
+            }
+            catch (BadInputException e)
+            {
+                service.Logger.LogError("The queue waits: {Reason}", Trouble = e.Message);
+                service.Cancellation.WaitHandle.WaitOne(DiskRetry);
+                service.Cancellation.ThrowIfCancellationRequested();
+            }
+        }
+    }
+
+    private static bool Due(ref long last)
+    {
+        bool due = Stopwatch.GetElapsedTime(last) >= EventInterval;
+        last = due ? Stopwatch.GetTimestamp() : last;
+        return due;
+    }
+}

@@ -1,0 +1,71 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.AspNetCore.StaticFiles;
+using Testbed.Bench;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Host;
+
+/// <summary>The routes that queue jobs and read them back. Jobs of every kind are read under /api/runs.</summary>
+internal static class JobEndpoints
+{
+    private const int DefaultLimit = 1000;
+    private static readonly FileExtensionContentTypeProvider ContentTypes = new() { Mappings = { [".log"] = "text/plain; charset=utf-8" } };
+
+    public static void MapJobs(this IEndpointRouteBuilder app)
+    {
+        var api = app.MapGroup("/api").WithTags("Jobs");
+        foreach (var kind in JobKind.All)
+        {
+            api.MapPost($"/{kind.Name}s", async (HttpRequest request, JobQueue queue) => Accepted(queue.Submit(kind, await request.ReadJson())))
+                .WithSummary($"Queue one {kind.Name}.").WithJsonBody(kind.RequestType).Produces<JobRecord>(StatusCodes.Status202Accepted)
+                .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status413PayloadTooLarge).ProducesProblem(StatusCodes.Status429TooManyRequests);
+        }
+
+        api.MapGet("/runs", List).WithSummary("List jobs of every kind, newest first.");
+        var job = api.MapGroup("/runs/{id}").ProducesProblem(StatusCodes.Status404NotFound);
+        job.MapGet("", Show).WithSummary("A job with its status, progress, result and files.").Produces<JobRecord>();
+        job.MapPost("/cancel", (string id, JobQueue queue) => Accepted(queue.Cancel(id)))
+            .WithSummary("Cancel a waiting or running job.").Produces<JobRecord>(StatusCodes.Status202Accepted).ProducesProblem(StatusCodes.Status409Conflict);
+        job.MapPost("/resume", (string id, JobQueue queue) => Accepted(queue.Resume(id)))
+            .WithSummary("Queue an interrupted, cancelled or failed job again; it carries on from what it stored.").Produces<JobRecord>(StatusCodes.Status202Accepted).ProducesProblem(StatusCodes.Status409Conflict);
+        job.MapGet("/files/{**name}", Download).WithSummary("Download one of the job's files.");
+        job.MapGet("/view", View).WithSummary("A run's constellation and channel, for drawing.").Produces<EstimateView>();
+    }
+
+    private static IResult NoJob => Problems.Of(StatusCodes.Status404NotFound, "There is no job with that id.");
+
+    private static IResult Accepted(JobRecord? job) => job is null ? NoJob : Results.Accepted($"/api/runs/{job.Id}", job);
+
+    private static JobRecord[] List(JobStore store, JobQueue queue, string? status, int limit = DefaultLimit, int offset = 0)
+    {
+        string[] names = [.. Enum.GetValues<RunStatus>().Select(value => JsonShape.EnumName(value))];
+        var jobs = store.Ids.Select(queue.Find).OfType<JobRecord>();
+        return status is null || names.Contains(status)
+            ? [.. jobs.Where(job => status is null || JsonShape.EnumName(job.Status) == status).Skip(offset).Take(limit)]
+            : throw Spelling.Unknown("status", status, names);
+    }
+
+    private static IResult Show(string id, JobStore store, JobQueue queue) => queue.Find(id) is { } job
+        ? Results.Ok(job with { Result = job.Status == RunStatus.Done ? store.Result(id) : null, Files = store.Files(id) })
+        : NoJob;
+
+    // A name is served only if the folder's own listing has it, so no spelling of a path leads outside.
+    private static IResult Download(string id, string name, JobStore store, HttpResponse response)
+    {
+        if (store.Find(id) is null || !store.Files(id).Contains(name))
+        {
+            return Problems.Of(StatusCodes.Status404NotFound, "The job has no file of that name.");
+        }
+
+        // Reports hold users' words, so they are shown without scripts and outside our origin.
+        response.Headers.ContentSecurityPolicy = "sandbox allow-downloads; default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+        return Results.File(store.Folder(id).File(name), ContentTypes.TryGetContentType(name, out string? type) ? type : null, enableRangeProcessing: true);
+    }
+
+    private static IResult View(string id, JobStore store) => store.Find(id) is { Status: RunStatus.Done, Kind: "run" }
+        ? Results.Ok(EstimateView.Of(store.Folder(id)))
+        : Problems.Of(StatusCodes.Status404NotFound, "There is no finished run with that id.");
+}
