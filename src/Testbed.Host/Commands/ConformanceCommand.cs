@@ -1,6 +1,34 @@
+using Testbed.Bench;
+using Testbed.Devices;
+
 namespace Testbed.Host;
 
-internal sealed class ConformanceCommand() : TestbedCommand("conformance", "")
+internal sealed class ConformanceCommand : TestbedCommand
 {
-    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+    public ConformanceCommand()
+        : base("conformance", "Check a board's firmware against the native protocol. It latches random patterns and overwrites the stored schedule.")
+    {
+        Shorthand<string>("--port", "surface.port", "The board's port; without one, the emulator is checked.", "P");
+        Shorthand<int>("--baud", "surface.baud", "The rate of the serial line.", "N");
+    }
+
+    protected override Outcome Execute(Invocation invocation)
+    {
+        var report = ConformanceReport.Of(invocation.Settings, invocation.Job);
+        var outcome = Outcome.Of(report, console =>
+        {
+            console.WritePairs(
+                ("port", report.Port ?? "emulated"),
+                ("board", $"{report.Rows}×{report.Columns} elements, {report.States} states, serial {report.Serial}"),
+                ("firmware", report.Firmware),
+                ("retries", $"{report.Retries}"));
+            console.WriteTable(["check", "verdict", "detail"], report.Checks.Select(check => new[] { check.Name, check.Verdict.ToString().ToLowerInvariant(), check.Detail }));
+        });
+        return outcome with
+        {
+            Failure = ExitCode.DeviceFault,
+            Problems = [.. report.Checks.Where(check => check.Verdict == CheckVerdict.Failed)
+                .Select(check => $"The check '{check.Name}' failed: {check.Detail}. Compare the firmware with firmware-protocol/README.md.")],
+        };
+    }
 }
