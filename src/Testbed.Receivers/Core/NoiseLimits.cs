@@ -1,0 +1,25 @@
+using MathNet.Numerics;
+using Testbed.Signals;
+
+namespace Testbed.Receivers;
+
+/// <summary>What noise alone can do, against which a misfit or a decision is judged.</summary>
+internal static class NoiseLimits
+{
+    /// <summary>The energy that so many unit complex Gaussians exceed as rarely as a Gaussian exceeds <paramref name="sigmas"/> (Wilson and Hilferty).</summary>
+    public static double Energy(double samples, double sigmas)
+    {
+        samples = Math.Max(samples, 0.5);
+        return samples * Math.Pow(1 - (1 / (9 * samples)) + (sigmas / (3 * Math.Sqrt(samples))), 3);
+    }
+
+    /// <summary>The factor by which the true noise may exceed an estimate from so many samples.</summary>
+    public static double Slack(double samples) => Math.Exp(3 / Math.Sqrt(Math.Max(samples, 1)));
+
+    /// <summary>About how often noise of this variance moves a symbol nearer to another point.</summary>
+    public static double SymbolErrorRate(Constellation constellation, double variance)
+    {
+        double neighbours = constellation.Points.Count == 2 ? 1 : constellation.Name.EndsWith("qam", StringComparison.Ordinal) ? 4 - (4 / Math.Sqrt(constellation.Points.Count)) : 2;
+        return variance > 0 ? Math.Min(1, neighbours / 2 * SpecialFunctions.Erfc(constellation.MinimumDistance / (2 * Math.Sqrt(variance)))) : 0;
+    }
+}

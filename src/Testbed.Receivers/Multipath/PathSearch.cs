@@ -1,0 +1,149 @@
+using Testbed.Numerics;
+using Testbed.Signals;
+
+namespace Testbed.Receivers;
+
+/// <summary>Finds the paths of a channel, and how many there are: each is seeded on a grid of angles, then all are refined.</summary>
+/// <param name="problem">The channel.</param>
+/// <param name="noiseSamples">The degrees of freedom behind the noise estimate.</param>
+internal sealed class PathSearch(PathProblem problem, double noiseSamples)
+{
+    /// <summary>Paths that leave no more than this share of the channel describe it, even where the noise is lower still.</summary>
+    public const double RoughFit = 0.01;
+
+    private const int GridPerAntenna = 4, MostCounted = 12, MostRestarts = 40;
+    private readonly MultipathShape _shape = problem.Shape;
+    private readonly double[] _arrivalGrid = Grid(problem.Shape.ReceiveAntennas), _departureGrid = Grid(problem.Shape.TransmitAntennas);
+    private readonly SeededRandom _random = new(0);
+    private ComplexMatrix? _arrivalBeams, _departureBeams;
+
+    /// <summary>The most paths that are counted: near the limit of identifiability any channel would fit.</summary>
+    public int MostPaths => Math.Clamp((int)(2 * _shape.ChannelEntries / (3 * _shape.ParametersPerPath)), 1, MostCounted);
+
+    /// <summary>The cost that a path fitted to noise, at the best of all angles, rarely removes.</summary>
+    public double Threshold => problem.Noise * NoiseLimits.Energy(_shape.ParametersPerPath, Math.Sqrt(11 + (2 * Math.Log(_shape.ChannelEntries / _shape.Frames)))) * NoiseLimits.Slack(noiseSamples);
+
+    /// <summary>Whether the fit leaves no more than noise.</summary>
+    public bool Explains(PathFit fit) =>
+        fit.Cost <= problem.Noise * NoiseLimits.Energy(_shape.ChannelEntries - (fit.Paths * _shape.ParametersPerPath), 4.5) * NoiseLimits.Slack(noiseSamples);
+
+    public double Unexplained(PathFit fit) => fit.Cost / problem.Frames.Energy;
+
+    /// <summary>The best fit with that many paths.</summary>
+    public PathFit Fit(int paths)
+    {
+        var fit = Add(null, Scan(null));
+        while (fit.Paths < paths)
+        {
+            fit = Add(fit, Scan(fit));
+        }
+
+        return Improve(fit);
+    }
+
+    /// <summary>The fewest paths that explain the channel or, failing that, fit it roughly; null when none do.</summary>
+    public PathFit? Count()
+    {
+        List<PathFit> fits = [Add(null, Scan(null))];
+        while (fits[^1].Paths < MostPaths)
+        {
+            var peak = Scan(fits[^1]);
+            bool enough = Explains(fits[^1]);
+            if (enough && peak.Gain < 0.7 * Threshold)
+            {
+                break;
+            }
+
+            var more = Add(fits[^1], peak);
+            if (enough && fits[^1].Cost - more.Cost < Threshold)
+            {
+                break;
+            }
+
+            fits.Add(more);
+        }
+
+        var fit = Improve(fits[^1]);
+        if (!Explains(fit))
+        {
+            return fits.Find(rough => Unexplained(rough) <= RoughFit);
+        }
+
+        // A local minimum on the way up leaves paths that a better fit does not need. One path has no such minimum.
+        while (fit.Paths > 2 && Improve(Without(fit, Weakest(fit)).Refine()) is var fewer && Explains(fewer) && fewer.Cost - fit.Cost < Threshold)
+        {
+            fit = fewer;
+        }
+
+        return fit;
+    }
+
+    private static int Weakest(PathFit fit) => Enumerable.Range(0, fit.Paths).MinBy(fit.Contribution);
+
+    private static double[] Grid(int antennas) =>
+        antennas == 1 ? [0] : [.. Enumerable.Range(0, GridPerAntenna * antennas).Select(g => (2.0 * g / (GridPerAntenna * antennas)) - 1)];
+
+    private PathFit Without(PathFit fit, int path) =>
+        PathFit.At(problem, [.. fit.ArrivalSines[..path], .. fit.ArrivalSines[(path + 1)..]], [.. fit.DepartureSines[..path], .. fit.DepartureSines[(path + 1)..]]);
+
+    private PathFit Add(PathFit? fit, (double Arrival, double Departure, double Gain) peak) =>
+        PathFit.At(problem, [.. fit is null ? [] : fit.ArrivalSines, peak.Arrival], [.. fit is null ? [] : fit.DepartureSines, peak.Departure]).Refine();
+
+    // Small arrays with many paths have local minima. Large ones resolve their paths, and restarts cost more there.
+    private PathFit Improve(PathFit fit)
+    {
+        long restarts = fit.Paths == 1 ? 0 : Math.Clamp(2_000_000 / (_shape.ChannelEntries * fit.Paths * fit.Paths), 1, MostRestarts);
+        for (int attempt = 0; attempt < restarts && !Explains(fit); attempt++)
+        {
+            var other = attempt < fit.Paths && Without(fit, (Weakest(fit) + attempt) % fit.Paths).Refine() is var rest
+                ? Add(rest, Scan(rest))
+                : PathFit.At(problem, Scatter(fit.Paths, _arrivalGrid), Scatter(fit.Paths, _departureGrid)).Refine();
+            fit = other.Cost < fit.Cost ? other : fit;
+        }
+
+        return fit;
+    }
+
+    private double[] Scatter(int paths, double[] grid) => [.. Enumerable.Range(0, paths).Select(_ => grid.Length == 1 ? 0 : _random.Uniform(-1, 1))];
+
+    // The gain of one more path is its match to the residual over its energy outside the paths already there.
+    private (double Arrival, double Departure, double Gain) Scan(PathFit? fit)
+    {
+        var arrivals = _arrivalBeams ??= LinearArray.Steering(_arrivalGrid, _shape.ReceiveAntennas).Adjoint();
+        var departures = _departureBeams ??= LinearArray.Steering(_departureGrid, _shape.TransmitAntennas).Times(problem.Whitener).Conjugate();
+        Complex[] Beams(ComplexMatrix rows, int row) =>
+            departures.Times(new ComplexMatrix(_shape.TransmitAntennas, _shape.ReceiveAntennas, rows.Row(row).ToArray())).Times(arrivals).Data;
+
+        double[] match = new double[_departureGrid.Length * _arrivalGrid.Length], inside = new double[match.Length];
+        for (int i = 0; i < _shape.Frames; i++)
+        {
+            Complex[] beams = Beams(fit?.Residual ?? problem.Frames, i);
+            for (int g = 0; g < match.Length; g++)
+            {
+                match[g] += beams[g].Power();
+            }
+        }
+
+        for (int r = 0; r < fit?.Paths; r++)
+        {
+            Complex[] atom = Beams(fit.Atoms, r), dual = Beams(fit.Dual.Conjugate(), r);
+            for (int g = 0; g < match.Length; g++)
+            {
+                inside[g] += (atom[g] * Complex.Conjugate(dual[g])).Real;
+            }
+        }
+
+        (double Arrival, double Departure, double Gain) best = (0, 0, -1);
+        for (int d = 0, g = 0; d < _departureGrid.Length; d++)
+        {
+            double energy = Vectors.Energy(departures.Row(d)) * _shape.ReceiveAntennas;
+            for (int a = 0; a < _arrivalGrid.Length; a++, g++)
+            {
+                double gain = match[g] / Math.Max(energy - inside[g], 1e-3 * energy);
+                best = gain > best.Gain ? (_arrivalGrid[a], _departureGrid[d], gain) : best;
+            }
+        }
+
+        return best;
+    }
+}
