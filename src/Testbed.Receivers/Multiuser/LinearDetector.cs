@@ -1,0 +1,40 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>Soft symbols from a block and a channel of users × antennas.</summary>
+internal sealed class LinearDetector
+{
+    private readonly ComplexMatrix _inverse;
+
+    public LinearDetector(ComplexMatrix channel, Detector kind = Detector.ZeroForcing)
+    {
+        Channel = channel;
+        var gram = channel.TimesAdjoint(channel);
+        _inverse = kind == Detector.MatchedFilter
+            ? ComplexMatrix.Create(gram.Rows, gram.Rows, (i, j) => i == j && gram[i, i].Real > 0 ? 1 / gram[i, i].Real : 0)
+            : Cholesky.Of(gram)?.Inverse() ?? gram.PseudoInverse();
+    }
+
+    public ComplexMatrix Channel { get; }
+
+    /// <summary>The matrix of antennas × users that takes a sample to the symbols.</summary>
+    public ComplexMatrix Weights => Channel.AdjointTimes(_inverse);
+
+    /// <summary>The variance of a user's soft symbols under unit noise.</summary>
+    public double NoiseGain(int user) => _inverse[user, user].Real;
+
+    /// <summary>The soft symbols, and for zero forcing the energy that they leave of each sample.</summary>
+    public (ComplexMatrix Soft, double[] Left) Detect(ComplexMatrix received)
+    {
+        var matched = received.TimesAdjoint(Channel);
+        var soft = matched.Times(_inverse);
+        double[] left = new double[soft.Rows];
+        for (int t = 0; t < left.Length; t++)
+        {
+            left[t] = Vectors.Energy(received.Row(t)) - Vectors.Inner(matched.Row(t), soft.Row(t)).Real;
+        }
+
+        return (soft, left);
+    }
+}

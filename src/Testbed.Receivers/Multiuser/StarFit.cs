@@ -1,0 +1,221 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>
+/// The joint least-squares fit of all blocks. One block, the hub, has the channel Q; each other, a spoke, has
+/// Q + t_n·r_nᵀ, since an element's path is rank one over users and antennas; the data block has Q plus the paths of
+/// the spokes from <c>firstInData</c> on. Given the t_n, Q and the r_n have a closed form; the two steps alternate.
+/// </summary>
+internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides, Stage? data = null, int firstInData = 0)
+{
+    private readonly int _users = hub.Matched.Rows, _antennas = hub.Matched.Columns;
+    private readonly List<double> _convergence = [];
+
+    // With each t_n scaled so that t_nᴴ·G_n·t_n = 1: the rows (G_n·t_n)ᵀ, the information on Q that the spokes add,
+    // and Q's covariance without the data block.
+    private readonly ComplexMatrix _weighted = new(spokes.Length, hub.Matched.Rows);
+    private ComplexMatrix _fromSpokes = hub.Gram, _covariance = hub.Inverse;
+
+    // Xᴴ·(Y − X·Q) of the data block.
+    private ComplexMatrix? _dataMisfit;
+
+    /// <summary>Q, users × antennas.</summary>
+    public ComplexMatrix Hub { get; private set; } = hub.Matched;
+
+    /// <summary>The t_n as rows.</summary>
+    public ComplexMatrix UserSides { get; } = userSides.Copy();
+
+    /// <summary>The r_n as rows.</summary>
+    public ComplexMatrix AntennaSides { get; private set; } = new(0, 0);
+
+    public Stage[] Stages { get; } = data is null ? [hub, .. spokes] : [hub, .. spokes, data];
+
+    public double Energy => Stages.Sum(stage => stage.Energy);
+
+    public long Samples => Stages.Sum(stage => (long)stage.Samples);
+
+    public long Parameters => ((long)_users * _antennas) + PathParameters;
+
+    public double Residual { get; private set; }
+
+    public bool Converged { get; private set; }
+
+    public IReadOnlyList<double> Convergence => _convergence;
+
+    private long PathParameters => spokes.Length * (_users + _antennas - 1L);
+
+    /// <summary>A start for the t_n from the differences between the blocks' own channels, each weighted by its precision.</summary>
+    public static ComplexMatrix Start(Stage hub, Stage[] spokes)
+    {
+        var sides = new ComplexMatrix(spokes.Length, hub.Matched.Rows);
+        for (int n = 0; n < spokes.Length; n++)
+        {
+            var difference = spokes[n].Free.Minus(hub.Free);
+            var moments = difference.TimesAdjoint(difference);
+            var step = spokes[n].Inverse.Plus(hub.Inverse).SolveHermitian(moments).Adjoint();
+            Complex[] side = moments.Column(Enumerable.Range(0, sides.Columns).MaxBy(l => step[l, l].Real));
+            for (int i = 0; i < 4; i++)
+            {
+                MatrixVector.Normalise(side);
+                side = step.Apply(side);
+            }
+
+            side.CopyTo(sides.Row(n));
+        }
+
+        return sides;
+    }
+
+    /// <summary>Iterates until a step gains less than <paramref name="tolerance"/> of the noise that the paths absorb.</summary>
+    public StarFit Solve(double tolerance, int maxIterations)
+    {
+        var matched = hub.Matched.Copy();
+        foreach (var spoke in spokes)
+        {
+            Vectors.AddScaled(1, spoke.Matched.Data, matched.Data);
+        }
+
+        double energy = Energy, share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
+        for (FitAntennaSides(matched); !Converged && _convergence.Count < maxIterations;)
+        {
+            double before = Residual;
+            FitUserSides();
+            FitAntennaSides(matched);
+            _convergence.Add(energy > 0 ? Math.Max(Residual, 0) / energy : 1);
+            Converged = !(before - Residual > (tolerance * share * Residual) + (1e-14 * energy));
+        }
+
+        return this;
+    }
+
+    /// <summary>The channel of a spoke.</summary>
+    public ComplexMatrix Spoke(int n)
+    {
+        var channel = Hub.Copy();
+        channel.AddOuter(1, UserSides.Row(n), AntennaSides.Row(n));
+        return channel;
+    }
+
+    /// <summary>The channel of the data block.</summary>
+    public ComplexMatrix AllOn() => Hub.Plus(InData(UserSides).Transpose().Times(AntennaSides));
+
+    /// <summary>
+    /// Each path's squared error under unit noise, users weighted as given. Off r_n it is the error of r_n given all
+    /// the t_n. Along r_n the path is as free as the channel, and the spoke tells nothing about Q.
+    /// </summary>
+    public double[] PathErrors(double[] userWeights)
+    {
+        double Trace(ComplexMatrix covariance) => userWeights.Select((weight, l) => weight * covariance[l, l].Real).Sum();
+
+        double others = (1 - (1.0 / _antennas)) * (1 - (1.0 / spokes.Length));
+        double alongHub = Trace(Invert(hub.Gram.Plus(_fromSpokes, others)));
+        var (leverage, spread) = data is null ? (_covariance, _covariance) : DataCoupling();
+        var precision = data is null ? null : Invert(spread.Plus(data.Inverse));
+        double[] errors = new double[spokes.Length];
+        for (int n = 0; n < errors.Length; n++)
+        {
+            Complex[] weighted = _weighted.Row(n).ToArray(), side = UserSides.Row(n).ToArray();
+            double variance = 1 + Vectors.Inner(weighted, _covariance.Apply(weighted)).Real;
+            if (precision is not null)
+            {
+                Complex[] shared = leverage.Apply(weighted);
+                Vectors.AddScaled(n >= firstInData ? -1 : 0, side, shared);
+                variance -= Vectors.Inner(shared, precision.Apply(shared)).Real;
+            }
+
+            errors[n] = ((_antennas - 1) * variance * side.Select((t, l) => userWeights[l] * t.Power()).Sum()) + Trace(spokes[n].Inverse) + alongHub;
+        }
+
+        return errors;
+    }
+
+    private static ComplexMatrix Invert(ComplexMatrix gram) => Cholesky.Of(gram)?.Inverse() ?? gram.PseudoInverse();
+
+    private ComplexMatrix InData(ComplexMatrix rows) => ComplexMatrix.Create(rows.Rows, rows.Columns, (n, l) => n >= firstInData ? rows[n, l] : 0);
+
+    // Without the data block: the covariance of its channel with Q, and with itself.
+    private (ComplexMatrix Leverage, ComplexMatrix Spread) DataCoupling()
+    {
+        var sides = InData(UserSides).Transpose();
+        var slope = ComplexMatrix.Identity(_users).Minus(sides.Times(_weighted.Conjugate()));
+        var leverage = slope.Times(_covariance);
+        return (leverage, leverage.TimesAdjoint(slope).Plus(sides.TimesAdjoint(sides)));
+    }
+
+    private void FitAntennaSides(ComplexMatrix matched)
+    {
+        var along = new ComplexMatrix(spokes.Length, _antennas);
+        var information = new ComplexMatrix(_users, _users);
+        for (int n = 0; n < spokes.Length; n++)
+        {
+            var side = UserSides.Row(n);
+            side[0] = Vectors.Energy(side) > 0 ? side[0] : 1;
+            Complex[] weighted = spokes[n].Gram.Apply(side);
+            double scale = Vectors.Inner(side, weighted).Real is > 0 and var energy ? 1 / Math.Sqrt(energy) : 0;
+            Vectors.Scale(side, scale);
+            Vectors.Scale(weighted, scale);
+            weighted.CopyTo(_weighted.Row(n));
+            spokes[n].Matched.Combine(side.ToArray()).CopyTo(along.Row(n));
+            Vectors.AddScaled(1, spokes[n].Gram.Data, information.Data);
+        }
+
+        ComplexMatrix columns = _weighted.Transpose(), conjugate = _weighted.Conjugate();
+        _fromSpokes = information.Minus(columns.Times(conjugate));
+        _covariance = Invert(hub.Gram.Plus(_fromSpokes));
+        var target = columns.Scaled(-1).Times(along);
+        Vectors.AddScaled(1, matched.Data, target.Data);
+        Hub = _covariance.Times(target);
+        Residual = hub.Energy + spokes.Sum(spoke => spoke.Energy) - Vectors.Inner(Hub.Data, target.Data).Real - along.Energy;
+        Vectors.AddScaled(-1, conjugate.Times(Hub).Data, along.Data);
+        AntennaSides = along;
+        if (data is not null)
+        {
+            AddData(data, conjugate);
+        }
+    }
+
+    // The data block ties all paths together, but only through one L×M channel, so it enters as a Kalman update.
+    private void AddData(Stage block, ComplexMatrix weightedConjugate)
+    {
+        var (leverage, spread) = DataCoupling();
+        var channel = AllOn();
+        var misfit = block.Matched.Minus(block.Gram.Times(channel));
+        var precision = Invert(spread);
+        var change = Invert(precision.Plus(block.Gram)).Times(misfit);
+        Residual += block.Residual(channel) - Vectors.Inner(misfit.Data, change.Data).Real;
+        _dataMisfit = precision.Times(change);
+        var hubChange = leverage.AdjointTimes(_dataMisfit);
+        Hub = Hub.Plus(hubChange);
+        AntennaSides = AntennaSides.Minus(weightedConjugate.Times(hubChange)).Plus(InData(UserSides).Conjugate().Times(_dataMisfit));
+    }
+
+    private void FitUserSides()
+    {
+        var hubAlong = AntennaSides.TimesAdjoint(Hub).Conjugate();
+        for (int n = 0; n < spokes.Length; n++)
+        {
+            var r = AntennaSides.Row(n);
+            double energy = Vectors.Energy(r);
+            if (!(energy > 0))
+            {
+                continue;
+            }
+
+            Complex[] target = spokes[n].Matched.ApplyToConjugate(r);
+            Vectors.AddScaled(-1, spokes[n].Gram.Apply(hubAlong.Row(n)), target);
+            Vectors.Scale(target, 1 / energy);
+            if (data is null || _dataMisfit is null || n < firstInData)
+            {
+                spokes[n].Inverse.Apply(target).CopyTo(UserSides.Row(n));
+                continue;
+            }
+
+            Vectors.AddScaled(1 / energy, _dataMisfit.ApplyToConjugate(r), target);
+            Vectors.AddScaled(-1, _weighted.Row(n), target);
+            Complex[] change = spokes[n].Gram.Plus(data.Gram).SolveHermitian(new(_users, 1, target)).Data;
+            Vectors.AddScaled(1, change, UserSides.Row(n));
+            _dataMisfit.AddOuter(-1, data.Gram.Apply(change), r);
+        }
+    }
+}
