@@ -1,0 +1,137 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>
+/// One side's capture, y[t,m,p] = Σ H[n,m]·Basis[n,p]·G[n,l]·W_p[l,r]·X[r,t], scaled to unit power.
+/// The sensing side is the case of one antenna with H all ones. As in the paper, X is R×T here.
+/// </summary>
+internal sealed class CodedLink
+{
+    private readonly HrisSchedule _shape;
+    private readonly CodedSchedule _schedule;
+    private readonly ComplexMatrix _byStream, _byAntenna, _cascaded;
+
+    public CodedLink(HrisSchedule shape, CodedSchedule schedule, int antennas)
+    {
+        (_shape, _schedule, Antennas) = (shape, schedule, antennas);
+        int links = shape.TransmitAntennas;
+        Samples = new(shape.SymbolsPerBlock, antennas * schedule.Slots);
+        _byStream = new(shape.Streams, Samples.Columns);
+        _byAntenna = new(links * antennas, schedule.Slots);
+        _cascaded = new(links * antennas, shape.Elements);
+        Matched = new(links * antennas, shape.Elements);
+        Grams = [.. shape.Clusters.Ranges.Select(c => new ComplexMatrix(c.Count * links, c.Count * links))];
+    }
+
+    public int Antennas { get; }
+
+    /// <summary>T rows, each over antennas and slots.</summary>
+    public ComplexMatrix Samples { get; }
+
+    /// <summary>The RMS value that was divided out.</summary>
+    public double Scale { get; private set; }
+
+    /// <summary>The energy of <see cref="Samples"/>: their number, or zero.</summary>
+    public double Energy { get; private set; }
+
+    public int Observations => Samples.Data.Length;
+
+    /// <summary>Given X, the matched-filter output of the cascaded path (l,m) by n.</summary>
+    public ComplexMatrix Matched { get; }
+
+    /// <summary>Given X, each cluster's Gram matrix over (n,l); all antennas share it.</summary>
+    public ComplexMatrix[] Grams { get; }
+
+    /// <summary>Takes Y[M,T,K] or Ys[Nc,T,K].</summary>
+    public void Receive(ComplexArray capture)
+    {
+        int blocks = _shape.Blocks;
+        double energy = capture.Energy;
+        (Scale, Energy) = energy > 0 ? (Math.Sqrt(energy / Observations), Observations) : (1, 0);
+        Array.Clear(Samples.Data);
+        for (int row = 0; row < Observations / blocks; row++)
+        {
+            var (channel, t) = Math.DivRem(row, Samples.Rows);
+            Vectors.AddScaled(1 / Scale, capture.Data.AsSpan(row * blocks, blocks), Samples.Row(t)[(channel * blocks)..]);
+        }
+    }
+
+    /// <summary>Sets <see cref="Matched"/> and <see cref="Grams"/>.</summary>
+    public void Assume(ComplexMatrix symbols)
+    {
+        var conjugate = new LeftFactor(symbols.Data, symbols.Rows, symbols.Columns, symbols.Columns, 1, conjugate: true);
+        RowCombination.Multiply(conjugate, Samples.Data, _byStream.Data, Samples.Columns);
+        Route(toAntennas: true);
+        _byAntenna.Times(_schedule.BasisAdjoint, Matched);
+
+        int streams = symbols.Rows;
+        Span<Complex> overlap = streams <= 16 ? stackalloc Complex[streams * streams] : new Complex[streams * streams];
+        for (int i = 0; i < overlap.Length; i++)
+        {
+            overlap[i] = Vectors.Inner(symbols.Row(i / streams), symbols.Row(i % streams));
+        }
+
+        for (int c = 0; c < Grams.Length; c++)
+        {
+            Complex[] gram = Grams[c].Data;
+            Array.Clear(gram);
+            foreach (var coupling in _schedule.Couplings[c])
+            {
+                gram[coupling.Channels] += coupling.Value * overlap[coupling.Streams];
+            }
+        }
+    }
+
+    /// <summary>What a unit symbol on each stream would give: R rows like those of <see cref="Samples"/>. Valid until the next call of any kind.</summary>
+    public ComplexMatrix Response(ComplexMatrix h, ComplexMatrix g)
+    {
+        for (int row = 0; row < _cascaded.Rows; row++)
+        {
+            var (l, m) = Math.DivRem(row, Antennas);
+            var paths = _cascaded.Row(row);
+            for (int n = 0; n < paths.Length; n++)
+            {
+                paths[n] = h[n, m] * g[n, l];
+            }
+        }
+
+        _cascaded.Times(_schedule.Basis, _byAntenna);
+        Route(toAntennas: false);
+        return _byStream;
+    }
+
+    /// <summary>Adds this side's normal equations for X (eq. 24 and 39).</summary>
+    public void AddSymbolEquations(ComplexMatrix h, ComplexMatrix g, double weight, ComplexMatrix gram, ComplexMatrix target)
+    {
+        var response = Response(h, g);
+        for (int r = 0; r < response.Rows; r++)
+        {
+            for (int other = 0; other < response.Rows; other++)
+            {
+                gram[r, other] += weight * Vectors.Inner(response.Row(r), response.Row(other));
+            }
+
+            for (int t = 0; t < Samples.Rows; t++)
+            {
+                target[r, t] += weight * Vectors.Inner(response.Row(r), Samples.Row(t));
+            }
+        }
+    }
+
+    // Applies the code, or its adjoint, in every slot.
+    private void Route(bool toAntennas)
+    {
+        var code = _schedule.Code;
+        Array.Clear((toAntennas ? _byAntenna : _byStream).Data);
+        for (int j = 0; j < code.Rows; j++)
+        {
+            var (l, r) = _shape.Routes[j];
+            for (int m = 0; m < Antennas; m++)
+            {
+                Span<Complex> antenna = _byAntenna.Row((l * Antennas) + m), stream = _byStream.Row(r).Slice(m * code.Columns, code.Columns);
+                Vectors.Multiply(toAntennas ? stream : antenna, code.Row(j), toAntennas ? antenna : stream, conjugate: toAntennas, add: true);
+            }
+        }
+    }
+}

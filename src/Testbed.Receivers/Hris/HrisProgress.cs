@@ -1,0 +1,29 @@
+namespace Testbed.Receivers;
+
+/// <summary>The stopping rule of the HRIS iterations, and their record.</summary>
+internal sealed class HrisProgress(double tolerance, int maxIterations)
+{
+    // A gain this small that no longer falls is rounding error, once the fit is exact.
+    private const double Stalled = 1e-4;
+    private readonly List<double> _residuals = [];
+    private double _previous = double.PositiveInfinity;
+
+    public bool Converged { get; private set; }
+
+    /// <summary>The share of the energy left unexplained after each iteration.</summary>
+    public IReadOnlyList<double> Residuals => _residuals;
+
+    /// <summary>Records an iteration, and says whether another is needed.</summary>
+    /// <param name="gain">The fall of the error, on the scale of the tolerance.</param>
+    /// <param name="residual">The share of the energy left unexplained.</param>
+    public bool Continue(double gain, double residual)
+    {
+        _residuals.Add(residual);
+
+        // Under linear convergence, this much is still to come; a slow iteration must not pass for a finished one.
+        double remaining = gain / Math.Max(1 - (gain / _previous), 0.01);
+        Converged = gain == 0 || remaining <= tolerance || (gain >= _previous && gain < (residual <= 2 * HrisWorkspace.ResidualFloor ? Stalled : 1e-14));
+        _previous = gain;
+        return !Converged && double.IsFinite(gain) && _residuals.Count < maxIterations;
+    }
+}
