@@ -6,14 +6,17 @@ namespace Testbed.Devices;
 internal sealed class PortableTransport : ITransport
 {
     private readonly SerialPort _port;
+    private readonly IDisposable? _claim;
     private readonly byte[] _received = new byte[4096];
 
-    private PortableTransport(SerialPort port) => _port = port;
+    private PortableTransport(SerialPort port, IDisposable? claim) => (_port, _claim) = (port, claim);
 
     public string Name => _port.PortName;
 
     public static PortableTransport Open(string name, int baud)
     {
+        // System.IO.Ports takes no lock that other programs heed.
+        var claim = Libc.IsSupported ? TerminalTransport.Open(name, baud, exclude: false) : null;
         var port = new SerialPort { BaudRate = baud, WriteTimeout = (int)Ports.WriteTimeout.TotalMilliseconds };
         try
         {
@@ -24,6 +27,7 @@ internal sealed class PortableTransport : ITransport
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
         {
             port.Dispose();
+            claim?.Dispose();
             bool exists = OperatingSystem.IsWindows() ? SerialPort.GetPortNames().Contains(name, StringComparer.OrdinalIgnoreCase) : Path.Exists(name);
             throw !exists ? PortFaults.Missing(name)
                 : error is not UnauthorizedAccessException ? PortFaults.Unusable(name, error.Message)
@@ -44,7 +48,7 @@ internal sealed class PortableTransport : ITransport
             // Virtual ports have no such lines, and work without.
         }
 
-        return new PortableTransport(port);
+        return new PortableTransport(port, claim);
     }
 
     public void Write(ReadOnlySpan<byte> bytes)
@@ -98,6 +102,8 @@ internal sealed class PortableTransport : ITransport
         {
             // An unplugged port fails to drain, and is closed all the same.
         }
+
+        _claim?.Dispose();
     }
 
     private static bool IsLoss(Exception error) => error is InvalidOperationException or UnauthorizedAccessException or OperationCanceledException;

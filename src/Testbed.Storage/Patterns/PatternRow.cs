@@ -9,12 +9,11 @@ namespace Testbed.Storage;
 /// <param name="Items">States, a power, labels; each with its column.</param>
 internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> Words, IReadOnlyList<(int Column, string Text)> Items)
 {
-    // Shorter runs of digits are numbers, not patterns without a prefix or without separators.
-    private const int ShortestRun = 16;
     private static readonly char[] Gaps = [' ', '\t', '\n', '\u00A0', '[', ']', '(', ')', '{', '}', '\'', '"', ';', '|', '='];
 
     /// <summary>Whether the row is meant as a pattern, sound or not, and so is no title.</summary>
-    public bool IsPattern => Words.Count > 0 || Items.Any(item => IsRun(item.Text)) || 2 * Items.Count(item => IsOff(item.Text) || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
+    public bool IsPattern => Words.Count > 0 || Items.Any(item => HexRun().IsMatch(item.Text))
+        || 2 * Items.Count(item => IsOff(item.Text) || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
 
     /// <summary>The item that holds a whole pattern with no prefix and no gaps, if one does.</summary>
     public string? Run => Words.Count == 0 ? Items.Select(item => item.Text).FirstOrDefault(IsRun) : null;
@@ -22,7 +21,7 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
     public static PatternRow Of(TextRow row)
     {
         List<string> words = [];
-        List<(int, string)> items = [];
+        List<(int Column, string Text)> items = [];
         for (int column = 0; column < row.Cells.Count; column++)
         {
             string cell = row[column];
@@ -47,6 +46,13 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
             }
         }
 
+        // In "0x… -41,5" the gap parts the columns, and the comma is decimal.
+        if (words.Count > 0 && items is [var whole, var decimals] && decimals.Column == whole.Column + 1 && HexWord().IsMatch(row[whole.Column])
+            && whole.Text.Skip(1).Concat(decimals.Text).All(char.IsAsciiDigit))
+        {
+            items = [(whole.Column, $"{whole.Text},{decimals.Text}")];
+        }
+
         return new PatternRow(row, words, items);
     }
 
@@ -57,7 +63,11 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
 
     private static bool IsOff(string text) => text.Equals("off", StringComparison.OrdinalIgnoreCase);
 
-    private static bool IsRun(string text) => text.Length >= ShortestRun && text.All(char.IsAsciiHexDigit);
+    private static bool IsRun(string text) => HexRun().IsMatch(text) && text.All(char.IsAsciiHexDigit);
+
+    // Shorter runs of digits, and those after a decimal mark, are numbers.
+    [GeneratedRegex("(?<![0-9A-Fa-f.,])[0-9A-Fa-f]{16}")]
+    private static partial Regex HexRun();
 
     // It takes any letters, so that a mistyped digit is reported and does not just end the word.
     [GeneratedRegex(@"(?:[!#]|\G|(?<![0-9A-Za-z]))0[xX]((?:(?!0[xX])[0-9A-Za-z])*)")]

@@ -8,8 +8,8 @@ internal sealed class TerminalTransport(string name, SafeFileHandle file) : ITra
 {
     public string Name => name;
 
-    /// <summary>Opens a serial port as its only owner.</summary>
-    public static TerminalTransport Open(string path, int baud)
+    /// <summary>Opens a serial port as its only owner; without <paramref name="exclude"/>, it only takes the lock, and the port can be opened again.</summary>
+    public static TerminalTransport Open(string path, int baud, bool exclude = true)
     {
         int descriptor = Libc.Open(path, Libc.TerminalFlags);
         if (descriptor < 0)
@@ -24,7 +24,7 @@ internal sealed class TerminalTransport(string name, SafeFileHandle file) : ITra
         }
 
         var file = new SafeFileHandle(descriptor, ownsHandle: true);
-        if (Claim(file, path, baud) is { } fault)
+        if (Claim(file, path, baud, exclude) is { } fault)
         {
             file.Dispose();
             throw fault;
@@ -88,7 +88,7 @@ internal sealed class TerminalTransport(string name, SafeFileHandle file) : ITra
         }
     }
 
-    private static DeviceFaultException? Claim(SafeFileHandle file, string path, int baud)
+    private static DeviceFaultException? Claim(SafeFileHandle file, string path, int baud, bool exclude)
     {
         if (!Termios.IsTerminal(file))
         {
@@ -107,7 +107,7 @@ internal sealed class TerminalTransport(string name, SafeFileHandle file) : ITra
         }
 
         // A pseudo-terminal would stay exclusive after a crash, for as long as its other end lives.
-        if (!Ports.Resolve(path).StartsWith("/dev/pts/", StringComparison.Ordinal))
+        if (exclude && !Ports.Resolve(path).StartsWith("/dev/pts/", StringComparison.Ordinal))
         {
             Termios.Exclude(file);
         }
