@@ -1,0 +1,45 @@
+using MathNet.Numerics.IntegralTransforms;
+using Testbed.Numerics;
+
+namespace Testbed.Signals;
+
+/// <summary>
+/// A pattern that scatters about equally in all directions. A row of a DFT schedule is a beam, and
+/// on a line of sight nearly all beams miss; random phases fade by 20 dB in one direction of a hundred.
+/// </summary>
+internal static class ReferencePattern
+{
+    /// <summary>The states nearest to that pattern, times <paramref name="factor"/>.</summary>
+    public static int[] States(SurfaceInfo surface, long seed, Complex factor)
+    {
+        var random = new SeededRandom(seed);
+        Complex[] down = Flat(surface.Rows, random.Fork("rows")), across = Flat(surface.Columns, random.Fork("columns"));
+        return [.. Enumerable.Range(0, surface.Elements).Select(n => surface.Table.Nearest(n, factor * down[n / surface.Columns] * across[n % surface.Columns]))];
+    }
+
+    // Gerchberg and Saxton's iteration between unit magnitude and a flat spectrum; the start with the shallowest dip wins.
+    private static Complex[] Flat(int length, SeededRandom random)
+    {
+        int size = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(4 * length));
+        return Enumerable.Range(0, length <= 64 ? 16 : 1).Select(_ =>
+        {
+            Complex[] phasors = [.. Enumerable.Range(0, length).Select(n => Complex.FromPolarCoordinates(1, (Math.PI * n * n / length) + random.Gaussian()))];
+            for (int pass = 0; ; pass++)
+            {
+                var spectrum = new Complex[size];
+                phasors.CopyTo(spectrum, 0);
+                Fourier.Forward(spectrum);
+                if (pass == 30)
+                {
+                    return (Phasors: phasors, Dip: spectrum.Min(z => z.Magnitude));
+                }
+
+                spectrum = Array.ConvertAll(spectrum, Unit);
+                Fourier.Inverse(spectrum);
+                phasors = Array.ConvertAll(spectrum[..length], Unit);
+            }
+        }).MaxBy(trial => trial.Dip).Phasors;
+    }
+
+    private static Complex Unit(Complex z) => z == 0 ? 1 : z / z.Magnitude;
+}

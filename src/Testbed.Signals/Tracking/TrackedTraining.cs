@@ -1,0 +1,128 @@
+using Testbed.Numerics;
+
+namespace Testbed.Signals;
+
+/// <summary>
+/// Any training with reference blocks among its own: at both ends of each frame and evenly in between.
+/// They repeat one pattern and one signal, so what changes from one to the next is drift, which
+/// <see cref="Assemble"/> takes out of the other blocks.
+/// </summary>
+internal sealed class TrackedTraining : Training
+{
+    /// <summary>The name of the array with the expected error of the correction.</summary>
+    public const string ErrorName = "driftErrorDb";
+
+    // For each block, its number in the inner training, or the complement of a neighbour's for a reference.
+    private readonly List<int> _inner = [];
+
+    // The reference blocks of each frame.
+    private readonly List<int[]> _references = [];
+
+    /// <summary>At most <paramref name="every"/> blocks of <paramref name="inner"/> lie between two references.</summary>
+    public TrackedTraining(Training inner, SurfaceInfo surface, int every, long patternSeed)
+    {
+        Inner = inner;
+        ReferencePattern = inner.Pattern(inner.BlockCount - 1) with { States = Signals.ReferencePattern.States(surface, patternSeed, 1) };
+        OppositePattern = ReferencePattern with { States = Signals.ReferencePattern.States(surface, patternSeed, -1) };
+
+        // Orthogonal rows at the power of the other blocks, and as long as they are.
+        var random = new SeededRandom(0);
+        var sample = inner.Transmit(inner.BlockCount - 1, inner.FillSymbols(random.Phasor));
+        int symbols = Math.Max(sample.Rows, sample.Columns);
+        double amplitude = sample.Energy > 0 ? Math.Sqrt(sample.Energy / sample.Data.Length) : 1;
+        ReferenceSignal = ComplexMatrix.Create(sample.Rows, symbols, (l, t) => amplitude * Phases.Root((long)l * t, symbols));
+        for (int first = 0, end = 0; first < inner.BlockCount; first = end)
+        {
+            while (end < inner.BlockCount && inner.Frame(end) == inner.Frame(first))
+            {
+                end++;
+            }
+
+            Interleave(first, end - first, (end - first + every - 1) / every);
+        }
+    }
+
+    public Training Inner { get; }
+
+    public SurfacePattern ReferencePattern { get; }
+
+    /// <summary>The reference pattern turned by half a cycle: the switch between the two is the easiest to hear.</summary>
+    public SurfacePattern OppositePattern { get; }
+
+    /// <summary>What a reference block sends, L×T.</summary>
+    public ComplexMatrix ReferenceSignal { get; }
+
+    public override int BlockCount => _inner.Count;
+
+    public override IReadOnlyList<SymbolLayout> Symbols => Inner.Symbols;
+
+    public bool IsReference(int block) => _inner[block] < 0;
+
+    public override SurfacePattern Pattern(int block) => IsReference(block) ? ReferencePattern : Inner.Pattern(_inner[block]);
+
+    public override int Frame(int block) => Inner.Frame(IsReference(block) ? ~_inner[block] : _inner[block]);
+
+    public override ComplexMatrix Transmit(int block, ArraySet symbols) => IsReference(block) ? ReferenceSignal : Inner.Transmit(_inner[block], symbols);
+
+    /// <summary>The inner block file, corrected, with the drift that was found.</summary>
+    public override ArraySet Assemble(IReadOnlyList<CapturedBlock> captures)
+    {
+        // An HRIS samples with an oscillator of its own, so its drift is tracked apart.
+        var (received, error) = Track(k => captures[k].Received);
+        var (sensed, sensedError) = captures[0].Sensed is null ? (new Complex[BlockCount], 0) : Track(k => captures[k].Sensed!);
+        var blocks = Inner.Assemble([.. Enumerable.Range(0, BlockCount).Where(k => !IsReference(k)).Select(
+            k => new CapturedBlock(captures[k].Received.Scaled(Complex.Exp(-received[k])), captures[k].Sensed?.Scaled(Complex.Exp(-sensed[k]))))]);
+        int[] references = [.. _references.SelectMany(frame => frame)];
+        blocks["driftBlock"] = ComplexArray.FromWhole(references);
+        blocks["driftDeg"] = ComplexArray.FromReal([.. references.Select(k => double.RadiansToDegrees(received[k].Imaginary))]);
+        blocks["driftDb"] = ComplexArray.FromReal([.. references.Select(k => Decibels.FromPower(Math.Exp(2 * received[k].Real)))]);
+        blocks[ErrorName] = ComplexArray.FromReal([Decibels.FromPower(Math.Max(error, sensedError))]);
+        return blocks;
+    }
+
+    /// <summary>The channel that a reference block heard, up to a fixed scale.</summary>
+    public Complex[] ChannelOf(ComplexMatrix reference) => reference.TimesAdjoint(ReferenceSignal).Data;
+
+    private void Interleave(int first, int count, int groups)
+    {
+        int[] references = new int[groups + 1];
+        for (int group = 0, next = 0; group <= groups; group++)
+        {
+            for (; next < (long)count * group / groups; next++)
+            {
+                _inner.Add(first + next);
+            }
+
+            references[group] = _inner.Count;
+            _inner.Add(~first);
+        }
+
+        _references.Add(references);
+    }
+
+    // The log of each block's gain. The phase starts at zero, and the level has a mean of zero.
+    private (Complex[] LogGains, double Error) Track(Func<int, ComplexMatrix> heard)
+    {
+        var gains = new Complex[BlockCount];
+        double error = 0;
+        foreach (int[] times in _references)
+        {
+            Complex[] channels = [.. times.SelectMany(k => ChannelOf(heard(k)))];
+            var fit = DriftFit.Of(new ComplexMatrix(times.Length, channels.Length / times.Length, channels), times);
+            error += fit.Error / _references.Count;
+
+            // A new frame has a new channel, so its drift can only be taken to carry on from the last.
+            Complex offset = (times[0] > 0 ? gains[times[0] - 1] : 0) - fit.LogGains[0];
+            for (int j = 1; j < times.Length; j++)
+            {
+                for (int k = times[j - 1]; k <= times[j]; k++)
+                {
+                    gains[k] = offset + fit.LogGains[j - 1] + ((fit.LogGains[j] - fit.LogGains[j - 1]) * (k - times[j - 1]) / (times[j] - times[j - 1]));
+                }
+            }
+        }
+
+        double level = gains.Average(gain => gain.Real);
+        return (Array.ConvertAll(gains, gain => gain - level), error);
+    }
+}
