@@ -1,5 +1,8 @@
 using System.ComponentModel.DataAnnotations;
+using Testbed.Devices;
 using Testbed.Numerics;
+using Testbed.Signals;
+using Testbed.Simulation;
 
 namespace Testbed.Bench;
 

@@ -14,12 +14,24 @@ internal static class ChannelCheck
     public static void Run(Rig rig, IReadOnlyList<CapturedBlock> stored)
     {
         var training = rig.Design.Training;
+        if (training is TrackedTraining tracked)
+        {
+            // Other blocks each have their own drift; the last reference is what the run will be joined to.
+            if (TrackedCapture.LastReference(tracked, stored.Count) is { } last)
+            {
+                Complex[] Fresh() => tracked.ChannelOf(rig.Capture(last).Received);
+                Judge(tracked.ChannelOf(stored[last].Received), Fresh(), Fresh(), phaseIsTracked: true, rig.Findings);
+            }
+
+            return;
+        }
+
         int frame = training.Frame(Math.Min(stored.Count, training.BlockCount - 1));
         int[] blocks = [.. Enumerable.Range(0, stored.Count).Where(k => training.Frame(k) == frame).OrderByDescending(k => stored[k].Received.Energy).Take(References)];
         Complex[] Samples(Func<int, CapturedBlock> source) => [.. blocks.SelectMany(k => source(k).Received.Data)];
         if (blocks.Length > 0)
         {
-            Judge(Samples(k => stored[k]), Samples(rig.Capture), Samples(rig.Capture), DriftTracking.IsOn(rig.Settings), rig.Findings);
+            Judge(Samples(k => stored[k]), Samples(rig.Capture), Samples(rig.Capture), phaseIsTracked: false, rig.Findings);
         }
     }
 

@@ -4,14 +4,36 @@ using Testbed.Signals;
 
 namespace Testbed.Bench;
 
+/// <summary>Puts reference blocks into a training, and says afterwards what they showed.</summary>
 internal static class DriftTracking
 {
-    /// <summary>The training with reference blocks, where the settings ask for them.</summary>
-    public static Training Wrap(Training training, Settings settings, SurfaceInfo surface) => training;
+    // An error of the correction is an error of the estimate, which the fit's residual shows only in part.
+    private const double UsableErrorDb = -10, NotableExcessDb = 3;
 
-    /// <summary>Whether tracking takes out a common phase step, such as that of a resumed run.</summary>
-    public static bool IsOn(Settings settings) => false;
+    /// <summary>The training with reference blocks, where the settings ask for them.</summary>
+    public static Training Wrap(Training training, Settings settings, SurfaceInfo surface)
+    {
+        SampleRadios.Check(settings);
+        return IsOn(settings) ? new TrackedTraining(training, surface, settings.Tracking.Every, settings.Tracking.PatternSeed) : training;
+    }
+
+    public static bool IsOn(Settings settings) => settings.Tracking.Enabled ?? SampleRadios.InUse(settings);
 
     /// <summary>The quality with the drift that the block file shows.</summary>
-    public static FitQuality Review(ArraySet blocks, FitQuality quality) => quality;
+    public static FitQuality Review(ArraySet blocks, FitQuality quality)
+    {
+        if (blocks.Find(TrackedTraining.ErrorName) is not { Data: [{ Real: var errorDb }, ..] } || !double.IsFinite(errorDb))
+        {
+            return quality;
+        }
+
+        double Span(string name) => blocks.Find(name)?.Data is [_, ..] values ? values.Max(z => z.Real) - values.Min(z => z.Real) : 0;
+        string[] message = [$"The drift between reference blocks is known only to {errorDb:F1} dB. Lower tracking.every, share one reference clock, keep the room still, or try another tracking.patternSeed."];
+        return quality with
+        {
+            Figures = new Dictionary<string, double>(quality.Figures) { ["driftSpanDeg"] = Span("driftDeg"), ["driftSpanDb"] = Span("driftDb"), [TrackedTraining.ErrorName] = errorDb },
+            Doubts = [.. quality.Doubts, .. errorDb > UsableErrorDb ? message : []],
+            Warnings = [.. quality.Warnings, .. errorDb <= UsableErrorDb && errorDb > Math.Max(quality.PredictedNmseDb ?? 0, -40) + NotableExcessDb ? message : []],
+        };
+    }
 }

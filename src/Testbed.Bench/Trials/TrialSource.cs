@@ -47,9 +47,16 @@ internal sealed class TrialSource
     {
         var symbols = Design.DrawSymbols(seed);
         var (air, blocks) = Prepare(seed, symbols);
+        if (Design.Radio is SimulatedRadioDriver && Settings.Radio.Impairments.Samples)
+        {
+            return Trial(air, Training.Assemble(SampleTrial.Capture(Design, symbols, air, _physics)), symbols);
+        }
+
+        var gains = RadioGains.AreIdeal(Settings.Radio.Impairments) ? null : new RadioGains(Settings.Radio.Impairments, air);
         for (int k = 0; k < blocks.Length; k++)
         {
             air.AddNoise(blocks[k], k);
+            gains?.Apply(blocks[k].Received, k);
         }
 
         return Trial(air, Training.Assemble(blocks), symbols);

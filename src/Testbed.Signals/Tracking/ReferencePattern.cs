@@ -1,4 +1,3 @@
-using MathNet.Numerics.IntegralTransforms;
 using Testbed.Numerics;
 
 namespace Testbed.Signals;
@@ -20,7 +19,8 @@ internal static class ReferencePattern
     // Gerchberg and Saxton's iteration between unit magnitude and a flat spectrum; the start with the shallowest dip wins.
     private static Complex[] Flat(int length, SeededRandom random)
     {
-        int size = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(4 * length));
+        int size = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, 4 * length));
+        var (fft, scratch) = (new Fft(size), new Complex[size]);
         return Enumerable.Range(0, length <= 64 ? 16 : 1).Select(_ =>
         {
             Complex[] phasors = [.. Enumerable.Range(0, length).Select(n => Complex.FromPolarCoordinates(1, (Math.PI * n * n / length) + random.Gaussian()))];
@@ -28,18 +28,17 @@ internal static class ReferencePattern
             {
                 var spectrum = new Complex[size];
                 phasors.CopyTo(spectrum, 0);
-                Fourier.Forward(spectrum);
+                spectrum = fft.Transform(spectrum, scratch).ToArray();
                 if (pass == 30)
                 {
                     return (Phasors: phasors, Dip: spectrum.Min(z => z.Magnitude));
                 }
 
-                spectrum = Array.ConvertAll(spectrum, Unit);
-                Fourier.Inverse(spectrum);
-                phasors = Array.ConvertAll(spectrum[..length], Unit);
+                phasors = Array.ConvertAll(fft.Transform(Array.ConvertAll(spectrum, UnitConjugate), scratch)[..length].ToArray(), UnitConjugate);
             }
         }).MaxBy(trial => trial.Dip).Phasors;
     }
 
-    private static Complex Unit(Complex z) => z == 0 ? 1 : z / z.Magnitude;
+    // Conjugating before and after makes the forward transform an inverse one.
+    private static Complex UnitConjugate(Complex z) => z == 0 ? 1 : Complex.Conjugate(z) / z.Magnitude;
 }

@@ -59,6 +59,9 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
 
     public void Unlock() => _clocks = null;
 
+    /// <inheritdoc cref="CarrierClock.Forget"/>
+    public void ForgetReference() => Clocks.Carrier.Forget();
+
     /// <summary>The received sample at which a transmitted one arrives.</summary>
     public double Received(long sentAt) => Clocks.Samples.Received(sentAt);
 
@@ -126,6 +129,9 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
         cut = cut with { Start = Received(burst.SentAt + (waveform.SyncStart * _sentStep)) - from, Step = _sentStep * Clocks.Samples.Rate };
         return (new Reception(Block(_filter, waveform, cut, burst), burst.Serial, cut, from, window), null);
     }
+
+    /// <summary>Takes in one of the empty bursts that follow the leader.</summary>
+    public BurstFault? Probe(long sentAt, long serial, int frame) => Receive(new Burst(sentAt, serial, 0, frame, new ComplexMatrix(waveform.TransmitAntennas, 0))).Fault;
 
     /// <summary>The M×<paramref name="symbols"/> symbols of a tone.</summary>
     public (ComplexMatrix? Symbols, BurstFault? Fault) Listen(long sentAt, int symbols)

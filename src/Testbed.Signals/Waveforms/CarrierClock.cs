@@ -19,6 +19,9 @@ internal sealed class CarrierClock(double frequency, double at, double baseline,
     /// <summary>In cycles.</summary>
     public double Phase(double sample) => Math.IEEERemainder(_phase + (Frequency * (sample - _at)), 1);
 
+    /// <summary>Keeps the next reference from being compared with the last, after a pause too long to count turns in.</summary>
+    public void Forget() => _last = null;
+
     /// <summary>Takes in the channel of a reference burst; false when its phase is too far from the last one's.</summary>
     public bool Follow(double sample, ComplexMatrix channel, int frame)
     {

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using MathNet.Numerics.IntegralTransforms;
 using Testbed.Numerics;
 
 namespace Testbed.Signals;
@@ -19,7 +18,8 @@ internal sealed class LeaderSearch
     private readonly ISampleSource _source;
     private readonly double _step;
     private readonly int _length;
-    private readonly Complex[] _up, _down, _spectrum, _lane;
+    private readonly Fft _fft;
+    private readonly Complex[] _up, _down, _scratch, _lane;
     private readonly float[] _window;
     private readonly double[] _match, _energyBefore;
 
@@ -29,7 +29,8 @@ internal sealed class LeaderSearch
         _length = (int)(Waveform.ChirpSymbols * samplesPerSymbol);
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)(3 * _length));
         Waveform.RefuseHuge(size, source.Channels);
-        (_spectrum, _lane, _match, _energyBefore) = (new Complex[size], new Complex[size], new double[size - _length], new double[size + 1]);
+        (_scratch, _lane, _match, _energyBefore) = (new Complex[size], new Complex[size], new double[size - _length], new double[size + 1]);
+        _fft = new Fft(size);
         _window = new float[2 * size * source.Channels];
         var chirps = waveform.Chirps();
         _up = Template(chirps.Row(0)[..Waveform.ChirpSymbols], waveform.Pulse);
@@ -73,10 +74,10 @@ internal sealed class LeaderSearch
         return best;
     }
 
-    // The conjugate spectrum of a chirp of unit energy, scaled for the inverse transform.
+    // The spectrum of a chirp of unit energy, scaled for the inverse transform.
     private Complex[] Template(ReadOnlySpan<Complex> symbols, Pulse pulse)
     {
-        var template = new Complex[_spectrum.Length];
+        var template = new Complex[_scratch.Length];
         for (int i = 0; i < _length; i++)
         {
             int nearest = (int)(i / _step);
@@ -87,8 +88,7 @@ internal sealed class LeaderSearch
         }
 
         double scale = 1 / (Math.Sqrt(Vectors.Energy(template)) * template.Length);
-        Fourier.Forward(template, FourierOptions.NoScaling);
-        return Array.ConvertAll(template, z => Complex.Conjugate(z) * scale);
+        return Array.ConvertAll(_fft.Transform(template, _scratch).ToArray(), z => z * scale);
     }
 
     private long? Strongest(long from, Complex[] template, int places)
@@ -109,16 +109,17 @@ internal sealed class LeaderSearch
                 _energyBefore[n + 1] += energy += _lane[n].Power();
             }
 
-            Fourier.Forward(_lane, FourierOptions.NoScaling);
+            // The forward transform of the conjugate is the conjugate of the inverse, which has the same power.
+            var spectrum = _fft.Transform(_lane, _scratch);
             for (int n = 0; n < _lane.Length; n++)
             {
-                _spectrum[n] = _lane[n] * template[n];
+                _lane[n] = Complex.Conjugate(spectrum[n]) * template[n];
             }
 
-            Fourier.Inverse(_spectrum, FourierOptions.NoScaling);
+            var correlation = _fft.Transform(_lane, _scratch);
             for (int n = 0; n < places; n++)
             {
-                _match[n] += _spectrum[n].Power();
+                _match[n] += correlation[n].Power();
             }
         }
 

@@ -66,6 +66,23 @@ internal sealed class Waveform
 
     public long BurstSamples(int blockSymbols) => ((long)SyncStart + SyncSymbols + blockSymbols + Pulse.Tail) * Settings.SamplesPerSymbol;
 
+    /// <summary>
+    /// The samples from the start of the leader to each of the empty bursts that follow it. Each gap is four times the last,
+    /// so each measures the carrier offset finely enough to count the turns in the next, up to <paramref name="horizon"/> samples.
+    /// </summary>
+    public long[] Probes(double horizon)
+    {
+        List<long> offsets = [LeaderSamples];
+        for (long gap = Math.Max(2 * ChirpSymbols * Settings.SamplesPerSymbol, BurstSamples(0)); ; gap *= 4)
+        {
+            offsets.Add(offsets[^1] + gap);
+            if (2 * gap >= horizon || Settings.SharedClock)
+            {
+                return [.. offsets];
+            }
+        }
+    }
+
     /// <summary>The sync symbols of the burst with that serial number.</summary>
     public SyncSequence Sync(long serial)
     {

@@ -1,4 +1,0 @@
-namespace Testbed.Bench;
-
-/// <summary>The sockets of a GNU Radio flowgraph.</summary>
-internal sealed record ZmqSettings;

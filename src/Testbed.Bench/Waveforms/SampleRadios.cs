@@ -1,0 +1,91 @@
+using Testbed.Devices;
+using Testbed.Numerics;
+using Testbed.Signals;
+using Testbed.Simulation;
+
+namespace Testbed.Bench;
+
+/// <summary>What the radios that work on samples share: the zmq radio, and the simulated one in its sample mode.</summary>
+internal static class SampleRadios
+{
+    public static bool InUse(Settings settings) => RadioDriver.Named(settings.Radio.Driver) switch
+    {
+        ZmqDriver => true,
+        SimulatedRadioDriver => settings.Radio.Impairments.Samples,
+        _ => false,
+    };
+
+    /// <summary>Refuses settings that would otherwise be passed over in silence.</summary>
+    public static void Check(Settings settings)
+    {
+        var impairments = settings.Radio.Impairments;
+        bool inUse = InUse(settings);
+        if (inUse && settings.Tracking.Enabled == false)
+        {
+            throw new BadInputException("A radio that works on samples keeps sync by the reference blocks, and tracking.enabled is false.", "Leave it out; raise tracking.every for fewer references.");
+        }
+
+        string? needsSamples = inUse ? null
+            : settings.Capture.Mode == CaptureMode.Continuous ? "capture.mode 'continuous' needs"
+            : settings.Capture.KeepSamples ? "capture.keepSamples needs"
+            : impairments with { PhaseWalkDeg = 0, GainWalkDb = 0, ChainGainDb = 0, ChainPhaseDeg = 0, Samples = false } != new ImpairmentSettings() && !impairments.Samples ? "Delay, offsets, gain and losses in radio.impairments need"
+            : null;
+        if (needsSamples is not null)
+        {
+            throw new BadInputException($"{needsSamples} a radio that works on samples.", "Set radio.impairments.samples=true for the simulated radio, or use the zmq radio.");
+        }
+    }
+
+    public static void RequireNoSensing(TrackedTraining training, string what)
+    {
+        if (training.ReferencePattern.Combiner is not null)
+        {
+            throw new BadInputException($"{what} cannot fetch what a hybrid surface senses in each block.", "Run the hris model with capture.mode 'stepwise'.");
+        }
+    }
+
+    /// <summary>The waveform in which the largest symbol of the experiment just fits the amplitude limit.</summary>
+    public static Waveform Waveform(ExperimentDesign design, ArraySet symbols) => new(
+        design.Settings.Radio.Waveform,
+        design.Training.Transmit(0, symbols).Rows,
+        Math.Sqrt(Blocks(design, symbols).SelectMany(block => block.Data).Concat(design.Constellation.Points).Max(z => z.Power())));
+
+    public static SlotPlan Slots(ExperimentDesign design, ArraySet symbols, Waveform waveform) => new(
+        waveform,
+        Blocks(design, symbols).Max(block => block.Columns),
+        TimeSpan.FromMilliseconds(design.Settings.Surface.SettleTimeMs),
+        TimeSpan.FromMilliseconds(design.Settings.Capture.DwellMs));
+
+    /// <summary>The time on air of one burst.</summary>
+    public static TimeSpan BurstTime(Settings settings, int symbols) =>
+        TimeSpan.FromSeconds(new Waveform(settings.Radio.Waveform, settings.TransmitAntennas, 1).BurstSamples(symbols) / settings.Radio.Waveform.SampleRateHz);
+
+    /// <summary>The simulated channel before a simulated pair of radios, whose noise after the matched filter is the air's.</summary>
+    public static AirStream Simulated(Settings settings, Waveform waveform, Air air, IEmulatedSurface surface)
+    {
+        var impairments = settings.Radio.Impairments;
+        double noise = air.NoiseVariance * waveform.Settings.SamplesPerSymbol * Math.Pow(waveform.Scale * AirStream.Headroom(air, impairments), 2);
+        return new AirStream(new SimulatedStream(impairments, waveform.Settings, air.Scene.ReceiveAntennas, noise, air.Random), air, surface, impairments, waveform.Settings.SampleRateHz);
+    }
+
+    /// <summary>The radio of a bench, with a recording where the run keeps its samples.</summary>
+    public static IRadio Create(RadioContext context, Func<Waveform, ISampleStream> stream)
+    {
+        var waveform = Waveform(context.Design, context.Symbols);
+        var radio = new SampleRadio(context.Design.Radio.Name, stream(waveform), waveform, TimeSpan.FromMilliseconds(context.Settings.Surface.SettleTimeMs), () =>
+            context.Findings.Doubt("Sync was lost and found again, so the readings before and after have different phase references. Look for underruns and overruns in the radio, and measure again."))
+        {
+            ReferenceSignal = (context.Design.Training as TrackedTraining)?.ReferenceSignal,
+        };
+        return context is { Settings.Capture.KeepSamples: true, Folder: { } folder } ? new RunRecording(radio, context, folder.File(RunRecording.FileName)) : radio;
+    }
+
+    public static void Report(BurstReceiver receiver, Findings findings)
+    {
+        findings.Figures["carrierOffsetHz"] = receiver.CarrierOffsetHz;
+        findings.Figures["clockOffsetPpm"] = receiver.ClockOffsetPpm;
+    }
+
+    private static IEnumerable<ComplexMatrix> Blocks(ExperimentDesign design, ArraySet symbols) =>
+        Enumerable.Range(0, design.Training.BlockCount).Select(block => design.Training.Transmit(block, symbols));
+}

@@ -1,4 +1,0 @@
-namespace Testbed.Bench;
-
-/// <summary>The pulse shape, rates and synchronisation of a sample-level radio.</summary>
-internal sealed record WaveformSettings;
