@@ -33,7 +33,7 @@ public sealed class SurfaceCommandTests : IDisposable
     {
         Panel[] panels = [new(OpenSourceRisSurface.Nominal with { Serial = "1" }), new(OpenSourceRisSurface.Nominal with { Serial = "2" })];
         using BoardHost left = new(new OpenSourceRisEmulator(panels[0]), new TcpConnector()), right = new(new OpenSourceRisEmulator(panels[1]), new TcpConnector());
-        Surface(left.Connector.Address, "set", A, B, "--port", right.Connector.Address).Expect(0);
+        Surface(right.Connector.Address, "set", A, B, "--port", left.Connector.Address).Expect(0);
         Assert.Equal([A, B], panels.Select(panel => $"0x{Signals.HexStates.Format(panel.Latched.States)}"));
     }
 
