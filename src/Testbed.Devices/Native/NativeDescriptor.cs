@@ -110,19 +110,15 @@ internal sealed record NativeDescriptor(int Rows, int Columns, int States)
     ];
 
     /// <summary>The board as the rest of the program sees it; until it is calibrated, its phases count as evenly spaced.</summary>
-    public SurfaceInfo ToInfo()
+    public SurfaceInfo ToInfo() => new(Rows, Columns, EvenPhases.Table(States))
     {
-        var table = BitOperations.IsPow2(States) ? StateTable.Uniform(Bits) : StateTable.Common([.. Enumerable.Range(0, States).Select(s => Phases.Root(s, States))]);
-        return new SurfaceInfo(Rows, Columns, table)
-        {
-            Driver = NativeProtocol.Driver,
-            Serial = Serial,
-            Firmware = Firmware,
-            CanSwitchOff = Has(NativeFeatures.Off),
-            GroupSize = GroupSize,
-            SensingChains = SensingChains,
-        };
-    }
+        Driver = NativeProtocol.Driver,
+        Serial = Serial,
+        Firmware = Firmware,
+        CanSwitchOff = Has(NativeFeatures.Off),
+        GroupSize = GroupSize,
+        SensingChains = SensingChains,
+    };
 
     private static byte[] Number(Field field, int value) => [(byte)field, 4, .. NativeFrame.Pack([(uint)value])];
 

@@ -65,29 +65,36 @@ internal sealed partial class NativeSurface
         _playback = _playback with { Steps = next + 1 };
     }
 
+    public int Steps(CancellationToken cancellation) => StepsByItself ? StepsIn(Run(session => session.Status(cancellation), cancellation)) : _playback?.Steps ?? 0;
+
     public int Halt(CancellationToken cancellation)
     {
-        var status = Run(
-            session =>
-            {
-                session.Call(NativeCommand.Halt, [], cancellation);
-                return session.Status(cancellation);
-            },
-            cancellation);
-        (var playback, _playback) = (_playback, null);
-        if (playback is not { Source: not StepSource.Command })
+        Run(session => session.Call(NativeCommand.Halt, [], cancellation), cancellation);
+        int steps = _playback?.Steps ?? 0;
+        if (StepsByItself)
         {
-            return playback?.Steps ?? 0;
+            var status = Run(session => session.Status(cancellation), cancellation);
+            steps = StepsIn(status);
+            (_wanted, _receipt) = (_schedule[steps - 1], _receipt! with { Latches = status.Latches });
         }
 
-        if (_receipt is not { } receipt || receipt.Session != _session || status.Cause != LatchCause.Schedule || status.Steps - 1 >= _schedule.Length)
+        _playback = null;
+        return steps;
+    }
+
+    /// <summary>Whether every latch since PLAY was a step of this schedule.</summary>
+    private bool HasOnlyStepped(NativeStatus status) =>
+        _receipt is { } played && played.Session == _session && status.Steps - 1 < _schedule.Length && status.Latches - played.Latches == status.Steps - 1;
+
+    private int StepsIn(NativeStatus status)
+    {
+        if (HasOnlyStepped(status))
         {
-            _receipt = null;
-            throw new BlockLostException($"The board on {link.Name} rebooted, or its watchdog ran out, while it played its schedule.", "Check its power, and play the schedule again.");
+            return (int)status.Steps;
         }
 
-        (_wanted, _receipt) = (_schedule[status.Steps - 1], receipt with { Latches = status.Latches });
-        return (int)status.Steps;
+        (_receipt, _playback) = (null, null);
+        throw new BlockLostException($"The board on {link.Name} broke off its schedule: it rebooted, its watchdog ran out, or it could not drive its elements.", "Check its power, and play the schedule again.");
     }
 
     private uint PlayFrom(NativeSession session, int first, StepSource source, uint periodUs, CancellationToken cancellation) =>

@@ -7,7 +7,7 @@ namespace Testbed.Devices;
 /// <summary>The driver of boards that speak the native protocol. It remembers what it asked for, and restores that after a reboot.</summary>
 /// <param name="link">The connection, which the driver opens and disposes.</param>
 /// <param name="logger">Hears of reboots.</param>
-internal sealed partial class NativeSurface(Link link, ILogger logger) : ISurface, IReadBack, ISensing, IWatchdog, IStoredSchedule
+internal sealed partial class NativeSurface(Link link, ILogger logger) : ISurface, IReadBack, ISensing, IWatchdog, IStoredSchedule, IScheduleProgress
 {
     private readonly NativeWire _wire = new(link);
     private NativeSession? _session;
@@ -51,7 +51,7 @@ internal sealed partial class NativeSurface(Link link, ILogger logger) : ISurfac
     public bool Confirm(CancellationToken cancellation)
     {
         var status = Run(session => session.Status(cancellation), cancellation);
-        return IsUnbroken && (StepsByItself ? status.Cause == LatchCause.Schedule : status.Latches == _receipt!.Latches);
+        return IsUnbroken && (StepsByItself ? HasOnlyStepped(status) : status.Latches == _receipt!.Latches);
     }
 
     public void MakeSafe()

@@ -1,0 +1,25 @@
+using Testbed.Devices;
+using Testbed.Numerics;
+using Testbed.Simulation;
+
+namespace Testbed.Bench;
+
+/// <summary>A board on GPIO pins. Its emulator is a model of its chips, behind the real driver and GPIO library.</summary>
+internal abstract class GpioRig : BoardRig
+{
+    /// <summary>The bus of a real board, or of an emulated one on <paramref name="pins"/>.</summary>
+    protected GpioBus Bus(SurfaceSettings settings, GpioPort port, PinBoard? pins, int clockHz)
+    {
+        if (settings.Verify)
+        {
+            throw new BadInputException($"A {Name} board cannot be read back.", "Leave out --verify and surface.verify.");
+        }
+
+        if (pins is not null && settings.Emulator.Faults != new WireFaultSettings())
+        {
+            throw new BadInputException($"An emulated {Name} board has no serial wire to inject faults into.", "Leave out surface.emulator.faults.");
+        }
+
+        return new(pins ?? (IGpioHardware)new GpioHardware(), port, pins is null || settings.Emulator.Paced ? clockHz : null);
+    }
+}

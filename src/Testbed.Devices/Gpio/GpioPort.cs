@@ -1,0 +1,84 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Testbed.Numerics;
+
+namespace Testbed.Devices;
+
+/// <summary>The pins of one board, written like <c>gpio/data=4+14,clock=2,latch=3</c> or <c>gpiochip1/spi=0.0,sync=5</c>.</summary>
+internal sealed partial record GpioPort
+{
+    private const string Example = "Write it like gpio/data=4,clock=2,latch=3 or gpio/spi=0.0; docs/gpio.md lists the pins of each driver.";
+    private static readonly string[] Keys = ["data", "clock", "spi", "latch", "select", "sync", "trigger"];
+
+    public string Name { get; init; } = "emulated pins";
+
+    /// <summary>The number in /dev/gpiochipN; null is the machine's own header.</summary>
+    public int? Chip { get; init; }
+
+    /// <summary>The numbers in /dev/spidevB.C, which takes the place of the data and clock pins.</summary>
+    public (int Bus, int Select)? Spi { get; init; }
+
+    public IReadOnlyList<int> Data { get; init; } = [];
+
+    public int? Clock { get; init; }
+
+    public int? Latch { get; init; }
+
+    public IReadOnlyList<int> Selects { get; init; } = [];
+
+    public int? Sync { get; init; }
+
+    public int? Trigger { get; init; }
+
+    public int Chains => Spi is null ? Data.Count : 1;
+
+    public IEnumerable<int> Pins => Data.Concat(Selects).Concat(new[] { Clock, Latch, Sync, Trigger }.OfType<int>());
+
+    public static GpioPort Parse(string text)
+    {
+        if (Form().Match(text) is not { Success: true } form)
+        {
+            throw new BadInputException($"'{text}' does not name GPIO pins.", Example);
+        }
+
+        Dictionary<string, int[]> given = [];
+        foreach (string part in form.Groups["pins"].Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
+        {
+            string[] sides = part.Split('=', 2, StringSplitOptions.TrimEntries);
+            string key = Array.Find(Keys, known => known.Equals(sides[0], StringComparison.OrdinalIgnoreCase)) ?? throw Spelling.Unknown("GPIO line", sides[0], Keys);
+            int[] numbers = [.. sides[^1].Split(key == "spi" ? '.' : '+').Select(number => int.TryParse(number, CultureInfo.InvariantCulture, out int value) ? value : -1)];
+            if (numbers.Min() < 0 || (key is not ("data" or "select") && numbers.Length != (key == "spi" ? 2 : 1)) || !given.TryAdd(key, numbers))
+            {
+                throw new BadInputException($"'{part}' in the port '{text}' is malformed, or comes twice.", Example);
+            }
+        }
+
+        var port = new GpioPort
+        {
+            Name = text,
+            Chip = form.Groups["chip"] is { Success: true } chip ? int.Parse(chip.Value, CultureInfo.InvariantCulture) : null,
+            Spi = given.TryGetValue("spi", out int[]? spi) ? (spi[0], spi[1]) : null,
+            Data = given.GetValueOrDefault("data", []),
+            Clock = given.GetValueOrDefault("clock")?[0],
+            Latch = given.GetValueOrDefault("latch")?[0],
+            Selects = given.GetValueOrDefault("select", []),
+            Sync = given.GetValueOrDefault("sync")?[0],
+            Trigger = given.GetValueOrDefault("trigger")?[0],
+        };
+        port.Require(port.Spi is null ? port is { Data.Count: > 0, Clock: not null } : port is { Data.Count: 0, Clock: null }, "either data and clock, or spi");
+        return port.Pins.GroupBy(pin => pin).FirstOrDefault(same => same.Count() > 1) is { } twice
+            ? throw new BadInputException($"The port '{text}' uses pin {twice.Key} twice.", "Give each line its own pin.")
+            : port;
+    }
+
+    public void Require(bool holds, string what)
+    {
+        if (!holds)
+        {
+            throw new BadInputException($"The port '{Name}' must have {what}.", Example);
+        }
+    }
+
+    [GeneratedRegex(@"^\s*(?:/dev/)?gpio(?:chip(?<chip>[0-9]{1,6}))?/(?<pins>.*)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Form();
+}
