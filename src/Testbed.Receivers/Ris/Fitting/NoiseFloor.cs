@@ -1,0 +1,60 @@
+using MathNet.Numerics.Distributions;
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>
+/// The energy outside the span of X's columns. Every block is X times some channel whatever the surface did, so
+/// this is noise even when the schedule is wrong, and a residual above it is misfit.
+/// </summary>
+/// <param name="Energy">That energy.</param>
+/// <param name="Freedom">Its degrees of freedom; none when T ≤ L.</param>
+internal readonly record struct NoiseFloor(double Energy, double Freedom)
+{
+    // Keeps dependent columns of X from counting twice.
+    private const double Ridge = 1e-11;
+    private const double FalseAlarm = 1e-6, LeastRatio = 1.3;
+
+    public double Variance => Energy / Freedom;
+
+    /// <summary>From the capture's last pass, which looked at that much energy through the workspace's X.</summary>
+    public static NoiseFloor Of(RisWorkspace work, double energy, bool knownSymbols)
+    {
+        var shape = work.Shape;
+        int streams = shape.Streams, square = streams * streams;
+        Span<Complex> values = square <= 64 ? stackalloc Complex[3 * square] : new Complex[3 * square];
+        Span<Complex> gram = values[..square], sides = values[square..];
+        RowCombination.Multiply(LeftFactor.AdjointOf(work.Factors.X, shape.Symbols, streams), work.Factors.X, gram, streams);
+        work.Capture.ProjectionGram.CopyTo(sides);
+        gram.CopyTo(sides[square..]);
+        Vectors.Conjugate(sides);
+        for (int l = 0; l < square; l += streams + 1)
+        {
+            gram[l] *= 1 + Ridge;
+        }
+
+        if (!Cholesky.TrySolveInPlace(gram, streams, sides))
+        {
+            return default;
+        }
+
+        double inside = 0, rank = 0;
+        for (int l = 0; l < square; l += streams + 1)
+        {
+            inside += sides[l].Real;
+            rank += sides[square + l].Real;
+        }
+
+        rank = Math.Round(rank);
+        return new(Math.Max(energy - inside, 0), Math.Max(0, ((double)shape.Slabs * shape.Length) - (knownSymbols ? 0 : rank)) * (shape.Symbols - rank));
+    }
+
+    /// <summary>Whether the first variance exceeds the second by more than chance, by Fisher's test.</summary>
+    public static bool Exceeds(NoiseFloor a, NoiseFloor b) =>
+        a.Freedom >= 1 && b.Freedom >= 1 && a.Variance > LeastRatio * b.Variance && (b.Energy == 0 || Unlikely(a, b));
+
+    /// <summary>The rest of a residual with that many degrees of freedom: noise too, if the model is right.</summary>
+    public NoiseFloor Rest(double residual, double freedom) => new(Math.Max(residual - Energy, 0), freedom - Freedom);
+
+    private static bool Unlikely(NoiseFloor a, NoiseFloor b) => FisherSnedecor.CDF(2 * b.Freedom, 2 * a.Freedom, b.Variance / a.Variance) < FalseAlarm;
+}

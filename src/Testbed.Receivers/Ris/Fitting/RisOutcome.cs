@@ -1,0 +1,24 @@
+namespace Testbed.Receivers;
+
+/// <summary>How a fit ended; its factors and columns are in the workspace.</summary>
+/// <param name="Residual">‖Y − Ŷ‖².</param>
+/// <param name="Noise">The part of the residual that no channel could explain.</param>
+internal sealed record RisOutcome(double Residual, NoiseFloor Noise)
+{
+    public bool Converged { get; init; } = true;
+
+    /// <summary>The residual's share of the received energy after each iteration.</summary>
+    public IReadOnlyList<double> Convergence { get; init; } = [];
+
+    /// <summary>Whether the channel was fitted to given or decided symbols.</summary>
+    public bool FixedSymbols { get; init; }
+
+    /// <summary>The soft symbols, where the workspace holds the decided ones.</summary>
+    public Complex[]? SoftSymbols { get; init; }
+
+    /// <summary>Whether the symbols lie too far from the constellation for noise to be the cause.</summary>
+    public bool ForeignSymbols { get; init; }
+
+    /// <summary>Whether the columns are H ⋄ G.</summary>
+    public bool RankOne { get; init; } = true;
+}

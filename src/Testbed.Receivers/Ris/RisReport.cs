@@ -1,0 +1,177 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>Turns a finished fit into the estimate's arrays and the verdict on them.</summary>
+internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcome outcome, ComplexArray? knownSymbols)
+{
+    // Misfit that would add this much NMSE is a doubt; less is a warning.
+    private const double HarmfulMisfit = 1e-2;
+
+    // The fast fits find their residual as a difference of energies, which is blind below this share.
+    private const double Rounding = 1e-10;
+    private const string DeclarePath = "Set staticPath (--static-path), with a schedule that was designed for it.";
+    private readonly RisShape _shape = work.Shape;
+
+    /// <summary>What a receiver's earlier stage adds to the fit.</summary>
+    public EarlierStage Earlier { get; init; }
+
+    private long Unknowns => work.Unknowns(knownSymbols is not null, outcome.RankOne);
+
+    private double NoiseVariance => Math.Max(outcome.Residual, Rounding * work.Capture.Energy) / Math.Max(1, _shape.Observations - Unknowns);
+
+    public Estimate Estimate()
+    {
+        var arrays = RisArrays.Of(problem, work, outcome.RankOne);
+        var x = arrays["X"] = new ComplexArray([.. knownSymbols?.Data ?? outcome.SoftSymbols ?? work.Factors.X], _shape.Symbols, _shape.Streams);
+        var decisions = problem.Options.Constellation is { } constellation ? Decisions.Of(x, _shape.Streams, constellation) : null;
+        if (decisions is not null)
+        {
+            arrays["symbols"] = decisions.Points;
+        }
+
+        double[] energies = RisArrays.StreamEnergies(work);
+        double channelEnergy = energies.Sum(), gain = ErrorGain(energies) + Earlier.ErrorGain;
+        var evidence = new FitEvidence(work.Capture.Energy + Earlier.Energy, outcome.Residual + Earlier.Residual, _shape.Observations + Earlier.Observations, Unknowns + Earlier.Unknowns)
+        {
+            Iterations = outcome.Convergence.Count,
+            Converged = outcome.Converged,
+            Convergence = outcome.Convergence,
+            Evm = decisions?.Evm,
+        };
+        List<string> doubts = [], warnings = [];
+        if (double.IsPositiveInfinity(gain))
+        {
+            doubts.Add("This capture does not fix the channel: other channels fit it equally well. Use more blocks, or symbols that differ between the transmit antennas.");
+            var open = evidence.Judge(0, channelEnergy);
+            return new(arrays, open with { PredictedNmseDb = null, Doubts = [.. doubts, .. open.Doubts] });
+        }
+
+        double misfit = CheckFit(gain / channelEnergy, doubts, warnings);
+        CheckStreams(energies, gain, warnings);
+        if (FindsUndeclaredPath(gain, channelEnergy))
+        {
+            doubts.Add($"There is a path that does not change with the pattern, and none was declared. {DeclarePath}");
+        }
+
+        var quality = evidence.Judge(gain * misfit, channelEnergy);
+        return new(arrays, doubts.Count + warnings.Count == 0 ? quality : quality with { Doubts = [.. quality.Doubts, .. doubts], Warnings = [.. quality.Warnings, .. warnings] });
+    }
+
+    public bool FindsUndeclaredPath() => RisArrays.StreamEnergies(work) is var energies && FindsUndeclaredPath(ErrorGain(energies), energies.Sum());
+
+    private double ErrorGain(double[] energies)
+    {
+        if (!outcome.RankOne)
+        {
+            return work.Unmixer.ErrorGain();
+        }
+
+        if (work.Schedule.IsOrthogonal)
+        {
+            return RisBounds.Orthogonal(work, energies, outcome.FixedSymbols);
+        }
+
+        work.Linearization.Update();
+        return work.Linearization.CascadedBound(outcome.FixedSymbols, TraceProbe.Quick);
+    }
+
+    // Returns by how much the disturbance that reaches the channel exceeds the mean residual.
+    private double CheckFit(double nmsePerNoise, List<string> doubts, List<string> warnings)
+    {
+        NoiseFloor noise = outcome.Noise, rest = noise.Rest(outcome.Residual, _shape.Observations - Unknowns + Earlier.ResidualFreedom);
+        if (rest.Freedom < 1 && _shape.Observations > Unknowns)
+        {
+            warnings.Add("The channel has as many unknowns as the blocks give, so any schedule would fit and a wrong one would go unseen. Add blocks to check it.");
+        }
+
+        if (outcome.Residual <= Rounding * work.Capture.Energy)
+        {
+            return 1;
+        }
+
+        if (knownSymbols is not null && NoiseFloor.Exceeds(noise, rest) && noise.Energy > 0.1 * work.Capture.Energy)
+        {
+            doubts.Add("Much of the signal is not carried by the symbols X of the file. Check X, or leave it out so that it is estimated.");
+        }
+
+        if (!NoiseFloor.Exceeds(rest, noise))
+        {
+            return 1;
+        }
+
+        string finding = FormattableString.Invariant($"The fit leaves {Decibels.FromPower(rest.Variance / noise.Variance):F1} dB more than the noise explains");
+        if ((rest.Variance - noise.Variance) * nmsePerNoise > HarmfulMisfit)
+        {
+            doubts.Add($"{finding}. Check that the board played this schedule in this order and with these coefficients, and that the channel held still{(problem.HasStatic ? "" : "; for a path beside the surface, set staticPath (--static-path)")}.");
+        }
+        else
+        {
+            warnings.Add($"{finding}, and the predicted NMSE allows for that. Calibration or drift tracking may lower it.");
+        }
+
+        return rest.Variance / NoiseVariance;
+    }
+
+    private void CheckStreams(double[] energies, double gain, List<string> warnings)
+    {
+        double floor = 2 * NoiseVariance * gain / energies.Length;
+        for (int l = 0; l < energies.Length; l++)
+        {
+            if (energies[l] < floor && energies.Max() > 10 * floor)
+            {
+                warnings.Add($"Transmit antenna {l} (counting from 0) is lost in the noise on the surface's path. Check its cable.");
+            }
+        }
+
+        if (outcome.ForeignSymbols)
+        {
+            warnings.Add($"The symbols do not lie on {problem.Options.Constellation!.Name}, so the decisions are wrong and the channel was fitted without them. Check the constellation.");
+        }
+    }
+
+    private bool FindsUndeclaredPath(double gain, double channelEnergy)
+    {
+        if (problem.HasStatic || Earlier.Observations > 0)
+        {
+            return false;
+        }
+
+        var schedule = work.Schedule;
+        if (schedule.HasStatic)
+        {
+            // It was fitted only to take up the mean of the states, and should then be zero.
+            double weight = schedule.Weights[0, _shape.Elements].Real, path = RisArrays.StaticPath(work).Sum(Vectors.Power);
+            double error = NoiseVariance * ((_shape.Rows / (weight * work.Factors.SymbolEnergy(0))) + (gain * Vectors.Energy(schedule.Means) / _shape.Elements));
+            return path > 16 * error && path * weight > HarmfulMisfit * channelEnergy * schedule.Weights[0, 0].Real;
+        }
+
+        // An element that never changes takes the path up, and then towers over the others.
+        if (schedule.ConstantElement is not { } constant || _shape.Elements < 16)
+        {
+            return false;
+        }
+
+        double own = RisArrays.ElementEnergy(work, constant);
+        return own * (_shape.Elements - 1) > 20 * (channelEnergy - own) && Enumerable.Range(0, _shape.Elements).All(n => n == constant || own > 3 * RisArrays.ElementEnergy(work, n));
+    }
+}
+
+/// <summary>What a stage before the main fit received, left unexplained and passed on.</summary>
+internal readonly record struct EarlierStage
+{
+    /// <summary>Received energy that the main fit does not see.</summary>
+    public double Energy { get; init; }
+
+    public double Residual { get; init; }
+
+    public long Observations { get; init; }
+
+    public long Unknowns { get; init; }
+
+    /// <summary>The squared error that it adds to the channel, at unit noise.</summary>
+    public double ErrorGain { get; init; }
+
+    /// <summary>The energy that it may add to the main fit's residual, at unit noise.</summary>
+    public double ResidualFreedom { get; init; }
+}
