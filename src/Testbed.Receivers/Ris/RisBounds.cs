@@ -43,7 +43,7 @@ internal static class RisBounds
         (string Name, double Gain)[] gains =
         [
             ("crb", Cascaded(known: false)),
-            ("crbKnownSymbols", Cascaded(known: true)),
+            ("knownSymbols", Cascaded(known: true)),
             ("crbH", model.FactorBound(FreeFactors.H) / h.Energy),
             ("crbG", model.FactorBound(FreeFactors.G) / g.Energy),
         ];

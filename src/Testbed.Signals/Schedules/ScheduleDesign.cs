@@ -11,11 +11,7 @@ internal static class ScheduleDesign
 
     public static Schedule For(SurfaceInfo surface, ScheduleRequest request)
     {
-        if (Math.Max(request.Blocks ?? 0, request.Blocks is null ? request.Streams * (surface.Elements + 1L) : 0) * request.Streams > MaxCodeEntries)
-        {
-            throw new BadInputException($"The code W would have more than {MaxCodeEntries} entries.", "Use fewer blocks, transmit antennas or elements.");
-        }
-
+        RequireSize(request, surface.Elements + 1);
         request = request.Kind == ScheduleKind.Auto ? request with { Kind = Choose(surface, request) } : request;
         return request.Kind switch
         {
@@ -31,6 +27,7 @@ internal static class ScheduleDesign
     /// <summary>Given patterns: with a code, once; without, once for each stream under a DFT code.</summary>
     public static Schedule Given(SurfaceInfo surface, ScheduleRequest request, IReadOnlyList<int[]> patterns, ComplexMatrix? code)
     {
+        RequireSize(request, patterns.Count);
         foreach (int[] states in patterns)
         {
             surface.Check(new SurfacePattern(states));
@@ -45,6 +42,14 @@ internal static class ScheduleDesign
     /// <summary>The first columns of the DFT matrix of that many rows.</summary>
     public static ComplexMatrix DftCode(int blocks, int streams) =>
         ComplexMatrix.Create(blocks, streams, (k, l) => Phases.Root(-(long)k * l, blocks));
+
+    private static void RequireSize(ScheduleRequest request, long patterns)
+    {
+        if ((request.Blocks ?? (request.Streams * patterns)) * request.Streams > MaxCodeEntries)
+        {
+            throw new BadInputException($"The code W would have more than {MaxCodeEntries} entries.", "Use fewer blocks, transmit antennas or elements.");
+        }
+    }
 
     private static ScheduleKind Choose(SurfaceInfo surface, ScheduleRequest request)
     {

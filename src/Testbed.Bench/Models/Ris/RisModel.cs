@@ -22,7 +22,7 @@ internal sealed class RisModel : MeasurementModel
         var schedule = Uses(settings, "cascaded-krf") && settings.Schedule is { Kind: ScheduleKind.Auto, Path: null }
             ? settings.Schedule with { Kind = ScheduleKind.Constant }
             : settings.Schedule;
-        return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath), settings.SymbolsPerBlock, offBlocks);
+        return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath, settings.Surface), settings.SymbolsPerBlock, offBlocks);
     }
 
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random) =>
@@ -53,6 +53,39 @@ internal sealed class RisModel : MeasurementModel
 
     public override ReceiverOptions Options(Settings settings) =>
         base.Options(settings) with { Ris = new RisOptions { FirstStage = settings.Ris.FirstStage } };
+
+    public override IEnumerable<(string Name, double Value)> Bounds(Settings settings, Trial trial) =>
+        trial.Truth.Contains("H") && trial.Truth.Contains("G") && !trial.Truth.Contains("Heq")
+            ? RisProblem.Read(trial.Blocks, Options(settings)).Bounds(trial.Truth, trial.NoiseVariance)
+            : [];
+
+    public override IEnumerable<(string Name, double Value)> Metrics(Settings settings, Trial trial, Estimate estimate)
+    {
+        ArraySet found = estimate.Arrays, truth = trial.Truth;
+        if (found.Find("Hd") is { } direct && truth.Find("Hd") is { } trueDirect && direct.Data.Length == trueDirect.Data.Length)
+        {
+            yield return ("directNmse", Scores.Nmse(direct, trueDirect));
+        }
+
+        if (found.Find("H") is { Rank: 2 } h && found.Find("G") is { Rank: 2 } g && truth.Find("H") is { } trueH && truth.Find("G") is { } trueG)
+        {
+            yield return ("alignedHNmse", AlignedNmse(h.AsMatrix().Transpose(), trueH.AsMatrix().Transpose()));
+            yield return ("alignedGNmse", AlignedNmse(g.AsMatrix(), trueG.AsMatrix()));
+        }
+    }
+
+    // The paper scores H and G after giving each element the scale that the truth has, which no receiver can know.
+    private static double AlignedNmse(ComplexMatrix estimate, ComplexMatrix truth)
+    {
+        var aligned = estimate.Copy();
+        for (int n = 0; n < truth.Rows; n++)
+        {
+            double energy = Vectors.Energy(estimate.Row(n));
+            Vectors.Scale(aligned.Row(n), energy > 0 ? Vectors.Inner(estimate.Row(n), truth.Row(n)) / energy : 0);
+        }
+
+        return Scores.Nmse(aligned.AsArray(), truth.AsArray());
+    }
 
     private static int OffBlocks(Settings settings) => settings.Ris.OffBlocks ?? (Uses(settings, "e-tals") ? settings.TransmitAntennas : 0);
 
