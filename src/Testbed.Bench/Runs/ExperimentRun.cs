@@ -62,8 +62,11 @@ internal static class ExperimentRun
     }
 
     /// <summary>Opens the bench, and refuses an experiment that its receiver cannot identify before anything is sent.</summary>
-    public static Rig Open(Settings settings, RunFolder? folder, JobContext job) =>
-        Rig.Open(settings, job, folder, rig => rig.Design.Require(rig.Symbols).ForEach(rig.Findings.Warn));
+    public static Rig Open(Settings settings, RunFolder? folder, JobContext job) => Rig.Open(settings, job, folder, rig =>
+    {
+        rig.Design.Require(rig.Symbols).ForEach(rig.Findings.Warn);
+        rig.Design.Calibration.Doubts.ToList().ForEach(rig.Findings.Doubt);
+    });
 
     /// <summary>The training's blocks after those already stored, each reported as progress once it is taken.</summary>
     public static IEnumerable<CapturedBlock> Blocks(Rig rig, IReadOnlyList<CapturedBlock> stored)

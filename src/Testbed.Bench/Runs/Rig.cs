@@ -128,7 +128,7 @@ internal sealed class Rig : IDisposable
     private ISensing Sensing => Surface.Find<ISensing>()
         ?? throw new BadInputException($"The '{_board.Info.Driver}' board senses nothing.", "Use a hybrid surface, or another model.");
 
-    private CapturedBlock CaptureOnce(SurfacePattern pattern, BlockRequest request) => MeasureOnce(pattern, () =>
+    public CapturedBlock CaptureOnce(SurfacePattern pattern, BlockRequest request) => MeasureOnce(pattern, () =>
     {
         var block = new CapturedBlock(
             Radio.Capture(request, Job.Cancellation),

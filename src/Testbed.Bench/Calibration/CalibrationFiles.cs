@@ -1,0 +1,125 @@
+using System.Text.RegularExpressions;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>What <c>calibrate --import</c> wrote.</summary>
+internal sealed record ImportResult(string File, int States, int? Elements, int Frequencies, IReadOnlyList<string> Warnings);
+
+/// <summary>The only code that writes calibration files. It never replaces one that belongs to another board or frequency.</summary>
+internal static class CalibrationFiles
+{
+    public const string Name = "calibration.json", JUnit = "junit.xml";
+
+    /// <summary>What a calibration starts from: its own earlier steps, else the file in use, whose other findings it keeps.</summary>
+    public static CalibrationRecord Start(Settings settings, Rig rig, string script, CalibrationRecord? draft)
+    {
+        var surface = rig.Design.Surface;
+        CalibrationRecord? Checked(CalibrationRecord? record, string what, string cure) =>
+            record is not null && (CalibrationInUse.Misfit(record, surface) ?? CalibrationInUse.Mismatches(record, settings, surface).Select(mismatch => $"it {mismatch}").FirstOrDefault()) is { } reason
+                ? throw new BadInputException($"{what}: {reason}.", cure)
+                : record;
+        var inUse = Checked(Existing(settings.Calibration.Path), $"The calibration {settings.Calibration.Path} will not be replaced", "Name another file with --save, or remove this one.");
+        var record = Checked(draft, "The calibration cannot carry on", "Connect the same board at the same frequency, or start a new calibration.") ?? inUse;
+        if (settings.Calibration.Path is { Length: > 0 } path && inUse is { Simulated: false } && rig.SurfaceIdentity.Simulated)
+        {
+            throw new BadInputException($"The calibration {path} is of a real board, and this one is emulated.", "Set surface.port, or name another file with --save.");
+        }
+
+        // What was found on an emulator says nothing of a real board.
+        var kept = record is { Simulated: true } && draft is null && !rig.SurfaceIdentity.Simulated ? null : record;
+        return (kept ?? new CalibrationRecord { Created = default }) with
+        {
+            Created = DateTimeOffset.UtcNow,
+            ProgramVersion = Stamps.ProgramVersion,
+            Source = script,
+            Simulated = rig.SurfaceIdentity.Simulated,
+            Driver = surface.Driver,
+            Serial = surface.Serial,
+            Elements = surface.Elements,
+            FrequencyHz = settings.Radio.FrequencyHz ?? kept?.FrequencyHz,
+        };
+    }
+
+    public static CalibrationResult Finish(Settings settings, Rig rig, RunFolder folder, string script, CalibrationProgress progress)
+    {
+        string[] failures = [.. progress.Steps.SelectMany(step => step.Failures.Select(failure => $"{step.Name}: {failure}")), .. rig.Findings.Doubts];
+        var result = new CalibrationResult
+        {
+            Name = script,
+            Passed = failures.Length == 0,
+            Folder = folder.Root,
+            File = failures.Length > 0 ? null : settings.Calibration.Path is { Length: > 0 } path ? path : folder.File(Name),
+            Surface = rig.SurfaceIdentity,
+            Radio = rig.RadioIdentity,
+            StuckElements = progress.Draft.StuckElements,
+            Steps = progress.Steps,
+            Warnings = rig.Findings.Warnings,
+            Doubts = failures,
+        };
+        JUnitFile.Write(folder.File(JUnit), script, progress.Steps);
+        progress.Draft.Write(folder.File(result.File is null ? "rejected.json" : Name));
+        if (result.File is not null && result.File != folder.File(Name))
+        {
+            progress.Draft.Write(result.File);
+        }
+
+        AtomicFile.WriteText(folder.Result, JsonOutput.ToText(result));
+        (progress with { Status = RunStatus.Done }).Write(folder.Root);
+        return result;
+    }
+
+    /// <summary>Makes the file that the settings name from one CSV table, or from a network file for each state.</summary>
+    public static ImportResult Import(Settings settings, IReadOnlyList<string> files, string parameter, string? serial)
+    {
+        string path = settings.Calibration.Path is { Length: > 0 } named ? named : throw new BadInputException("There is no calibration file to write.", "Name one with --save FILE.");
+        List<string> warnings = [];
+        var table = files is [var one] && !Regex.IsMatch(one, @"\.([sS][0-9]+[pP]|[tT][sS])$")
+            ? TableImport.FromCsv(TextFile.Read(one), one, warnings)
+            : TableImport.FromNetworks([.. files.Select(NetworkFile.Read)], parameter);
+        var old = Existing(path);
+        if (Differ(serial, old?.Serial) || Differ(table.StateCount, old?.Table?.StateCount) || Differ(table.Elements, old?.Elements))
+        {
+            throw new BadInputException($"The calibration {path} will not be replaced: it is for a board with another serial number, or another number of states or elements.", "Name another file with --save, or remove this one.");
+        }
+
+        if ((serial ?? old?.Serial) is null)
+        {
+            warnings.Add("The file is tied to no board; give --serial to have its use on another one noticed.");
+        }
+
+        var record = (old is { Simulated: false } ? old : new CalibrationRecord { Created = default }) with
+        {
+            Created = table.Created,
+            ProgramVersion = Stamps.ProgramVersion,
+            Source = string.Join(", ", files.Select(Path.GetFileName)),
+            Serial = serial ?? old?.Serial,
+            FrequencyHz = settings.Radio.FrequencyHz ?? old?.FrequencyHz,
+            Table = table,
+            OffReflection = null,
+        };
+        record.Write(path);
+        return new ImportResult(path, table.StateCount, table.Elements, table.Rows.Count / (table.Elements ?? 1), warnings);
+    }
+
+    private static bool Differ(object? first, object? second) => first is not (null or "") && second is not (null or "") && !first.Equals(second);
+
+    private static CalibrationRecord? Existing(string? path)
+    {
+        if (string.IsNullOrEmpty(path))
+        {
+            return null;
+        }
+
+        AtomicFile.RequireFileName(path);
+        try
+        {
+            return File.Exists(path) ? CalibrationRecord.Read(path) : null;
+        }
+        catch (BadInputException e)
+        {
+            throw new BadInputException($"{e.Cause} It will not be replaced.", "Name another file with --save, or remove this one.", e);
+        }
+    }
+}

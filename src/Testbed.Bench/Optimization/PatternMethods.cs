@@ -1,0 +1,114 @@
+using Testbed.Numerics;
+using Testbed.Receivers;
+using Testbed.Signals;
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>The three ways to find a pattern on an open bench. Each leaves its data in the folder.</summary>
+/// <param name="rig">The bench.</param>
+/// <param name="probe">Takes the readings.</param>
+/// <param name="folder">The optimisation's folder.</param>
+/// <param name="template">The power split and the scattering matrix of the training, which the chosen pattern keeps.</param>
+internal sealed class PatternMethods(Rig rig, LinkProbe probe, RunFolder folder, SurfacePattern template)
+{
+    private const int ReadingsAnElement = 16;
+    private readonly OptimizeSettings _aim = rig.Settings.Optimize;
+    private readonly SurfaceInfo _surface = rig.Design.Surface;
+    private bool _trained;
+
+    /// <summary>The readings of the latest choice.</summary>
+    public long Readings { get; private set; }
+
+    /// <summary>The noise of one sample that the latest choice assumed.</summary>
+    public double Noise { get; private set; }
+
+    public static int PowerReadings(OptimizeSettings aim, int elements) => aim.Readings ?? Math.Max(ReadingsAnElement * elements, 4 * PowerFit.FewestReadings);
+
+    public static void RequireGoalOfPowers(OptimizeSettings aim)
+    {
+        if (aim.Goal == OptimizeGoal.Rate || aim.NullUsers.Count + aim.NullAntennas.Count > 0)
+        {
+            throw new BadInputException("Power readings tell neither the rate nor the users and antennas apart.", "Use the goal power or null with no list, or the method estimate with a radio.");
+        }
+    }
+
+    /// <param name="firstFrame">The frame in which the training starts.</param>
+    /// <param name="measuredNoise">The noise of one sample, or 0 where the readings do not show it.</param>
+    public PatternChoice ByEstimate(int firstFrame, double measuredNoise)
+    {
+        var (design, settings) = (rig.Design, rig.Settings);
+        int lastFrame = probe.Frame;
+        probe.Frame = firstFrame;
+        // The first training is the very one that `run` would capture.
+        CapturedBlock[] captures = _trained ? probe.Play(design.Training, rig.Symbols, "Capturing") : [.. ExperimentRun.Blocks(rig, [])];
+        (probe.Frame, _trained, Readings) = (lastFrame, true, captures.Length);
+        var blocks = Decoding.Marked(design.BlockFile(design.Training.Assemble(captures), rig.Symbols, settings.Receiver), settings);
+        ArrayFile.Write(folder.Blocks, blocks);
+        var (arrays, quality) = Decoding.Prepare(settings, blocks).Decode(blocks);
+        ArrayFile.Write(folder.Estimate, arrays);
+        quality = DriftTracking.Review(blocks, quality);
+        if (arrays.Find("cascaded") is { } found && !double.IsFinite(found.Energy))
+        {
+            return new(template with { States = new int[_surface.Elements] }) { Doubts = ["The estimate is not finite, so no pattern was chosen.", .. quality.Doubts] };
+        }
+
+        var estimate = EstimatedLink.Of(arrays, settings.Radio.FrequencyHz, _ => { });
+        // Noise in the estimate lines up with the pattern that is chosen from it; Wiener's factor takes that promise back.
+        double error = Decibels.ToPower(Math.Min(quality.PredictedNmseDb ?? -400, 0));
+        double scale = Math.Sqrt(design.Calibration.TrueSplit(template.PowerSplit)) / (1 + error);
+        var link = LinkModel.Of(estimate.Cascaded, estimate.Direct, _surface.Table) with { CanSwitchOff = _surface.CanSwitchOff };
+        link = link with { Paths = link.Paths.Scaled(scale) };
+        foreach (int n in design.Calibration.Stuck)
+        {
+            link.Paths.Row(n).Clear();
+        }
+
+        double sample = Math.Max(link.MeanPower * link.Streams / link.Static.Length, 1e-290);
+        Noise = _aim.NoiseDb is { } given ? Decibels.ToPower(given) : measuredNoise > 1e-12 * sample ? measuredNoise : sample / Decibels.ToPower(Math.Clamp(quality.SnrDb ?? 60, -60, 60));
+        var goal = _aim.GoalFor(link, Noise, error);
+        var choice = estimate.Factors is var (h, g) && template.Scattering is { } s0
+            ? WithFreeScattering(link, h.Scaled(scale), g, s0.Columns, goal)
+            : PatternChoice.Of(link, goal, template, rig.Job.Cancellation);
+        return choice with { Warnings = quality.Warnings, Doubts = quality.Doubts };
+    }
+
+    public PatternChoice ByPower(SeededRandom random)
+    {
+        int[][] patterns = [.. Enumerable.Range(0, PowerReadings(_aim, _surface.Elements)).Select(_ => probe.RandomStates(random))];
+        double[] powers = probe.Each(patterns.Length, "Reading powers", k => Read(patterns[k]));
+        Readings = patterns.Length;
+        CsvOutput.Write(folder.File("powers.csv"), ["pattern", "power (dBm)"], patterns.Select((states, k) => (object?[])[PatternFiles.Format(new SurfacePattern(states), _surface), Decibels.FromPower(powers[k])]));
+        return PatternChoice.OfPowers(patterns, powers, _surface.Table, _aim.Goal, template, rig.Job.Cancellation);
+    }
+
+    public PatternChoice ByGreedy()
+    {
+        int total = _aim.Readings ?? GreedySearch.OnePass(_surface.Elements, _surface.Table.States);
+        Readings = 0;
+        return new(template with
+        {
+            States = GreedySearch.Run(_surface.Elements, _surface.Table.States, total, states =>
+            {
+                rig.Job.Progress(new JobProgress("Searching", ++Readings, total));
+                return _aim.Goal == OptimizeGoal.Null ? -Read(states) : Read(states);
+            }),
+        });
+    }
+
+    // One reading lasts as long as one block of the training, so that the methods can be compared.
+    private double Read(int[] states) => Vectors.Energy(probe.Sound(template with { States = states }, probe.Pilots(rig.Settings.SymbolsPerBlock)).Channel);
+
+    // The matrix can give any phase, so each element holds its strongest state.
+    private PatternChoice WithFreeScattering(LinkModel link, ComplexMatrix h, ComplexMatrix g, int group, LinkGoal goal)
+    {
+        int[] candidates = BalancedPatterns.Spread(link.Table.States, 64);
+        int[] states = [.. Enumerable.Range(0, g.Rows).Select(n => candidates.MaxBy(state => Math.Round(link.Table.Coefficient(n, state).Magnitude, 9)))];
+        Complex[] held = [.. states.Select((state, n) => link.Table.Coefficient(n, state))];
+        // The symmetry is that of the matrix and the states' phases together.
+        var search = new ScatteringSearch(link.Static, h, ComplexMatrix.Create(g.Rows, g.Columns, (n, l) => held[n].Magnitude * g[n, l]), group, _aim.Reciprocal);
+        var blocks = search.Best(goal, rig.Job.Cancellation);
+        var sent = ComplexMatrix.Create(g.Rows, group, (n, j) => blocks[n, j] * Complex.FromPolarCoordinates(1, -held[n - (n % group) + j].Phase));
+        return PatternChoice.Expecting(template with { States = states, Scattering = sent }, search.Channel(blocks), link, goal) with { FreeScattering = true };
+    }
+}
