@@ -55,15 +55,16 @@ internal sealed class BoardPlan
 
     private static SurfaceInfo Shape(SurfaceSettings settings, SurfaceInfo wanted)
     {
-        int rows = settings.Rows ?? (wanted.Elements / settings.Columns) ?? wanted.Rows, columns = settings.Columns ?? (wanted.Elements / rows);
-        if (settings.Rows is null != settings.Columns is null && rows * columns != wanted.Elements)
+        long elements = (long)wanted.Rows * wanted.Columns;
+        long rows = settings.Rows ?? (elements / settings.Columns) ?? wanted.Rows, columns = settings.Columns ?? (elements / rows);
+        if (settings.Rows is null != settings.Columns is null && rows * columns != elements)
         {
-            throw new BadInputException($"{wanted.Elements} elements do not fill {(settings.Rows is null ? $"{columns} columns" : $"{rows} rows")}.", "Give both surface.rows and surface.columns.");
+            throw new BadInputException($"{elements} elements do not fill {(settings.Rows is null ? $"{columns} columns" : $"{rows} rows")}.", "Give both surface.rows and surface.columns.");
         }
 
-        return (long)rows * columns <= MostElements
-            ? wanted with { Rows = rows, Columns = columns }
-            : throw new BadInputException($"A board of {rows}×{columns} elements is beyond the limit of {MostElements}.", "Use fewer rows or columns.");
+        return rows * columns <= MostElements
+            ? wanted with { Rows = (int)rows, Columns = (int)columns }
+            : throw new BadInputException($"A board of {rows}×{columns} elements is beyond the limit of {MostElements}.", "Use fewer elements, rows or columns, or smaller groups.");
     }
 
     private SeededRandom Random(long seed) => new SeededRandom(Settings.Emulator.Seed ?? seed).Fork("board", _index);

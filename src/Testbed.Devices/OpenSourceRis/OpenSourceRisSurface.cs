@@ -29,14 +29,14 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
     public SurfaceInfo Open(CancellationToken cancellation)
     {
         link.Open();
-        int asked = 0;
+        var (asked, serial) = (0, (string?)null);
         _serial = link.Exchange(
             _ =>
             {
                 _dialogue.Synchronise(cancellation);
 
                 // Firmware 1.0 answers everything but this question.
-                return asked++ >= Math.Clamp(link.Options.Retries, 1, MostSerialQuestions) ? "" : AskTwice(BoardLineKind.Serial, cancellation);
+                return serial is null && asked++ >= Math.Clamp(link.Options.Retries, 1, MostSerialQuestions) ? "" : Agreed(BoardLineKind.Serial, ref serial, cancellation);
             },
             cancellation);
         _identifiedConnection = link.Connections;
@@ -69,7 +69,8 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
 
     public SurfacePattern ReadPattern(CancellationToken cancellation)
     {
-        string digits = Exchange(_ => _dialogue.Ask(BoardLineKind.Pattern, cancellation) is var held && held == _applied ? held : AskTwice(BoardLineKind.Pattern, cancellation), cancellation);
+        string? expected = _applied;
+        string digits = Exchange(_ => Agreed(BoardLineKind.Pattern, ref expected, cancellation), cancellation);
         _whenApplied = digits == _applied ? _whenApplied : null;
         return new SurfacePattern(HexStates.Parse(digits, Nominal.Elements)!);
     }
@@ -97,13 +98,19 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
     private void Latch(string digits, CancellationToken cancellation)
     {
         (_applied, _whenApplied) = (digits, null);
+        bool acknowledged = false;
         _whenApplied = Exchange(
             _ =>
             {
-                _dialogue.Set(digits, cancellation);
-                return !verify || _dialogue.Ask(BoardLineKind.Pattern, cancellation) == digits
-                    ? History
-                    : throw new BadAnswerException("the pattern that it reads back is not the one sent");
+                // When only the reading back went unanswered, only that is repeated.
+                if (!acknowledged)
+                {
+                    _dialogue.Set(digits, cancellation);
+                    acknowledged = true;
+                }
+
+                acknowledged = !verify || _dialogue.Ask(BoardLineKind.Pattern, cancellation) == digits;
+                return acknowledged ? History : throw new BadAnswerException("the pattern that it reads back is not the one sent");
             },
             cancellation);
     }
@@ -114,15 +121,27 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
         return History == _whenApplied && (!verify || answer == _applied);
     }
 
-    // With no checksum, two answers that agree are the only evidence of either.
-    private string AskTwice(BoardLineKind kind, CancellationToken cancellation) =>
-        _dialogue.Ask(kind, cancellation) is var first && first == _dialogue.Ask(kind, cancellation) ? first : throw new BadAnswerException("it gives different answers to one question");
+    // With no checksum, an answer counts only when it repeats the one before, or what was expected.
+    private string Agreed(BoardLineKind kind, ref string? last, CancellationToken cancellation)
+    {
+        for (int question = 0; question < 2; question++)
+        {
+            (string? before, last) = (last, _dialogue.Ask(kind, cancellation));
+            if (last == before)
+            {
+                return last;
+            }
+        }
+
+        throw new BadAnswerException("it gives different answers to one question");
+    }
 
     private T Exchange<T>(Func<int, T> attempt, CancellationToken cancellation) => link.Exchange(
         number =>
         {
             // USB ports are numbered as they come, so another board may have taken this one's name.
-            if (link.Connections != _identifiedConnection && _serial.Length > 0 && AskTwice(BoardLineKind.Serial, cancellation) is var serial && serial != _serial)
+            string? serial = _serial;
+            if (link.Connections != _identifiedConnection && _serial.Length > 0 && Agreed(BoardLineKind.Serial, ref serial, cancellation) != _serial)
             {
                 throw new DeviceFaultException(
                     $"After reconnecting, {link.Name} is the board with serial number {serial}, not {_serial}.",

@@ -16,6 +16,9 @@ internal sealed record BoardOrder(int Boards, int Elements, Func<IReadOnlyList<i
 internal sealed class PatternList
 {
     private const long MostStates = 1L << 26;
+
+    // Names, and perhaps units under them.
+    private const int MostHeaderRows = 2;
     private const string Forms = "Write each pattern on one line: 0x and its hex digits, or the state of each element.";
     private readonly TextTable _table;
     private readonly List<PatternRow> _rows = [];
@@ -24,7 +27,7 @@ internal sealed class PatternList
     private PatternList(TextTable table)
     {
         _table = table;
-        TextRow? header = null;
+        List<TextRow> titles = [];
         foreach (var row in table.Rows.Select(PatternRow.Of).Where(row => row.Words.Count + row.Items.Count > 0))
         {
             if (row.IsPattern)
@@ -33,15 +36,24 @@ internal sealed class PatternList
             }
             else if (_rows.Count == 0)
             {
-                header = row.Source;
+                titles.Add(row.Source);
             }
-            else if (header is null || !header.Cells.SequenceEqual(row.Source.Cells))
+            else if (!titles.TakeLast(MostHeaderRows).Any(title => title.Cells.SequenceEqual(row.Source.Cells)))
             {
-                throw row.Source.Error($"'{TextFile.Excerpt(string.Join(' ', row.Source.Cells))}' is not a pattern.", $"{Forms} Start a comment with #.");
+                throw NotAPattern(row.Source);
             }
         }
 
-        _power = _rows.Count > 0 ? new PowerColumn(header, _rows, table.DecimalMark) : throw new BadInputException($"{table.Source} holds no pattern.", Forms);
+        var first = _rows.Count > 0 ? _rows[0].Source : throw new BadInputException($"{table.Source} holds no pattern.", Forms);
+        int last = first.Cells.Count - 1;
+
+        // A row shaped like the first reading is a reading that lost its pattern, not a title.
+        if (titles is [.., var above] && last > 0 && above.Cells.Count == last + 1 && above.TryNumber(last, out _) && first.TryNumber(last, out _))
+        {
+            throw NotAPattern(above);
+        }
+
+        _power = new PowerColumn([.. titles.TakeLast(MostHeaderRows)], _rows, table.DecimalMark);
     }
 
     public int Count => _rows.Count;
@@ -87,6 +99,9 @@ internal sealed class PatternList
             throw row.Source.Error(char.ToLowerInvariant(error.Cause[0]) + error.Cause[1..], error.Cure);
         }
     }
+
+    private static BadInputException NotAPattern(TextRow row) =>
+        row.Error($"'{TextFile.Excerpt(string.Join(' ', row.Cells))}' is not a pattern.", $"{Forms} Start a comment with #.");
 
     private static int[] FromWords(PatternRow row, IReadOnlyList<string> words, SurfaceInfo surface, BoardOrder? order)
     {

@@ -9,7 +9,7 @@ namespace Testbed.Storage;
 /// <param name="Items">States, a power, labels; each with its column.</param>
 internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> Words, IReadOnlyList<(int Column, string Text)> Items)
 {
-    private static readonly char[] Gaps = [' ', '\t', '\n', '\u00A0', '[', ']', '(', ')', '{', '}', '\'', '"', ';', '|', '='];
+    private static readonly char[] Gaps = [' ', '\t', '\n', '\u00A0', '[', ']', '{', '}', '\'', '"', ';', '|', '='];
 
     /// <summary>Whether the row is meant as a pattern, sound or not, and so is no title.</summary>
     public bool IsPattern => Words.Count > 0 || Items.Any(item => HexRun().IsMatch(item.Text))
@@ -34,7 +34,8 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
             cell = words.Count > 0 ? Label().Replace(cell, " ") : cell;
             foreach (string piece in Unit().Replace(cell, " ").Split(Gaps, StringSplitOptions.RemoveEmptyEntries))
             {
-                if (piece.Trim(',') is { Length: > 0 } text)
+                // Brackets go, except from (41.5), which is a spreadsheet's negative number.
+                if ((piece is ['(', _, .., ')'] ? piece : piece.Trim(',', '(', ')')) is { Length: > 0 } text)
                 {
                     items.Add((column, text));
                 }
@@ -79,6 +80,7 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
     [GeneratedRegex(@"(?<![A-Za-z])[dD][bB][mM]?(?![A-Za-z])")]
     private static partial Regex Unit();
 
-    [GeneratedRegex(@"(?:^|[ \t])(?://|%|#(?!0[xX]))")]
+    // Neither a pattern as the board echoes it, nor a spreadsheet's failed cell.
+    [GeneratedRegex(@"(?:^|[ \t])(?://|%|#(?!0[xX]|[A-Z/0]+[!?]|N/A))")]
     private static partial Regex Comment();
 }

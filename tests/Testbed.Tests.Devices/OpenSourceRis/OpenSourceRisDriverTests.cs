@@ -63,6 +63,16 @@ public sealed class OpenSourceRisDriverTests : IDisposable
     }
 
     [Fact]
+    public void Gets_on_although_every_third_answer_is_lost()
+    {
+        _board.OnAnswer = answer => _board.Heard.Count % 3 == 2 ? "" : answer;
+        var surface = Open(verify: true);
+        surface.Apply(First, default);
+        surface.Apply(Last, default);
+        Assert.Equal(("12", LastDigits), (_info!.Serial, _board.Held));
+    }
+
+    [Fact]
     public void A_repeated_OK_is_not_taken_for_the_next_patterns()
     {
         var surface = Open();

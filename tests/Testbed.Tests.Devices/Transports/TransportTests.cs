@@ -81,6 +81,15 @@ public sealed class TransportTests
     }
 
     [NeedsFact("linux")]
+    public void A_port_that_another_program_made_exclusive_is_busy()
+    {
+        using var terminal = PseudoTerminal.TryOpen()!;
+        using var other = new System.IO.Ports.SerialPort(terminal.Name);
+        other.Open();
+        Assert.Contains("busy", Assert.Throws<DeviceFaultException>(() => Ports.Open(terminal.Name)).Cause);
+    }
+
+    [NeedsFact("linux")]
     public void A_board_has_one_owner_under_any_of_its_names()
     {
         using var folder = new TempFolder();

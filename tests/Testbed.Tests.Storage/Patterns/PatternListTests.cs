@@ -31,6 +31,7 @@ public sealed class PatternListTests
     [InlineData("-41.5, 0x{A}\n-60, 0x{B}\n")]
     [InlineData("1,0x{A},-41.5\n2,0x{B},-60\n")]
     [InlineData("Power log, day 2\nTime;Pattern;Rx power (dBm);Tx power\n0,25;0x{A};-41,5;10\n0,75;0x{B};-60;10\n")]
+    [InlineData("time,pattern,power\ns,hex,log\n#DIV/0!,0x{A},-41.5\n0.5,0x{B},-60\n")]
     [InlineData("0 1 2 3 -41.5\n3 2 1 0 -60\n")]
     public void The_power_beside_each_pattern_is_read(string text) => Assert.Equal([-41.5, -60], Parse(text).PowersDbm());
 
@@ -39,6 +40,10 @@ public sealed class PatternListTests
     [InlineData("0x{A},0.25,-41.5\n0x{B},0.75,-60\n", "line 1: both")]
     [InlineData("pattern,power\n0x{A},-41,5\n0x{B},-60,2\n", "line 2: both")]
     [InlineData("pattern,power\n0x{A},-41.5\n0x{B},NaN\n", "line 3: the power 'NaN'")]
+    [InlineData("0x{A},(41.5)\n", "line 1: the pattern has no power")]
+    [InlineData("0,1,2,3,\n3,2,1,0,-60\n", "line 1: the pattern has no power")]
+    [InlineData("a,b,c,d,power\n0,1,2,3,\n", "line 1: the header names 5 columns")]
+    [InlineData("lost,-41.5\n0x{B},-60\n", "line 1: 'lost -41.5' is not a pattern")]
     [InlineData("pattern,power (mW)\n0x{A},0.1\n", "not in dBm")]
     public void A_power_that_is_missing_or_unclear_is_refused(string text, string cause) =>
         Assert.Contains(cause, Assert.Throws<BadInputException>(() => Parse(text).PowersDbm()).Cause);

@@ -95,8 +95,8 @@ internal sealed class TerminalTransport(string name, SafeFileHandle file) : ITra
             return PortFaults.Unusable(path, "it is not a serial port");
         }
 
-        // The lock that pyserial, picocom and tio take.
-        if (Libc.Lock(file, Libc.LockNow) != 0 && Libc.Error == Libc.WouldBlock)
+        // The lock is the one that pyserial takes with exclusive=True.
+        if (Termios.IsExcluded(file) || (Libc.Lock(file, Libc.LockNow) != 0 && Libc.Error == Libc.WouldBlock))
         {
             return PortFaults.Busy(path);
         }

@@ -6,7 +6,7 @@ namespace Testbed.Devices;
 /// <summary>Terminal settings through the kernel's own structure, which unlike the C library's never changes.</summary>
 internal static unsafe class Termios
 {
-    private const uint Get = 0x5401, Set = 0x5402, SetAnyBaud = 0x402C542B, Flush = 0x540B, Exclusive = 0x540C;
+    private const uint Get = 0x5401, Set = 0x5402, SetAnyBaud = 0x402C542B, Flush = 0x540B, Exclusive = 0x540C, GetExclusive = 0x80045440;
     private const uint RaiseLines = 0x5416, GetSerial = 0x541E, SetSerial = 0x541F;
     private const uint EightBits = 0x30, Receive = 0x80, NoModem = 0x800, AnyBaud = 0x1000;
     private const int MinimumBytesSlot = 6, DtrAndRts = 0x2 | 0x4, SerialFlagsSlot = 4, LowLatency = 1 << 13;
@@ -34,6 +34,13 @@ internal static unsafe class Termios
 
     /// <summary>Makes the kernel refuse other programs' opens until the port is closed.</summary>
     public static void Exclude(SafeFileHandle file) => Libc.Control(file, Exclusive, null);
+
+    /// <summary>Whether another program did so; the kernel lets root in all the same.</summary>
+    public static bool IsExcluded(SafeFileHandle file)
+    {
+        int excluded = 0;
+        return Libc.Control(file, GetExclusive, &excluded) == 0 && excluded != 0;
+    }
 
     /// <summary>Raises DTR and RTS, and shortens an FTDI adapter's 16 ms wait. Virtual ports refuse both, and work without.</summary>
     public static void Tune(SafeFileHandle file)
