@@ -39,7 +39,7 @@ internal sealed class SerialBenchmark : IBenchmark
 
     private static IEnumerable<Figure> Paced()
     {
-        const int Patterns = 800;
+        const int Patterns = 1600;
         using var folder = new TempFolder();
         using ServedDevice a = new(Driver, "--paced"), b = new(Driver, "--paced"), c = new(Driver, "--paced"), d = new(Driver, "--paced");
         double one = Patterns / Play(folder, WriteList(folder, Patterns, boards: 1), Driver, "--port", a.Address);
