@@ -1,0 +1,150 @@
+using Testbed.Numerics;
+
+namespace Testbed.Devices;
+
+/// <summary>An instrument driven by a profile: set up on every new connection, and swept once for each reading.</summary>
+/// <param name="link">Its connection, which it disposes.</param>
+/// <param name="setup">What to measure.</param>
+/// <param name="chooseProfile">The checked profile for an answer to *IDN?.</param>
+internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, ScpiProfile> chooseProfile) : IRadio
+{
+    // SCPI sends 9.9e37 for infinity and 9.91e37 for "not a number".
+    private const double NoValue = 9e37;
+    private readonly ScpiSession _session = new(link);
+    private ScpiProfile? _profile;
+    private string _identity = "";
+    private int _configuredConnection;
+    private bool _answerPending;
+    private bool? _transmitting;
+
+    protected ScpiSetup Setup => setup;
+
+    protected string Name => link.Name;
+
+    protected ScpiProfile Profile => _profile ?? throw new InvalidOperationException("The instrument is not open.");
+
+    public RadioInfo Open(CancellationToken cancellation)
+    {
+        link.Open();
+        Exchange(() => Configure(cancellation), cancellation);
+        return new RadioInfo("scpi", _identity, setup.Parameters.Count, 1);
+    }
+
+    public abstract ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation);
+
+    public void StopTransmitting()
+    {
+        if (_profile is { OutputOff.Count: > 0 } && _transmitting != false)
+        {
+            Exchange(
+                () =>
+                {
+                    // Old errors must not stand in the way.
+                    _session.Send("*CLS");
+                    Execute(Profile.OutputOff, CancellationToken.None);
+                },
+                CancellationToken.None);
+            _transmitting = false;
+        }
+    }
+
+    public void Dispose() => link.Dispose();
+
+    /// <summary>Checks, at the end of the set-up, that the instrument took it.</summary>
+    protected virtual void Verify(CancellationToken cancellation)
+    {
+    }
+
+    /// <summary>Every trace of one sweep that starts after this call.</summary>
+    protected double[][] Measure(CancellationToken cancellation)
+    {
+        double[][] traces = new double[setup.Parameters.Count][];
+        Exchange(
+            () =>
+            {
+                Configure(cancellation);
+                if (_transmitting != true)
+                {
+                    _transmitting = true;
+                    Execute(Profile.OutputOn, cancellation);
+                }
+
+                Send(Profile.Trigger);
+                _session.AwaitCompletion(cancellation);
+                _session.RequireNoError(Profile.Trigger[^1], cancellation);
+                for (int trace = 0; trace < traces.Length; trace++)
+                {
+                    traces[trace] = ReadTrace(Profile.Read, trace, cancellation);
+                }
+            },
+            cancellation);
+        return traces.All(trace => trace.All(value => Math.Abs(value) < NoValue))
+            ? traces
+            : throw new BlockLostException($"The instrument at {Name} has no value for some points of its sweep.", "Check it for an overload, and lower radio.scpi.powerDbm.");
+    }
+
+    protected double[] ReadTrace(string query, int trace, CancellationToken cancellation)
+    {
+        Send(Profile.Select, trace);
+        double[] values = _session.QueryNumbers(setup.Fill(query, trace), setup.Format, Profile.BigEndian, cancellation);
+        _session.RequireNoError(setup.Fill(query, trace), cancellation);
+        return values;
+    }
+
+    // After a time-out or a cancellation an answer may still be on its way, and would pass for the next one's.
+    private void Exchange(Action work, CancellationToken cancellation) => link.Exchange(
+        _ =>
+        {
+            if (_answerPending)
+            {
+                link.Open();
+                _session.Clear();
+            }
+
+            _answerPending = true;
+            work();
+            _answerPending = false;
+        },
+        cancellation);
+
+    // After a new connection the instrument may have been restarted, or used by someone else.
+    private void Configure(CancellationToken cancellation)
+    {
+        if (_configuredConnection == link.Connections)
+        {
+            return;
+        }
+
+        _session.Send("*CLS");
+        _identity = ScpiSession.Printable(_session.Query("*IDN?", cancellation));
+        _profile ??= chooseProfile(_identity);
+        (_session.ErrorQuery, _transmitting) = (_profile.NextError, null);
+        for (int trace = 0; trace < setup.Parameters.Count; trace++)
+        {
+            Send(_profile.Forget, trace);
+            _session.Send("*CLS");
+            Execute(_profile.Define, cancellation, trace);
+        }
+
+        Execute([.. _profile.Setup, .. _profile.Formats[setup.FormatName]], cancellation);
+        _session.AwaitCompletion(cancellation);
+        Verify(cancellation);
+        _configuredConnection = link.Connections;
+    }
+
+    private void Send(IEnumerable<string> commands, int trace = 0)
+    {
+        foreach (string command in commands)
+        {
+            _session.Send(setup.Fill(command, trace));
+        }
+    }
+
+    private void Execute(IEnumerable<string> commands, CancellationToken cancellation, int trace = 0)
+    {
+        foreach (string command in commands)
+        {
+            _session.Execute(setup.Fill(command, trace), cancellation);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+using Testbed.Numerics;
+
+namespace Testbed.Simulation;
+
+/// <summary>The simulated channel as an instrument meets it: through the surface as latched, and with a delay on each path.</summary>
+/// <param name="air">The scene, which holds at <paramref name="carrierHz"/>, and its noise.</param>
+/// <param name="surface">The emulated surface.</param>
+/// <param name="carrierHz">The frequency at which no delay turns the phase.</param>
+/// <param name="links">The S-parameter of each receive antenna.</param>
+internal sealed class InstrumentAir(Air air, IEmulatedSurface surface, double carrierHz, IReadOnlyList<string> links)
+{
+    private const double SurfaceDelaySeconds = 20e-9, DirectDelaySeconds = 12e-9;
+
+    /// <summary>The place of the next sweep in the measurement, which seeds its noise; it counts up unless set.</summary>
+    public long Index { get; set; }
+
+    /// <summary>The frame of the next sweep.</summary>
+    public int Frame { get; set; }
+
+    /// <summary>What a path's delay does to it at an offset from the carrier.</summary>
+    public static Complex Turn(double offsetHz, bool direct) => Complex.FromPolarCoordinates(1, -Math.Tau * offsetHz * (direct ? DirectDelaySeconds : SurfaceDelaySeconds));
+
+    /// <summary>One sweep of each parameter, where null is the first link. With no source, or no antenna on those ports, it is noise.</summary>
+    public Complex[][] Sweep(IEnumerable<string?> parameters, double[] frequenciesHz, bool sourceOn)
+    {
+        var response = surface.Response();
+        var reflected = (air.Scene with { Direct = [] }).Channel(response, Frame);
+        var direct = air.Scene.Channel(response, Frame).Minus(reflected);
+        var noise = air.Random.Fork("sweep", Index++);
+        return [.. parameters.Select(parameter =>
+        {
+            int m = !sourceOn ? -1 : parameter is null ? 0 : links.ToList().IndexOf(parameter);
+            Complex[] trace = Array.ConvertAll(frequenciesHz, hz => m < 0 ? 0 : (reflected[m, 0] * Turn(hz - carrierHz, direct: false)) + (direct[m, 0] * Turn(hz - carrierHz, direct: true)));
+            noise.AddNoise(trace, air.NoiseVariance);
+            return trace;
+        })];
+    }
+}
