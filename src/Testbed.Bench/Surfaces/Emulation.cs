@@ -4,15 +4,28 @@ using Testbed.Simulation;
 
 namespace Testbed.Bench;
 
+/// <summary>A device being served and, for an instrument, the board that it measures.</summary>
+internal sealed record ServedDevice(BoardHost Device, BoardHost? Surface = null) : IDisposable
+{
+    public Exception? Failure => Device.Failure ?? Surface?.Failure;
+
+    public void Dispose()
+    {
+        Device.Dispose();
+        Surface?.Dispose();
+    }
+}
+
 /// <summary>A device that <c>emulate</c> can serve to other programs.</summary>
 /// <param name="Driver">The name of its driver.</param>
 /// <param name="Serve">Starts it behind a connector.</param>
 /// <param name="OnTcp">Whether the real one is on a network, so that TCP is the default.</param>
-internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, BoardHost> Serve, bool OnTcp = false)
+internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, ServedDevice> Serve, bool OnTcp = false)
 {
     private static readonly Emulation[] All =
     [
-        .. BoardRig.Names.Where(name => BoardRig.Named(name) is SerialBoardRig).Select(name => new Emulation(name, (settings, connector) => ServeBoard(name, settings, connector))),
+        .. BoardRig.Names.Where(name => BoardRig.Named(name) is SerialBoardRig).Select(name => new Emulation(name, (settings, connector) => new(ServeBoard(name, settings, connector).Host))),
+        new("scpi", ServeInstrument, OnTcp: true),
     ];
 
     public static IEnumerable<string> Names => All.Select(emulation => emulation.Driver);
@@ -20,11 +33,33 @@ internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, B
     public static Emulation Named(string driver) =>
         Array.Find(All, emulation => emulation.Driver.Equals(driver, StringComparison.OrdinalIgnoreCase)) ?? throw Spelling.Unknown("driver to serve on a port", driver, Names);
 
+    // An instrument needs a surface to measure, which gets a port of its own.
+    private static ServedDevice ServeInstrument(Settings settings, BoardConnector connector)
+    {
+        settings = ScpiEmulation.Adapt(settings);
+        if (settings.Surface.Tiles.Count > 1 || BoardRig.Named(settings.Surface.Driver) is not SerialBoardRig)
+        {
+            throw new BadInputException("A served instrument measures one serial board.", "Leave out surface.tiles, and set surface.driver to native or open-source-ris.");
+        }
+
+        var (board, panel) = ServeBoard(settings.Surface.Driver, settings, new TcpConnector());
+        try
+        {
+            return new ServedDevice(ScpiEmulation.Serve(settings, connector, panel), board);
+        }
+        catch
+        {
+            board.Dispose();
+            throw;
+        }
+    }
+
     // One board of the surface: tiles take an emulator each.
-    private static BoardHost ServeBoard(string driver, Settings settings, BoardConnector connector)
+    private static (BoardHost Host, Panel Panel) ServeBoard(string driver, Settings settings, BoardConnector connector)
     {
         var surface = settings.Surface with { Driver = driver, Port = null, Tiles = [.. settings.Surface.Tiles.Select(tile => tile with { Port = null })] };
         var board = new SurfacePlan(surface, MeasurementModel.Named(settings.Model).WantedSurface(settings)).Boards[0];
-        return ((SerialBoardRig)board.Rig).Serve(board.Context(settings.Seed, NullLogger.Instance), connector);
+        var context = board.Context(settings.Seed, NullLogger.Instance);
+        return (((SerialBoardRig)board.Rig).Serve(context, connector), context.Panel!);
     }
 }

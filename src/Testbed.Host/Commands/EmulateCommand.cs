@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Net;
+using System.Text.Json.Serialization;
 using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
@@ -35,7 +36,11 @@ internal sealed class EmulateCommand : TestbedCommand
         using var connector = Connector(invocation, emulation);
         string address = connector.Address;
         using var host = emulation.Serve(invocation.Settings, connector);
-        var outcome = Outcome.Of(new Report(emulation.Driver, address), console => console.Profile.Out.Writer.WriteLine(address));
+        var outcome = Outcome.Of(new Report(emulation.Driver, address, host.Surface?.Connector.Address), console =>
+        {
+            console.Profile.Out.Writer.WriteLine(address);
+            console.WritePairs(("surface.port", host.Surface?.Connector.Address));
+        });
         invocation.Announce(outcome);
         while (!invocation.Job.Cancellation.WaitHandle.WaitOne(HealthCheck))
         {
@@ -72,5 +77,5 @@ internal sealed class EmulateCommand : TestbedCommand
             ?? (link is null && emulator.Wire == EmulatedWire.Auto ? new TcpConnector() : throw new BadInputException("This system has no pseudo-terminal to give.", "Use --tcp 0."));
     }
 
-    private sealed record Report(string Driver, string Address);
+    private sealed record Report(string Driver, string Address, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? SurfacePort);
 }

@@ -76,7 +76,8 @@ internal abstract class ScpiEmulator : BoardEmulator
     {
         run(arguments);
         return null;
-    }));
+    }
+    ));
 
     protected void Query(string header, Func<string> answer) => Query(header, _ => answer());
 

@@ -8,6 +8,8 @@ internal sealed class ArrayBudget(string source, long fileBytes)
     private double _takenBytes;
     private int _variables;
 
+    public long FileBytes => fileBytes;
+
     /// <summary>The number of values in a shape, as a double since a damaged header can overflow any integer.</summary>
     public static double Count(IEnumerable<long> shape) => shape.Aggregate(1.0, (count, length) => count * length);
 

@@ -74,7 +74,7 @@ internal static class Mat73Reader
             return false;
         }
 
-        Fill(dataset, content.Add(variable.Name, shape, layout.Kind), layout.Number);
+        Fill(dataset, content.Add(variable.Name, StoredShape(dataset, content.Budget), layout.Kind), layout.Number);
         return true;
     }
 
@@ -101,26 +101,36 @@ internal static class Mat73Reader
     private static ComplexArray Values(IH5Dataset dataset, ArrayBudget budget)
     {
         var (number, kind) = Layout(dataset.Type) ?? throw new InvalidDataException($"'{dataset.Name}' holds no numbers");
-        var array = budget.Allocate(dataset.Name, ShapeOf(dataset), kind);
+        var array = budget.Allocate(dataset.Name, StoredShape(dataset, budget), kind);
         Fill(dataset, array, number);
         return array;
     }
 
+    /// <summary>The dataset's shape, once it is known that the file can hold its values.</summary>
+    private static long[] StoredShape(IH5Dataset dataset, ArrayBudget budget)
+    {
+        long[] shape = ShapeOf(dataset);
+        long[] chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? [.. dataset.Layout.Chunks.Take(shape.Length).Reverse().Select(length => (long)length)] : [];
+        double bytes = ArrayBudget.Count(shape) * dataset.Type.Size;
+
+        // Chunks may be compressed or unwritten, but reading each takes time, and each takes a line of the index.
+        bool fits = chunk.Length == 0
+            ? bytes <= budget.FileBytes
+            : chunk.All(length => length > 0) && ArrayBudget.Count(chunk) * dataset.Type.Size <= Math.Max(2 * bytes, 64 * FileLimits.Mebibyte)
+                && ArrayBudget.Count(shape.Zip(chunk, (length, step) => (long)Math.Ceiling((double)length / step))) <= budget.FileBytes / 8;
+        if (!fits || dataset.Layout.Class == H5DataLayoutClass.VirtualStorage)
+        {
+            throw new InvalidDataException($"'{dataset.Name}' claims the shape {ComplexArray.Describe(shape)}, which the file does not hold");
+        }
+
+        return bytes <= Array.MaxLength
+            ? shape
+            : throw new BadInputException($"'{dataset.Name}' takes more than the limit of 2 GiB for a variable of a .mat file.", "Split the capture, or save it as .npz.");
+    }
+
     private static void Fill(IH5Dataset dataset, ComplexArray array, StoredNumber number)
     {
-        double bytes = (double)array.Data.Length * dataset.Type.Size;
-        double chunkBytes = dataset.Layout.Class == H5DataLayoutClass.Chunked ? ArrayBudget.Count(dataset.Layout.Chunks.Select(length => (long)length)) * dataset.Type.Size : 0;
-        if (dataset.Layout.Class == H5DataLayoutClass.VirtualStorage || chunkBytes > Math.Max(2 * bytes, 64 * FileLimits.Mebibyte))
-        {
-            throw new InvalidDataException($"'{dataset.Name}' is not stored as MATLAB stores a variable");
-        }
-
-        if (bytes > Array.MaxLength)
-        {
-            throw new BadInputException($"'{dataset.Name}' takes more than the limit of 2 GiB for a variable of a .mat file.", "Split the capture, or save it as .npz.");
-        }
-
-        if (bytes > 0)
+        if (array.Data.Length > 0)
         {
             using var raw = new MemoryStream(dataset.Read<byte[]>());
             number.Read(raw, array, array.Kind == NumberKind.Complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor: true);

@@ -57,7 +57,8 @@ internal sealed class TextTable
             header = rows.FindIndex(row => row.Line == line);
         }
 
-        table.Header = header < 0 ? null : rows[header];
+        // numpy.savetxt puts "# " before the header, which between blanks would be a column.
+        table.Header = header < 0 ? null : separator == ' ' && rows[header][0] == "#" ? new TextRow(table, rows[header].Line, [.. rows[header].Cells.Skip(1)]) : rows[header];
         table.Preamble = rows[..Math.Max(header, 0)];
         table.Rows = rows[(header + 1)..].FindAll(row => !IsComment(row[0]));
         table.DecimalMark = FindDecimalMark(table.Rows, separator);
