@@ -5,7 +5,7 @@ using Testbed.Simulation;
 namespace Testbed.Bench;
 
 /// <summary>A device being served and, for an instrument, the board that it measures.</summary>
-internal sealed record ServedDevice(BoardHost Device, BoardHost? Surface = null) : IDisposable
+internal sealed record RunningEmulation(BoardHost Device, BoardHost? Surface = null) : IDisposable
 {
     public Exception? Failure => Device.Failure ?? Surface?.Failure;
 
@@ -20,7 +20,7 @@ internal sealed record ServedDevice(BoardHost Device, BoardHost? Surface = null)
 /// <param name="Driver">The name of its driver.</param>
 /// <param name="Serve">Starts it behind a connector.</param>
 /// <param name="OnTcp">Whether the real one is on a network, so that TCP is the default.</param>
-internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, ServedDevice> Serve, bool OnTcp = false)
+internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, RunningEmulation> Serve, bool OnTcp = false)
 {
     private static readonly Emulation[] All =
     [
@@ -34,7 +34,7 @@ internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, S
         Array.Find(All, emulation => emulation.Driver.Equals(driver, StringComparison.OrdinalIgnoreCase)) ?? throw Spelling.Unknown("driver to serve on a port", driver, Names);
 
     // An instrument needs a surface to measure, which gets a port of its own.
-    private static ServedDevice ServeInstrument(Settings settings, BoardConnector connector)
+    private static RunningEmulation ServeInstrument(Settings settings, BoardConnector connector)
     {
         settings = ScpiEmulation.Adapt(settings);
         if (settings.Surface.Tiles.Count > 1 || BoardRig.Named(settings.Surface.Driver) is not SerialBoardRig)
@@ -45,7 +45,7 @@ internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, S
         var (board, panel) = ServeBoard(settings.Surface.Driver, settings, new TcpConnector());
         try
         {
-            return new ServedDevice(ScpiEmulation.Serve(settings, connector, panel), board);
+            return new RunningEmulation(ScpiEmulation.Serve(settings, connector, panel), board);
         }
         catch
         {
