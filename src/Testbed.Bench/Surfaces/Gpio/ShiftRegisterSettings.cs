@@ -18,7 +18,6 @@ internal sealed record ShiftRegisterSettings
     public int Bits { get; init; } = 1;
 
     /// <summary>Whether a bit of 1 is a low output.</summary>
-    [DeviceAddress]
     public bool ActiveLow { get; init; }
 
     /// <summary>The highest rate of the clock line, in hertz.</summary>

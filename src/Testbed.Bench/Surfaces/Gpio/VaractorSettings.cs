@@ -5,13 +5,11 @@ using Testbed.Numerics;
 namespace Testbed.Bench;
 
 /// <summary>The varactor driver. All voltages are those at the diode, after any amplifier.</summary>
-/// <remarks>What the limits rest on is marked as part of the device, so that no request to the service can move them.</remarks>
 internal sealed record VaractorSettings
 {
     public const int MostLevels = 4096;
 
     /// <summary>The DAC: ltc2668, ltc2600 or mcp4922.</summary>
-    [DeviceAddress]
     public DacChip Dac { get; init; }
 
     /// <summary>A wiring map, as a CSV file; null wires the elements to the channels in reading order.</summary>
@@ -22,19 +20,19 @@ internal sealed record VaractorSettings
     public string? Polarisation { get; init; }
 
     /// <summary>The bias at the DAC's code 0.</summary>
-    [Range(-1000.0, 1000.0), DeviceAddress]
+    [Range(-1000.0, 1000.0)]
     public double ZeroVolts { get; init; }
 
     /// <summary>The bias at the DAC's full scale; a real board must state it, and an emulated one takes 20.</summary>
-    [Range(-1000.0, 1000.0), DeviceAddress]
+    [Range(-1000.0, 1000.0)]
     public double? FullScaleVolts { get; init; }
 
     /// <summary>The lowest bias that is ever set.</summary>
-    [Range(-1000.0, 1000.0), DeviceAddress]
+    [Range(-1000.0, 1000.0)]
     public double MinVolts { get; init; }
 
     /// <summary>The highest bias that is ever set; a real board must state it, and an emulated one takes 15.</summary>
-    [Range(-1000.0, 1000.0), DeviceAddress]
+    [Range(-1000.0, 1000.0)]
     public double? MaxVolts { get; init; }
 
     /// <summary>The bias of the safe state and of unused channels; null is the allowed one nearest 0 V.</summary>
@@ -50,6 +48,6 @@ internal sealed record VaractorSettings
     public IReadOnlyList<double>? Volts { get; init; }
 
     /// <summary>The highest rate of the clock line, in hertz.</summary>
-    [Range(1000, 100_000_000), DeviceAddress]
+    [Range(1000, 100_000_000)]
     public int ClockHz { get; init; } = 1_000_000;
 }

@@ -40,15 +40,15 @@ internal sealed class Ltc26xxChips : DacChips
                 _newest = (_newest + _ring.Length - 1) % _ring.Length;
                 _ring[_newest] = pins.IsHigh(data);
             }
-            else if (high && pin == select && Enumerable.Range(0, chips).Count(Execute) > 0)
+            else if (high && pin == select && Enumerable.Range(0, chips).Sum(Execute) > 0)
             {
                 Announce();
             }
         };
     }
 
-    // True when an output was updated.
-    private bool Execute(int chip)
+    // Returns how many outputs it updated.
+    private int Execute(int chip)
     {
         int word = 0;
         for (int bit = 0; bit < 24; bit++)
@@ -65,7 +65,7 @@ internal sealed class Ltc26xxChips : DacChips
 
         (start, count) = command == 2 ? (first, _channels) : (start, command is 1 or 3 ? count : 0);
         Inputs.AsSpan(start, count).CopyTo(Outputs.AsSpan(start));
-        return count > 0;
+        return count;
     }
 }
 
