@@ -9,7 +9,7 @@ namespace Testbed.Devices;
 /// Clocked data lines, by GPIO or SPI, and the pins beside them. Data is taken on the clock's rising edge, highest bit first.
 /// A pin becomes an output only when it is first set, so opening a board disturbs nothing.
 /// </summary>
-/// <param name="hardware">The machine or a model of it, which the bus disposes.</param>
+/// <param name="hardware">The machine or a model of it.</param>
 /// <param name="port">The pins.</param>
 /// <param name="clockHz">The fastest that any line may switch; null is no limit.</param>
 internal sealed class GpioBus(IGpioHardware hardware, GpioPort port, int? clockHz) : IDisposable
@@ -106,7 +106,7 @@ internal sealed class GpioBus(IGpioHardware hardware, GpioPort port, int? clockH
     {
         _spi?.Dispose();
         _pins?.Dispose();
-        hardware.Dispose();
+        hardware.Release();
     }
 
     private void Write(int pin, bool high)

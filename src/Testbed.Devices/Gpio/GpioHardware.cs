@@ -6,10 +6,13 @@ using Testbed.Numerics;
 namespace Testbed.Devices;
 
 /// <summary>Where pins and SPI buses come from.</summary>
-internal interface IGpioHardware : IDisposable
+internal interface IGpioHardware
 {
     /// <summary>Takes sole ownership of the port's pins, and drives none of them yet.</summary>
     void Claim(GpioPort port);
+
+    /// <summary>Gives back all that was claimed.</summary>
+    void Release();
 
     GpioController OpenPins(GpioPort port);
 
@@ -47,7 +50,7 @@ internal sealed class GpioHardware : IGpioHardware
         return SpiDevice.Create(settings);
     }
 
-    public void Dispose()
+    public void Release()
     {
         _locks.ForEach(held => held.Dispose());
         _locks.Clear();

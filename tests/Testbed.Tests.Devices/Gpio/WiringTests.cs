@@ -66,9 +66,12 @@ public sealed class WiringTests
     {
         // A chip of this process's own, since the locks are the whole machine's.
         string chip = $"gpiochip{100_000 + (Environment.ProcessId % 900_000)}";
-        using GpioHardware first = new(), second = new();
+        GpioHardware first = new(), second = new();
         first.Claim(GpioPort.Parse($"{chip}/data=1,clock=2"));
         Assert.Contains("pin 2", Assert.Throws<DeviceFaultException>(() => second.Claim(GpioPort.Parse($"{chip}/data=3,clock=2"))).Cause);
+        first.Release();
+        second.Claim(GpioPort.Parse($"{chip}/data=1,clock=2"));
+        second.Release();
     }
 
     [Fact]

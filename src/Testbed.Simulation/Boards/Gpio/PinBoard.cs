@@ -45,7 +45,7 @@ internal sealed class PinBoard : IGpioHardware
     {
     }
 
-    public void Dispose()
+    public void Release()
     {
     }
 
