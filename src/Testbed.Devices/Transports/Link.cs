@@ -133,6 +133,7 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
         }
         catch (Exception last) when (IsTransient(last))
         {
+            cancellation.ThrowIfCancellationRequested();
             string count = attempts == 1 ? "its one attempt" : $"{attempts} attempts";
             throw new DeviceFaultException($"The device on {name} did not answer as it should in {count}: {last.Message.TrimEnd('.')}.", options.Cure, last);
         }

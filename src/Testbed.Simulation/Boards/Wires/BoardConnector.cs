@@ -40,7 +40,7 @@ internal abstract class BoardConnector : IDisposable
         {
             _line?.Write(bytes);
         }
-        catch (IOException)
+        catch (Exception error) when (error is IOException or ObjectDisposedException)
         {
             // The next read finds out whether the host is gone.
         }
