@@ -15,7 +15,7 @@ internal static class RecordingInput
     public static bool IsOfRun(SigmfMeta meta) => meta.Global.Run is not null && meta.Annotations?.Any(annotation => annotation.Cut is not null) == true;
 
     /// <summary>The settings of the experiment that the recording holds, over <paramref name="bench"/>.</summary>
-    public static Settings ReadSettings(string path, Settings bench) => JsonBinder.Bind<Settings>(Read(path).Global.Run!.Settings, path) with { Logging = bench.Logging };
+    public static Settings ReadSettings(string path, Settings bench) => Read(path).Global.Run!.ReadSettings<Settings>(path) with { Logging = bench.Logging };
 
     public static ArraySet Cut(string path, Settings settings, Findings findings, JobContext job)
     {

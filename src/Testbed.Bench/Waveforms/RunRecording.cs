@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json;
 using Testbed.Devices;
 using Testbed.Numerics;
 using Testbed.Signals;
@@ -22,7 +23,7 @@ internal sealed class RunRecording(SampleRadio radio, RadioContext context, stri
         Recorder = $"Testbed {Stamps.ProgramVersion}",
         Run = new RecordedRun(
             RecordedRun.NewestFormat,
-            JsonOutput.ToNode(design.Settings).AsObject(),
+            JsonElement.Parse(JsonOutput.ToText(design.Settings)),
             Fingerprint(design),
             waveform.PeakSymbol,
             new RecordedBoard(design.Surface.Rows, design.Surface.Columns, design.Surface.CanSwitchOff, design.Surface.Table.IsUniform ? BitOperations.Log2((uint)design.Surface.Table.States) : null)),

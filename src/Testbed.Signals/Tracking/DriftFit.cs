@@ -3,21 +3,22 @@ using Testbed.Numerics;
 namespace Testbed.Signals;
 
 /// <summary>The common gain and phase of one channel that was measured again and again.</summary>
-/// <param name="LogGains">At each measurement, the log of the magnitude (nepers) and the unwrapped phase (radians), smoothed.</param>
-/// <param name="Error">The expected squared error of a gain interpolated between them, relative to the gain.</param>
-internal sealed record DriftFit(Complex[] LogGains, double Error)
+/// <param name="Changes">From each measurement to the next, the change of the log of the magnitude (nepers) and of the phase (radians).</param>
+/// <param name="Noise">The variance of either in one measurement.</param>
+/// <param name="Misfit">The relative squared error that no smoothing can remove.</param>
+internal sealed record DriftFit(Complex[] Changes, double Noise, double Misfit)
 {
     // With steps of a larger variance (rad²), whole turns may have been missed.
     private const double MaxStepVariance = 0.6;
 
-    /// <summary>Fits channel j = gain j × one channel; <paramref name="channels"/> has a row for each of the <paramref name="times"/>.</summary>
-    public static DriftFit Of(ComplexMatrix channels, IReadOnlyList<int> times)
+    /// <summary>Fits channel j = gain j × one channel; <paramref name="channels"/> has a row for each measurement.</summary>
+    public static DriftFit Of(ComplexMatrix channels)
     {
         int count = channels.Rows, size = channels.Columns;
         double energy = channels.Energy / count;
         if (!(energy > 0 && double.IsFinite(energy)))
         {
-            return new DriftFit(new Complex[count], 1);
+            return new DriftFit(new Complex[count - 1], 1, 1);
         }
 
         Complex[] gains = RankOne.Fit(channels).Left;
@@ -29,31 +30,28 @@ internal sealed record DriftFit(Complex[] LogGains, double Error)
             Vectors.AddScaled(Complex.Conjugate(gains[j]) / count, channels.Row(j), common);
         }
 
-        double[] levels = [.. gains.Select(g => Math.Log(Math.Max(g.Magnitude, 1e-6)))];
+        double[] levels = [.. gains.Zip(gains.Skip(1), (a, b) => Math.Log(Math.Max(b.Magnitude, 1e-6) / Math.Max(a.Magnitude, 1e-6)))];
         var (phases, stepVariance) = Unwrap(gains);
 
         // One number a reference leaves no residual; the scatter of its magnitude then stands for the noise.
         double signal = Vectors.Energy(common), residual = Math.Max(energy - signal, 0) / signal * count / (count - 1);
-        double noise = size > 1 ? residual / (2 * (size - 1)) : levels.Zip(levels.Skip(1), (a, b) => (a - b) * (a - b)).Average() / 2;
-        var (level, levelError) = WalkSmoother.Smooth(levels, times, noise);
-        var (phase, phaseError) = WalkSmoother.Smooth(phases, times, noise);
+        double noise = size > 1 ? residual / (2 * (size - 1)) : levels.Average(change => change * change) / 2;
 
         // Noise differs as much between neighbours as over the run; what differs more is a channel that moved.
         double moved = Math.Max(0, residual - (1.5 * NeighbourResidual(channels) / signal));
-        double error = levelError + phaseError + moved + (stepVariance > MaxStepVariance ? stepVariance : 0);
-        return new DriftFit([.. level.Zip(phase, (a, b) => new Complex(a, b))], error);
+        return new DriftFit([.. levels.Zip(phases, (a, b) => new Complex(a, b))], Math.Max(noise, 1e-30), moved + (stepVariance > MaxStepVariance ? stepVariance : 0));
     }
 
     // Steps are wrapped about their mean, so that a steady offset of up to half a turn a step is followed.
     private static (double[] Phases, double StepVariance) Unwrap(Complex[] gains)
     {
         Complex mean = Vectors.Inner(gains.AsSpan(..^1), gains.AsSpan(1));
-        double[] phases = new double[gains.Length];
+        double[] phases = new double[gains.Length - 1];
         double variance = 0;
         for (int j = 1; j < gains.Length; j++)
         {
             double surprise = (gains[j] * Complex.Conjugate(gains[j - 1] * mean)).Phase;
-            phases[j] = phases[j - 1] + mean.Phase + surprise;
+            phases[j - 1] = mean.Phase + surprise;
             variance += surprise * surprise / (gains.Length - 1);
         }
 

@@ -103,21 +103,26 @@ internal sealed class TrackedTraining : Training
     // The log of each block's gain. The phase starts at zero, and the level has a mean of zero.
     private (Complex[] LogGains, double Error) Track(Func<int, ComplexMatrix> heard)
     {
-        var gains = new Complex[BlockCount];
-        double error = 0;
-        foreach (int[] times in _references)
+        DriftFit[] fits = [.. _references.Select(times =>
         {
             Complex[] channels = [.. times.SelectMany(k => ChannelOf(heard(k)))];
-            var fit = DriftFit.Of(new ComplexMatrix(times.Length, channels.Length / times.Length, channels), times);
-            error += fit.Error / _references.Count;
-
+            return DriftFit.Of(new ComplexMatrix(times.Length, channels.Length / times.Length, channels));
+        })];
+        WalkStep[] Steps(Func<Complex, double> part) => [.. fits.Zip(_references).SelectMany(
+            frame => frame.First.Changes.Select((change, j) => new WalkStep(part(change), frame.Second[j + 1] - frame.Second[j], frame.First.Noise, j > 0)))];
+        var (levels, phases) = (WalkSmoother.Smooth(Steps(z => z.Real)), WalkSmoother.Smooth(Steps(z => z.Imaginary)));
+        double error = levels.Error + phases.Error + fits.Average(fit => fit.Misfit);
+        var gains = new Complex[BlockCount];
+        int step = 0;
+        foreach (int[] times in _references)
+        {
             // A new frame has a new channel, so its drift can only be taken to carry on from the last.
-            Complex offset = (times[0] > 0 ? gains[times[0] - 1] : 0) - fit.LogGains[0];
-            for (int j = 1; j < times.Length; j++)
+            gains[times[0]] = times[0] > 0 ? gains[times[0] - 1] + new Complex(levels.Slope, phases.Slope) : 0;
+            for (int j = 1; j < times.Length; j++, step++)
             {
-                for (int k = times[j - 1]; k <= times[j]; k++)
+                for (int k = times[j - 1] + 1; k <= times[j]; k++)
                 {
-                    gains[k] = offset + fit.LogGains[j - 1] + ((fit.LogGains[j] - fit.LogGains[j - 1]) * (k - times[j - 1]) / (times[j] - times[j - 1]));
+                    gains[k] = gains[k - 1] + (new Complex(levels.Changes[step], phases.Changes[step]) / (times[j] - times[j - 1]));
                 }
             }
         }

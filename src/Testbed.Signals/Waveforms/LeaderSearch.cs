@@ -10,8 +10,8 @@ namespace Testbed.Signals;
 /// </summary>
 internal sealed class LeaderSearch
 {
-    // The least share of a window's energy that a chirp must explain: −9 dB a symbol at four samples a symbol.
-    private const double Threshold = 0.03;
+    // The least share of a window's energy that a chirp must explain: −13 dB a symbol at four samples a symbol.
+    private const double Threshold = 0.012;
 
     // Peaks lie this many symbols from their places at the largest carrier offset, a tenth of the symbol rate.
     private const int MaxShift = 70;

@@ -1,4 +1,4 @@
-using System.Text.Json.Nodes;
+using System.Text.Json;
 
 namespace Testbed.Storage;
 
@@ -8,9 +8,11 @@ namespace Testbed.Storage;
 /// <param name="Fingerprint">A hash of the patterns and the code.</param>
 /// <param name="PeakSymbol">The amplitude of the sync symbols.</param>
 /// <param name="Board">What the board said it is.</param>
-internal sealed record RecordedRun(int FormatVersion, JsonObject Settings, string Fingerprint, double PeakSymbol, RecordedBoard Board)
+internal sealed record RecordedRun(int FormatVersion, JsonElement Settings, string Fingerprint, double PeakSymbol, RecordedBoard Board)
 {
     public const int NewestFormat = 1;
+
+    public T ReadSettings<T>(string source) => JsonBinder.Bind<T>(JsonInput.Parse(Settings.GetRawText(), source), source);
 }
 
 /// <summary>The form of a board; <paramref name="Bits"/> is null unless its phases are evenly spaced.</summary>

@@ -1,0 +1,99 @@
+using Testbed.Bench;
+using Testbed.Numerics;
+using Testbed.Receivers;
+using Testbed.Signals;
+using Testbed.Simulation;
+using Xunit.Abstractions;
+using static Testbed.Tests.Models.RadioTrials;
+
+namespace Testbed.Tests.Models;
+
+public class TrackingTests(ITestOutputHelper output)
+{
+    [Fact]
+    public void A_walk_of_one_degree_a_block_costs_under_1_5_dB_for_under_15_percent_more_blocks()
+    {
+        var walking = Experiment("ris", "radio.impairments.phaseWalkDeg=1");
+        var tracked = walking.With("tracking.enabled=true");
+        double still = MeanDb(Experiment("ris"), 100), untracked = MeanDb(walking, 100), corrected = MeanDb(tracked, 100);
+        var design = new ExperimentDesign(tracked);
+        output.WriteLine($"still {still:F2}, untracked {untracked:F2}, tracked {corrected:F2} dB; {design.Training.BlockCount} blocks");
+        Assert.InRange(corrected - still, 0, 1.5);
+        Assert.True(untracked - still > 3);
+        Assert.InRange((double)design.Training.BlockCount / design.ModelTraining.BlockCount, 1, 1.15);
+    }
+
+    [Fact]
+    public void Tracking_a_steady_link_costs_next_to_nothing() =>
+        Assert.InRange(MeanDb(Experiment("ris", "tracking.enabled=true"), 30) - MeanDb(Experiment("ris"), 30), -0.2, 0.3);
+
+    [Theory]
+    [InlineData("ris", "elements=16")]
+    [InlineData("bd-ris", "frames=2")]
+    [InlineData("hris", "seed=1")]
+    [InlineData("multiuser", "receiveAntennas=32", "transmitAntennas=2", "multiuser.reflectedGain=25")]
+    [InlineData("multipath", "frames=3", "blocks=24", "snrDb=20")]
+    public void Every_model_gains_from_tracking(string experiment, params string[] changes)
+    {
+        var walking = Experiment(experiment, [.. changes, "radio.impairments.phaseWalkDeg=5", "radio.impairments.gainWalkDb=0.2"]);
+        double untracked = MeanDb(walking, 4), tracked = MeanDb(walking.With("tracking.enabled=true", "tracking.every=1"), 4);
+        output.WriteLine($"{untracked:F1} to {tracked:F1} dB");
+        Assert.True(tracked < untracked - 2, $"{untracked:F1} to {tracked:F1} dB");
+    }
+
+    [Fact]
+    public void A_steady_turn_and_fade_are_removed_exactly_and_shown()
+    {
+        var (training, clean) = Clean();
+        var blocks = training.Assemble([.. clean.Select((block, k) => new CapturedBlock(block.Received.Scaled(Phases.FromDegrees(15 * k, Decibels.ToAmplitude(0.02 * (k - ((clean.Length - 1) / 2.0)))))))]);
+        Assert.True(Scores.Nmse(blocks["Y"], training.Assemble(clean)["Y"]) < 1e-20);
+        Assert.All(blocks["driftBlock"].Data.Zip(blocks["driftDeg"].Data), pair => Assert.Equal(15 * pair.First.Real, pair.Second.Real, 1e-6));
+        var quality = Review(blocks);
+        Assert.Equal(0.02 * (clean.Length - 1), quality.Figures["driftSpanDb"], 1e-6);
+        Assert.True(quality.Trusted);
+    }
+
+    [Fact]
+    public void Drift_too_fast_to_follow_is_a_doubt() =>
+        Assert.All(Run(Experiment("ris", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=40"), 10), trial => Assert.Contains(trial.Quality.Doubts, doubt => doubt.Contains("drift")));
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void References_of_silence_or_noise_are_a_doubt(double variance)
+    {
+        var (training, clean) = Clean();
+        var random = new SeededRandom(1);
+        Assert.False(Review(training.Assemble([.. clean.Select((block, k) => training.IsReference(k) ? new CapturedBlock(random.GaussianMatrix(5, 5, variance)) : block)])).Trusted);
+    }
+
+    [Fact]
+    public void A_channel_that_changes_halfway_is_a_doubt()
+    {
+        var ((training, before), (_, after)) = (Clean(), Clean(seed: 2));
+        Assert.False(Review(training.Assemble([.. before[..70], .. after[70..]])).Trusted);
+    }
+
+    [Theory]
+    [InlineData(8, 8)]
+    [InlineData(16, 16)]
+    [InlineData(1, 100)]
+    public void The_reference_pattern_is_heard_in_every_direction(int rows, int columns)
+    {
+        var surface = new SurfaceInfo(rows, columns, StateTable.Uniform(16));
+        Complex[] pattern = SurfaceResponse.Of(new SurfacePattern(ReferencePattern.States(surface, 1, 1)), surface.Table).Reflection;
+        var random = new SeededRandom(1);
+        double weakest = Enumerable.Range(0, 2000).Min(_ => Vectors.Dot(pattern, Aperture.Of(surface).Steering(random.Uniform(-1.57, 1.57), random.Uniform(-1.57, 1.57))).Power());
+        Assert.True(weakest / pattern.Length > 0.03, $"{weakest / pattern.Length}");
+    }
+
+    private static FitQuality Review(ArraySet blocks) => DriftTracking.Review(blocks, new FitQuality { Residual = 0 });
+
+    private static (TrackedTraining Training, CapturedBlock[] Blocks) Clean(int seed = 1)
+    {
+        var design = new ExperimentDesign(Experiment("ris", "tracking.enabled=true"));
+        var (training, symbols) = ((TrackedTraining)design.Training, design.DrawSymbols(1));
+        var scene = design.Model.DrawScene(design.Settings, design.Surface, new SeededRandom(seed));
+        return (training, [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(SurfaceResponse.Of(training.Pattern(k), design.Surface.Table), 0, training.Transmit(k, symbols)))]);
+    }
+}
