@@ -1,3 +1,4 @@
+using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
 using Testbed.Signals;
@@ -50,7 +51,7 @@ public class WaveformTests(ITestOutputHelper output)
             using var radio = new SampleRadio("test", new SimulatedStream(impairments, settings, antennas, 1e-8, random.Fork("stream", round)), waveform, default);
             var sent = ComplexMatrix.Create(antennas, 1000, (_, _) => random.Phasor());
             var heard = radio.Capture(new BlockRequest(0, 0, sent), default);
-            double errorDb = Decibels.FromPower(Bench.Scores.NmseUpToPhase(heard.AsArray(), sent.AsArray()));
+            double errorDb = Decibels.FromPower(Scores.NmseUpToPhase(heard.AsArray(), sent.AsArray()));
             Assert.True(errorDb < -38, $"{errorDb:F1} dB with {settings} and {impairments}");
             Assert.Equal(impairments.CarrierOffsetHz, radio.Receiver.CarrierOffsetHz, 5.0);
             Assert.Equal(impairments.ClockOffsetPpm, radio.Receiver.ClockOffsetPpm, 3.0);
