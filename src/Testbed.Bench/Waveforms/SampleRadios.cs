@@ -45,10 +45,18 @@ internal static class SampleRadios
     }
 
     /// <summary>The waveform in which the largest symbol of the experiment just fits the amplitude limit.</summary>
-    public static Waveform Waveform(ExperimentDesign design, ArraySet symbols) => new(
-        design.Settings.Radio.Waveform,
-        design.Training.Transmit(0, symbols).Rows,
-        Math.Sqrt(Blocks(design, symbols).SelectMany(block => block.Data).Concat(design.Constellation.Points).Max(z => z.Power())));
+    public static Waveform Waveform(ExperimentDesign design, ArraySet symbols)
+    {
+        var (peak, longest, antennas) = (design.Constellation.Points.Max(z => z.Power()), 0, 0);
+        foreach (var block in Blocks(design, symbols))
+        {
+            (peak, longest, antennas) = (Math.Max(peak, block.Data.Max(z => z.Power())), Math.Max(longest, block.Columns), block.Rows);
+        }
+
+        var waveform = new Waveform(design.Settings.Radio.Waveform, antennas, Math.Sqrt(peak));
+        Signals.Waveform.RefuseHuge(waveform.BurstSamples(longest), Math.Max(antennas, design.Settings.ReceiveAntennas));
+        return waveform;
+    }
 
     public static SlotPlan Slots(ExperimentDesign design, ArraySet symbols, Waveform waveform) => new(
         waveform,

@@ -28,13 +28,16 @@ internal sealed class ReceivePathBenchmark : IBenchmark
             var programme = new Programme(new Settings().With([$"receiveAntennas={Channels}", .. changes]));
             long samples = Record(programme, path, silence) * Channels;
             var job = new JobContext();
-            double rate = samples / Timing.Median(
-                () =>
-                {
-                    using var recording = new Recording([path], new StatedSamples("cf32"), programme.Design.Settings, default);
-                    RecordingCutter.Cut(programme, recording, new Findings(job.Logger), job);
-                },
-                repeats: 11).TotalMicroseconds;
+            double Microseconds()
+            {
+                // Processor time, so that the collector's threads count against the one core.
+                var before = Environment.CpuUsage.TotalTime;
+                using var recording = new Recording([path], new StatedSamples("cf32"), programme.Design.Settings, default);
+                RecordingCutter.Cut(programme, recording, new Findings(job.Logger), job);
+                return (Environment.CpuUsage.TotalTime - before).TotalMicroseconds;
+            }
+
+            double rate = samples / Enumerable.Range(0, 31).Select(_ => Microseconds()).ToList().Skip(20).Order().ElementAt(5);
             yield return new Figure($"{what}, summed over channels", $"{rate:F0} million samples/s", "20 million", rate >= 20);
         }
 

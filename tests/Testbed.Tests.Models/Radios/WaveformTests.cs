@@ -87,7 +87,7 @@ public class WaveformTests(ITestOutputHelper output)
     [InlineData("ris", "capture.keepSamples=true")]
     [InlineData("ris", "radio.impairments.carrierOffsetHz=1")]
     [InlineData("radio", "tracking.enabled=false")]
-    [InlineData("radio", "radio.waveform.samplesPerSymbol=64", "elements=1", "symbolsPerBlock=1000000")]
+    [InlineData("radio", "radio.waveform.samplesPerSymbol=64", "radio.waveform.guardSymbols=65536", "receiveAntennas=32")]
     public void Settings_that_cannot_be_honoured_are_refused(string experiment, params string[] changes) =>
         Assert.Throws<BadInputException>(() => Run(Experiment(experiment, changes), 1));
 }
