@@ -52,7 +52,7 @@ internal sealed class TrialSource
             return Trial(air, Training.Assemble(SampleTrial.Capture(Design, symbols, air, _physics)), symbols);
         }
 
-        var gains = RadioGains.AreIdeal(Settings.Radio.Impairments) ? null : new RadioGains(Settings.Radio.Impairments, air);
+        var gains = Design.Radio is not SimulatedRadioDriver || RadioGains.AreIdeal(Settings.Radio.Impairments) ? null : new RadioGains(Settings.Radio.Impairments, air);
         for (int k = 0; k < blocks.Length; k++)
         {
             air.AddNoise(blocks[k], k);

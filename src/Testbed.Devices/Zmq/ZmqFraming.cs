@@ -5,7 +5,8 @@ namespace Testbed.Devices;
 /// <summary>Gives each received message its place in the stream, and refuses messages of another form than the settings say.</summary>
 internal sealed class ZmqFraming(ZmqSettings settings, int channels)
 {
-    private const int SampleBytes = 8;
+    private const int SampleBytes = 8, MaxUnconfirmed = 200;
+    private int _unconfirmed;
     private (long Offset, int Bytes)? _previous;
     private double _suspectedItem;
     private long _next, _shift;
@@ -47,6 +48,13 @@ internal sealed class ZmqFraming(ZmqSettings settings, int channels)
     // Offsets count items, so two of them give an item's size. One odd size may be a dropped message; the same one twice is not.
     private void CheckItemSize(long offset, int bytes)
     {
+        if (!Confirmed && ++_unconfirmed > MaxUnconfirmed)
+        {
+            throw new DeviceFaultException(
+                $"Header mismatch: the offsets in the tag headers from {settings.Receive} do not count its samples.",
+                "Use GNU Radio's own ZeroMQ sink, or send no header and set radio.zmq.receiveTags to false.");
+        }
+
         if (!Confirmed && bytes > 0 && _previous is { } previous && offset > previous.Offset)
         {
             double item = (double)previous.Bytes / (offset - previous.Offset);

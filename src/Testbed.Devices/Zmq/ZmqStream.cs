@@ -202,7 +202,7 @@ internal sealed class ZmqStream : ISampleStream
                 (unsent, credit, allowance, sentAt, sent) = (null, credit - _quantum, allowance - _quantum, now, sent + 1);
             }
 
-            if (idle && now - heardAt > timeout)
+            if (now - heardAt > timeout && (idle || now - heardAt > 2 * timeout))
             {
                 throw new DeviceFaultException(
                     $"Dead flowgraph: no samples have come from {_settings.Receive} for {timeout.TotalSeconds:G3} s.",

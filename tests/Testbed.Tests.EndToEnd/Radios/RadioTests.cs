@@ -1,5 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
+using Testbed.Bench;
+using Testbed.Numerics;
 using Testbed.Storage;
 using Xunit.Abstractions;
 
@@ -83,7 +85,8 @@ public sealed class RadioTests(ITestOutputHelper output) : IDisposable
     [NeedsFact("python:scipy")]
     public void An_exported_waveform_recorded_by_other_tools_is_cut_and_decoded()
     {
-        Testbed(["waveform", "export", "--out", "tx", .. Set("elements=16", "receiveAntennas=2", "capture.dwellMs=0.5")]).Expect(0);
+        string[] experiment = ["elements=16", "receiveAntennas=2", "capture.dwellMs=0.5"];
+        Testbed(["waveform", "export", "--out", "tx", .. Set(experiment)]).Expect(0);
         Tool.Python("""
             import json, os, sys, numpy as np
             from scipy.signal import resample_poly
@@ -92,7 +95,7 @@ public sealed class RadioTests(ITestOutputHelper output) : IDisposable
             draw = lambda *shape: (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / 2 ** .5
             x, board = np.fromfile('tx.sigmf-data', np.complex64).reshape(-1, 2), np.load('tx.patterns.npz')
             H, G = draw(2, 16) / 8, draw(16, 2)
-            np.save('truth.npy', H[:, :, None] * G)
+            np.savez('truth.npz', cascaded=H[:, :, None] * G)
             channels = np.einsum('mn,kn,nl->kml', H, np.exp(2j * np.pi * board['states'] / 65536), G)
             slot = np.minimum((np.arange(len(x)) / 1e6 / board['slotSeconds'][0]).astype(int), len(channels) - 1)
             y = resample_poly(np.vstack([np.zeros((30001, 2)), np.einsum('tml,tl->tm', channels[slot], x)]), 6, 5, window=('kaiser', 9))
@@ -113,16 +116,23 @@ public sealed class RadioTests(ITestOutputHelper output) : IDisposable
         {
             Assert.Equal(-3100, Cut(input).Expect(0).Json.GetProperty("figures").GetProperty("carrierOffsetHz").GetDouble(), 2.0);
             Testbed("decode", "blocks.npz", "--model", "ris", "--constellation", "16psk", "--out", "estimate.npz").Expect(0);
-            var (estimate, truth) = (ArrayFile.Read(_folder.PathTo("estimate.npz"))["cascaded"], ArrayFile.Read(_folder.PathTo("truth.npy")) is var set ? set[set.Names[0]] : null!);
-            Numerics.Vectors.Scale(estimate.Data, 2.5);
-            Assert.InRange(Bench.Scores.NmseUpToPhase(estimate, truth), 0, 1e-3);
+            var (estimate, truth) = (ArrayFile.Read(_folder.PathTo("estimate.npz"))["cascaded"], ArrayFile.Read(_folder.PathTo("truth.npz"))["cascaded"]);
+            Vectors.Scale(estimate.Data, 2.5);
+            Assert.InRange(Scores.NmseUpToPhase(estimate, truth), 0, 1e-3);
         }
 
-        Assert.Contains("clipped", Cut("clipped.sigmf-meta").Expect(2).Error.Replace("clipped.sigmf", "", StringComparison.Ordinal));
-        Assert.Contains("sync was lost", Cut("gap.sigmf-meta").Expect(2).Error);
-        Assert.Contains("before the last block", Cut("short.sigmf-meta").Expect(2).Error);
-        Assert.Contains("Wrong channel count", Cut("rx.sigmf-meta", "--channels", "4").Expect(2).Error);
-        Assert.Contains("no sync was found", Cut("rx.sigmf-meta", "--sample-rate", "1e6").Expect(2).Error);
+        var programme = new Programme(new Settings().With(experiment));
+        string Refusal(string name, StatedSamples stated) => Assert.Throws<BadInputException>(() =>
+        {
+            var job = new JobContext();
+            using var recording = new Recording([_folder.PathTo($"{name}.sigmf-meta")], stated, programme.Design.Settings, default);
+            RecordingCutter.Cut(programme, recording, new Findings(job.Logger), job);
+        }).Cause;
+        Assert.Contains("the receiver clipped", Refusal("clipped", new()));
+        Assert.Contains("sync was lost", Refusal("gap", new()));
+        Assert.Contains("before the last block", Refusal("short", new()));
+        Assert.Contains("Wrong channel count", Refusal("rx", new(Channels: 4)));
+        Assert.Contains("no sync was found", Refusal("rx", new(SampleRateHz: 1e6)));
     }
 
     public void Dispose() => _folder.Dispose();

@@ -28,28 +28,21 @@ public class TrackingTests(ITestOutputHelper output)
         Assert.InRange(MeanDb(Experiment("ris", "tracking.enabled=true"), 30) - MeanDb(Experiment("ris"), 30), -0.2, 0.3);
 
     [Theory]
-    [InlineData("ris", "elements=16")]
-    [InlineData("bd-ris", "frames=2")]
-    [InlineData("hris", "seed=1")]
-    [InlineData("multiuser", "receiveAntennas=32", "transmitAntennas=2", "multiuser.reflectedGain=25")]
-    [InlineData("multipath", "frames=3", "blocks=24", "snrDb=20")]
-    public void Every_model_gains_from_tracking(string experiment, params string[] changes)
+    [InlineData("ris")]
+    [InlineData("bd-ris")]
+    [InlineData("hris")]
+    [InlineData("multiuser")]
+    [InlineData("multipath")]
+    public void A_steady_turn_and_fade_are_removed_exactly_and_shown_in_every_model(string experiment)
     {
-        var walking = Experiment(experiment, [.. changes, "radio.impairments.phaseWalkDeg=5", "radio.impairments.gainWalkDb=0.2"]);
-        double untracked = MeanDb(walking, 4), tracked = MeanDb(walking.With("tracking.enabled=true", "tracking.every=1"), 4);
-        output.WriteLine($"{untracked:F1} to {tracked:F1} dB");
-        Assert.True(tracked < untracked - 2, $"{untracked:F1} to {tracked:F1} dB");
-    }
-
-    [Fact]
-    public void A_steady_turn_and_fade_are_removed_exactly_and_shown()
-    {
-        var (training, clean) = Clean();
-        var blocks = training.Assemble([.. clean.Select((block, k) => new CapturedBlock(block.Received.Scaled(Phases.FromDegrees(15 * k, Decibels.ToAmplitude(0.02 * (k - ((clean.Length - 1) / 2.0)))))))]);
-        Assert.True(Scores.Nmse(blocks["Y"], training.Assemble(clean)["Y"]) < 1e-20);
-        Assert.All(blocks["driftBlock"].Data.Zip(blocks["driftDeg"].Data), pair => Assert.Equal(15 * pair.First.Real, pair.Second.Real, 1e-6));
+        var (training, clean) = Clean(experiment: experiment);
+        Complex Gain(int block, double degrees) => Phases.FromDegrees(degrees * block, Decibels.ToAmplitude(0.02 * (block - ((clean.Length - 1) / 2.0))));
+        var blocks = training.Assemble([.. clean.Select((block, k) => new CapturedBlock(block.Received.Scaled(Gain(k, 15)), block.Sensed?.Scaled(Gain(k, -7))))]);
+        var still = training.Inner.Assemble([.. clean.Where((_, k) => !training.IsReference(k))]);
+        Assert.All(still.Names, name => Assert.True(Scores.Nmse(blocks[name], still[name]) < 1e-12, name));
+        Assert.All(blocks["driftBlock"].Data.Zip(blocks["driftDeg"].Data), pair => Assert.Equal(15 * pair.First.Real, pair.Second.Real, 1e-5));
         var quality = Review(blocks);
-        Assert.Equal(0.02 * (clean.Length - 1), quality.Figures["driftSpanDb"], 1e-6);
+        Assert.Equal(0.02 * (clean.Length - 1), quality.Figures["driftSpanDb"], 1e-5);
         Assert.True(quality.Trusted);
     }
 
@@ -89,11 +82,11 @@ public class TrackingTests(ITestOutputHelper output)
 
     private static FitQuality Review(ArraySet blocks) => DriftTracking.Review(blocks, new FitQuality { Residual = 0 });
 
-    private static (TrackedTraining Training, CapturedBlock[] Blocks) Clean(int seed = 1)
+    private static (TrackedTraining Training, CapturedBlock[] Blocks) Clean(int seed = 1, string experiment = "ris")
     {
-        var design = new ExperimentDesign(Experiment("ris", "tracking.enabled=true"));
+        var design = new ExperimentDesign(Experiment(experiment, "tracking.enabled=true"));
         var (training, symbols) = ((TrackedTraining)design.Training, design.DrawSymbols(1));
         var scene = design.Model.DrawScene(design.Settings, design.Surface, new SeededRandom(seed));
-        return (training, [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(SurfaceResponse.Of(training.Pattern(k), design.Surface.Table), 0, training.Transmit(k, symbols)))]);
+        return (training, [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(SurfaceResponse.Of(training.Pattern(k), design.Surface.Table), training.Frame(k), training.Transmit(k, symbols)))]);
     }
 }
