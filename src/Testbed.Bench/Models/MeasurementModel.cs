@@ -47,6 +47,31 @@ internal abstract class MeasurementModel
         Seed = settings.Seed,
     };
 
+    /// <summary>The M×L channel that an estimate predicts under a response of the surface; null when it predicts none.</summary>
+    public virtual ComplexMatrix? Predict(ArraySet estimate, SurfaceResponse response, int frame)
+    {
+        if (estimate.Find("cascaded") is not { Shape: [var antennas, var elements, var streams, ..] } cascaded)
+        {
+            // Without a surface the channel is H[M,I,L], and under one held still it is Heq.
+            return estimate.Find("H") is { Rank: 3 } h ? ComplexMatrix.Create(h.Shape[0], h.Shape[2], (m, l) => h[m, frame, l]) : estimate.Find("Heq")?.AsMatrix();
+        }
+
+        int frames = cascaded.Data.Length / (antennas * elements * streams);
+        var channel = estimate.Find("Hd") is { } direct ? new ComplexMatrix(antennas, streams, [.. direct.Data]) : new ComplexMatrix(antennas, streams);
+        for (int m = 0, at = Math.Min(frame, frames - 1); m < antennas; m++)
+        {
+            for (int n = 0; n < elements; n++)
+            {
+                for (int l = 0; l < streams; l++, at += frames)
+                {
+                    channel[m, l] += cascaded.Data[at] * response.Reflection[n];
+                }
+            }
+        }
+
+        return channel;
+    }
+
     /// <summary>What <c>plan</c> should say about the hardware that this training needs.</summary>
     public virtual IEnumerable<string> Remarks(Settings settings, Training training) => [];
 

@@ -104,7 +104,7 @@ internal static class ExperimentRun
             Capture(rig, folder, journal, record);
             var outcome = RunFiles.Write(rig, folder, journal.Blocks);
             record = Noting(record, rig) with { Status = RunStatus.Done, Finished = Stamps.Now };
-            RunReport.Write(folder, record, outcome);
+            RunReport.Write(folder, record, outcome, rig);
             folder.WriteRecord(record);
             job.Logger.LogInformation("Finished: residual {Residual:G3}, trusted {Trusted}", outcome.Result.Residual, outcome.Result.Trusted);
             // blocks.npz now holds all that the journal did.

@@ -6,7 +6,7 @@ namespace Testbed.Bench;
 /// <summary>One kind of work that the service queues. Each calls the code of its command.</summary>
 internal abstract class JobKind
 {
-    public static IReadOnlyList<JobKind> All { get; } = [new RunJob()];
+    public static IReadOnlyList<JobKind> All { get; } = [new RunJob(), new CalibrationJob(), new OptimizationJob(), new SweepJob()];
 
     public abstract string Name { get; }
 
@@ -35,22 +35,4 @@ internal abstract class JobKind
     }
 
     protected static string NameOf(Settings settings) => settings.Name.Length > 0 ? settings.Name : settings.Model;
-}
-
-internal sealed class RunJob : JobKind
-{
-    public override string Name => "run";
-
-    public override string Check(JsonObject request, RequestPolicy policy) => NameOf(Workable(policy.Admit(request), policy));
-
-    public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job)
-    {
-        if (!File.Exists(folder.Record))
-        {
-            return ExperimentRun.Start(policy.Admit(request), folder, job).Result.Trusted;
-        }
-
-        var record = folder.ReadRecord();
-        return (record.Status == RunStatus.Done ? RunResult.Read(folder) : ExperimentRun.Resume(SettingsLayers.Of(folder, record), folder, job).Result).Trusted;
-    }
 }

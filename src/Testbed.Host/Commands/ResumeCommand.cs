@@ -1,24 +1,35 @@
 using System.CommandLine;
 using Microsoft.Extensions.Logging;
 using Testbed.Bench;
+using Testbed.Numerics;
 using Testbed.Storage;
 
 namespace Testbed.Host;
 
 internal sealed class ResumeCommand : TestbedCommand
 {
-    private readonly Argument<DirectoryInfo> _folder = new("DIR") { Description = "The folder of the run." };
+    private readonly Argument<DirectoryInfo> _folder = new("DIR") { Description = "The folder of the run or sweep." };
 
     public ResumeCommand()
-        : base("resume", "Carry on an interrupted run.") => Add(_folder);
+        : base("resume", "Carry on an interrupted run or sweep.") => Add(_folder);
 
     protected override bool ShowsProgress => true;
 
-    protected override Settings Layer(Settings bench, ParseResult arguments) => SettingsLayers.Of(Folder(arguments), Folder(arguments).ReadRecord());
+    protected override Settings Layer(Settings bench, ParseResult arguments) => Folder(arguments) switch
+    {
+        var folder when SweepState.IsIn(folder) => SweepState.Read(folder).ReadSettings(),
+        var folder when CalibrationProgress.IsIn(folder.Root) => throw new BadInputException($"{folder.Root} holds a calibration.", $"Carry on with: testbed calibrate --resume {folder.Root}"),
+        var folder => SettingsLayers.Of(folder, folder.ReadRecord()),
+    };
 
     protected override Outcome Execute(Invocation invocation)
     {
         var folder = Folder(invocation.Arguments);
+        if (SweepState.IsIn(folder))
+        {
+            return SweepSummary.Of(SweepRun.Resume(invocation.Settings, folder, invocation.Job));
+        }
+
         // A script that resumes until it succeeds cannot know whether the run ended just before it was killed.
         if (folder.ReadRecord().Status == RunStatus.Done)
         {

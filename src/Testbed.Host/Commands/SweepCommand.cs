@@ -1,6 +1,73 @@
+using System.CommandLine;
+using System.Globalization;
+using Testbed.Bench;
+using Testbed.Numerics;
+using Testbed.Storage;
+
 namespace Testbed.Host;
 
-internal sealed class SweepCommand() : TestbedCommand("sweep", "")
+internal sealed class SweepCommand : TestbedCommand
 {
-    protected override Outcome Execute(Invocation invocation) => throw new NotImplementedException();
+    private readonly Argument<string?> _experiment = CommonOptions.Experiment();
+    private readonly Option<string[]> _vary = new("--vary") { Description = "A setting and its values, or a range first:step:last; repeatable.", HelpName = "key=a,b,c" };
+    private readonly Option<DirectoryInfo?> _out = new("--out") { Description = "The folder; the same sweep carries on from its checkpoint there.", HelpName = "DIR" };
+    private readonly Option<string> _shard = new("--shard") { Description = "Run only part I of N of the trials; I counts from 0.", HelpName = "I/N", DefaultValueFactory = _ => "0/1" };
+    private readonly Option<int?> _slurm = new("--slurm") { Description = "Submit N shards as a Slurm job array, with a merge that waits for them.", HelpName = "N" };
+    private readonly Option<bool> _dryRun = new("--dry-run") { Description = "With --slurm: write the job scripts, and submit nothing." };
+
+    public SweepCommand()
+        : base("sweep", "Monte Carlo trials over settings and receivers.")
+    {
+        Add(_experiment);
+        Add(_vary);
+        Shorthand<int>("--trials", "sweep.trials", "Trials at each point.", "N");
+        Shorthand<string>("--receivers", "sweep.receivers", "The receivers, which all see the same trials.", "a,b,c");
+        Shorthand<long>("--seed", "seed", "The seed from which each trial's follows.", "N");
+        Shorthand<bool>("--bounds", "sweep.bounds", "Add the model's bounds and the fit that is told the symbols.");
+        Shorthand<bool>("--bench", "sweep.bench", "Send every trial through the bench's drivers.");
+        Shorthand<int>("--threads", "sweep.threads", "Threads; results do not depend on them.", "N");
+        Shorthand<string>("--format", "sweep.format", "The array file beside sweep.csv.", "npz|mat");
+        Add(_out);
+        Add(_shard);
+        Add(_slurm);
+        Add(_dryRun);
+    }
+
+    protected override bool ShowsProgress => true;
+
+    // Under `dotnet testbed.dll` the process is the runtime, and the assembly is its first argument.
+    private static string[] Program => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+        ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
+        : [Environment.ProcessPath!];
+
+    protected override Settings Layer(Settings bench, ParseResult arguments) => bench.WithExperiment(arguments.GetValue(_experiment));
+
+    protected override Outcome Execute(Invocation invocation)
+    {
+        var (arguments, given, job) = invocation;
+        var settings = (arguments.GetValue(_vary) ?? []).Aggregate(given, SweepPoint.Varying);
+        string home = arguments.GetValue(_experiment) is { } file && File.Exists(file) ? Path.GetDirectoryName(Path.GetFullPath(file))! : Environment.CurrentDirectory;
+        var folder = arguments.GetValue(_out) is { } chosen ? new RunFolder(chosen.FullName) : RunFolder.Fresh(settings.RunFolder, "sweep");
+        var part = Part(arguments.GetRequiredValue(_shard));
+        if (arguments.GetValue(_slurm) is not { } shards)
+        {
+            return arguments.GetValue(_dryRun)
+                ? throw new BadInputException("--dry-run goes with --slurm.", "To judge an experiment without running it, use testbed plan.")
+                : SweepSummary.Of(SweepRun.Run(settings, home, part, folder, job));
+        }
+
+        if (part != (0, 1))
+        {
+            throw new BadInputException("--slurm makes its own shards.", "Leave --shard out.");
+        }
+
+        var jobs = SlurmSubmission.Prepare(settings, home, shards, folder, Program);
+        jobs = arguments.GetValue(_dryRun) ? jobs : jobs.Submit(settings.Sweep.SlurmOptions);
+        return Outcome.Of(jobs, console => console.WritePairs(("Shards", $"{jobs.Shards}"), ("Array job", jobs.ArrayJob ?? "not submitted"), ("Merge job", jobs.MergeJob), ("Folder", jobs.Folder)));
+    }
+
+    private static (int Shard, int Shards) Part(string text) =>
+        text.Split('/') is [var i, var n] && int.TryParse(i, CultureInfo.InvariantCulture, out int shard) && int.TryParse(n, CultureInfo.InvariantCulture, out int shards) && shard >= 0 && shard < shards
+            ? (shard, shards)
+            : throw new BadInputException($"'--shard {text}' is not of the form I/N with I from 0 to N - 1.", "The parts of three are 0/3, 1/3 and 2/3.");
 }

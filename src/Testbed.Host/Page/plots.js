@@ -1,7 +1,7 @@
 // @ts-check
 import { $, pen } from "./api.js";
 
-/** @typedef {{ constellation: number[][], symbols: number[][], channelName: string, channelDb: number[][] }} View */
+/** @typedef {{ constellation: number[][], symbols: number[][], channel: { name: string, columnName: string, db: number[][] } | null }} View */
 
 const WIDTH = 400, INK = "#566273", RANGE_DB = 30;
 
@@ -42,9 +42,10 @@ function drawConstellation({ constellation, symbols }) {
 }
 
 /** @param {View} view @returns {void} */
-function drawChannel({ channelName, channelDb }) {
+function drawChannel({ channel }) {
   $("channel").hidden = true;
-  if (!channelDb.length) return;
+  if (!channel) return;
+  const { name: channelName, columnName, db: channelDb } = channel;
   const [left, top, width, height] = [26, 20, 306, 90];
   const context = pen($("channel"), WIDTH, top + height + 20);
   const peak = Math.max(...channelDb.map(row => Math.max(...row)));
@@ -69,5 +70,5 @@ function drawChannel({ channelName, channelDb }) {
   if (rows > 1) context.fillText(String(rows), left - 5, top + height);
   context.fillText(String(columns), left + width, top + height + 14);
   context.textAlign = "center";
-  context.fillText({ cascaded: "Element", H: "Frame" }[channelName] ?? "Transmit antenna", left + width / 2, top + height + 14);
+  context.fillText(columnName, left + width / 2, top + height + 14);
 }

@@ -1,0 +1,111 @@
+using System.Diagnostics;
+using Testbed.Numerics;
+using Testbed.Receivers;
+using Testbed.Simulation;
+
+namespace Testbed.Bench;
+
+/// <summary>What one receiver made of one trial: figures by name, or the reason why it cannot work.</summary>
+internal sealed record TrialRow(List<(string Name, double Value)> Figures, string? Refusal = null);
+
+/// <summary>Runs trials of one point on one thread, keeping each receiver's work on the schedule between them.</summary>
+internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator, bool onBench, JobContext job)
+{
+    public const string Nmse = "nmse", Ser = "ser", Untrusted = "untrusted", BoundPrefix = "bound";
+
+    // The known-symbol fit comes after the receivers.
+    private readonly (IDecoder? Decoder, string? Refusal)[] _prepared = new (IDecoder?, string?)[point.Receivers.Count + 1];
+
+    /// <summary>The seed of a trial, with which <c>run --seed</c> repeats it. Sweeps of different seeds share no trial.</summary>
+    public static long SeedOf(long seed, long index) => unchecked((seed << 32) + index);
+
+    public TrialRow[] Run(long index)
+    {
+        long seed = SeedOf(point.Settings.Seed, index);
+        if (!onBench)
+        {
+            var trial = simulator.Value.Draw(seed);
+            return Decode(simulator.Value.Design, trial.Blocks, trial.Symbols, trial, []);
+        }
+
+        // The emulated board keeps its flaws from trial to trial, as it does without the wire.
+        var (settings, emulator) = (point.Settings, point.Settings.Surface.Emulator);
+        settings = settings with { Seed = seed, Surface = settings.Surface with { Emulator = emulator with { Seed = emulator.Seed ?? settings.Seed } } };
+        using var rig = Rig.Open(settings, job with { Progress = _ => { } });
+        var blocks = rig.Design.Training.Assemble([.. ExperimentRun.Blocks(rig, [])]);
+        return Decode(rig.Design, blocks, rig.Symbols, rig.TrialOf(blocks), rig.Findings.Doubts);
+    }
+
+    private TrialRow[] Decode(ExperimentDesign design, ArraySet blocks, ArraySet sent, Trial? trial, IReadOnlyList<string> doubts)
+    {
+        // The models' own metrics and bounds are those of one frequency.
+        var scored = SweptDecoding.FirstFrequency(blocks) == blocks ? trial : null;
+        List<(string, double)> bounds = [];
+        if (point.Settings.Sweep.Bounds && trial is not null)
+        {
+            if (Decoder(point.Receivers.Count, "auto", trial.BlocksWithSymbols) is { } told)
+            {
+                bounds.AddRange(Errors(design, told.Decode(trial.BlocksWithSymbols), trial).Take(1).Select(error => ("knownSymbolNmse", error.Value)));
+            }
+
+            bounds.AddRange(scored is null ? [] : design.Model.Bounds(point.Settings, scored).Select(bound => (BoundPrefix + char.ToUpperInvariant(bound.Name[0]) + bound.Name[1..], bound.Value)));
+        }
+
+        return [.. point.Receivers.Select((receiver, i) =>
+        {
+            var given = design.BlockFile(blocks, sent, receiver);
+            if (Decoder(i, receiver, given) is not { } decoder)
+            {
+                return new TrialRow([], _prepared[i].Refusal);
+            }
+
+            long start = Stopwatch.GetTimestamp();
+            var estimate = decoder.Decode(given);
+            double microseconds = (Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency;
+            var quality = DriftTracking.Review(blocks, estimate.Quality);
+            return new TrialRow(
+            [
+                .. trial is null ? [] : Errors(design, estimate, trial),
+                (Ser, Scores.SymbolErrorRate(design.Training.Symbols, estimate.Arrays, sent) ?? double.NaN),
+                ("predictedNmse", quality.PredictedNmseDb is { } predicted ? Decibels.ToPower(predicted) : double.NaN),
+                ("iterations", quality.Iterations),
+                ("decodeMicroseconds", microseconds),
+                (Untrusted, quality.Trusted && doubts.Count == 0 && design.Calibration.Doubts.Count == 0 ? 0 : 1),
+                .. scored is null ? [] : design.Model.Metrics(point.Settings, scored, estimate),
+                .. quality.Figures.Select(figure => (figure.Key, figure.Value)),
+                .. bounds,
+            ]);
+        })];
+    }
+
+    private static IEnumerable<(string Name, double Value)> Errors(ExperimentDesign design, Estimate estimate, Trial trial)
+    {
+        // A fit that broke down counts as the answer zero; leaving it out would flatter the mean.
+        static double Counted(double nmse) => double.IsFinite(nmse) ? nmse : 1;
+        if (Scores.Channels(design.Model, estimate.Arrays, trial.Truth) is var (found, actual))
+        {
+            yield return (Nmse, Counted(Scores.Nmse(found, actual)));
+            if (design.Training != design.ModelTraining || !RadioGains.AreIdeal(design.Settings.Radio.Impairments))
+            {
+                yield return ("nmseUpToPhase", Counted(Scores.NmseUpToPhase(found, actual)));
+            }
+        }
+    }
+
+    private IDecoder? Decoder(int slot, string receiver, ArraySet blocks)
+    {
+        if (_prepared[slot] is (null, null))
+        {
+            try
+            {
+                _prepared[slot].Decoder = Decoding.Prepare(point.Settings with { Receiver = receiver }, blocks);
+            }
+            catch (BadInputException e)
+            {
+                _prepared[slot].Refusal = e.Message;
+            }
+        }
+
+        return _prepared[slot].Decoder;
+    }
+}
