@@ -5,7 +5,7 @@ using Xunit;
 namespace Testbed.Tests.Support;
 
 /// <summary>
-/// What a test needs beyond the .NET SDK: <c>linux</c>, <c>shared</c>, <c>python:MODULE</c>, <c>tool:PROGRAM</c>,
+/// What a test needs beyond the .NET SDK: <c>linux</c>, <c>root</c>, <c>shared</c>, <c>python:MODULE</c>, <c>tool:PROGRAM</c>,
 /// or <c>env:VARIABLE</c>. Without it the test skips, except under <c>.ci/run</c>, where it runs and fails.
 /// </summary>
 public static class Needs
@@ -20,6 +20,7 @@ public static class Needs
     private static bool IsMet(string need) => need.Split(':', 2) switch
     {
         ["linux"] => OperatingSystem.IsLinux(),
+        ["root"] => Environment.IsPrivilegedProcess,
         ["shared"] => Directory.Exists(Repository.SharedData),
         ["env", var name] => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)),
         ["tool", var name] => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, name))),

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Testbed.Devices;
 using Testbed.Signals;
 
 namespace Testbed.Bench;
@@ -22,4 +23,9 @@ internal sealed record JobContext
 
     /// <summary>Copies the log to a file until the result is disposed.</summary>
     public Func<string, IDisposable?> LogTo { get; init; } = _ => null;
+
+    /// <summary>A calling program's own driver, in place of the one that the settings name.</summary>
+    public ISurface? OutsideSurface { get; init; }
+
+    public IRadio? OutsideRadio { get; init; }
 }

@@ -28,6 +28,7 @@ internal abstract class RadioDriver
         new ReplayDriver(),
         new ZmqDriver(),
         new ScpiDriver(),
+        new OutsideRadioDriver(),
     ];
 
     public abstract string Name { get; }

@@ -55,7 +55,9 @@ internal sealed class Rig : IDisposable
     public static Rig Open(Settings settings, JobContext job, RunFolder? folder = null, Action<Rig>? check = null)
     {
         settings = ExperimentDesign.Resolve(settings);
-        var board = SurfaceRig.Open(settings.Surface, MeasurementModel.Named(settings.Model).WantedSurface(settings), settings.Seed, job.Logger, job.Cancellation);
+        var board = job.OutsideSurface is { } outside
+            ? new SurfaceRig { Surface = outside, Info = outside.Open(job.Cancellation) }
+            : SurfaceRig.Open(settings.Surface, MeasurementModel.Named(settings.Model).WantedSurface(settings), settings.Seed, job.Logger, job.Cancellation);
         Rig? rig = null;
         try
         {
@@ -69,6 +71,7 @@ internal sealed class Rig : IDisposable
             // A refused experiment has changed nothing, so the board keeps its pattern.
             rig?._radio?.Dispose();
             board.Dispose();
+            job.OutsideSurface?.Dispose();
             throw;
         }
     }
@@ -123,6 +126,7 @@ internal sealed class Rig : IDisposable
         Attempt("disarm the watchdog", () => _armed?.Disarm());
         Attempt("close the radio", Radio.Dispose);
         _board.Dispose();
+        Job.OutsideSurface?.Dispose();
     }
 
     private ISensing Sensing => Surface.Find<ISensing>()
@@ -133,6 +137,11 @@ internal sealed class Rig : IDisposable
         var block = new CapturedBlock(
             Radio.Capture(request, Job.Cancellation),
             pattern.Combiner is null ? null : Sensing.ReadSensed(request.Transmit.Columns, Job.Cancellation));
+        if (block.Received.Columns != request.Transmit.Columns)
+        {
+            throw new DeviceFaultException($"The radio gave {block.Received.Columns} symbols for a block of {request.Transmit.Columns}.", "Its driver must return one column a symbol.");
+        }
+
         return double.IsFinite(block.Received.Energy + (block.Sensed?.Energy ?? 0))
             ? block
             : throw new BlockLostException($"Block {request.Index} holds NaN or infinite samples.", "Check the radio's gain and its flowgraph.");

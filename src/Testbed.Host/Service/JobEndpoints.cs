@@ -31,7 +31,7 @@ internal static class JobEndpoints
             .WithSummary("Cancel a waiting or running job.").Produces<JobRecord>(StatusCodes.Status202Accepted).ProducesProblem(StatusCodes.Status409Conflict);
         job.MapPost("/resume", (string id, JobQueue queue) => Accepted(queue.Resume(id)))
             .WithSummary("Queue an interrupted, cancelled or failed job again; it carries on from what it stored.").Produces<JobRecord>(StatusCodes.Status202Accepted).ProducesProblem(StatusCodes.Status409Conflict);
-        job.MapGet("/files/{**name}", Download).WithSummary("Download one of the job's files.");
+        job.MapGet("/files/{**name}", Download).WithSummary("Download one of the job's files; an .npz can also be had as .mat.");
         job.MapGet("/view", View).WithSummary("A run's constellation and channel, for drawing.").Produces<EstimateView>();
     }
 
@@ -55,14 +55,24 @@ internal static class JobEndpoints
     // A name is served only if the folder's own listing has it, so no spelling of a path leads outside.
     private static IResult Download(string id, string name, JobStore store, HttpResponse response)
     {
-        if (store.Find(id) is null || !store.Files(id).Contains(name))
+        var files = store.Find(id) is null ? [] : store.Files(id);
+        if (!files.Contains(name))
         {
-            return Problems.Of(StatusCodes.Status404NotFound, "The job has no file of that name.");
+            return name.EndsWith(".mat", StringComparison.Ordinal) && files.Contains($"{name[..^4]}.npz")
+                ? AsMatlab(store.Folder(id).File($"{name[..^4]}.npz"))
+                : Problems.Of(StatusCodes.Status404NotFound, "The job has no file of that name.");
         }
 
         // Reports hold users' words, so they are shown without scripts and outside our origin.
         response.Headers.ContentSecurityPolicy = "sandbox allow-downloads; default-src 'none'; style-src 'unsafe-inline'; img-src data:";
         return Results.File(store.Folder(id).File(name), ContentTypes.TryGetContentType(name, out string? type) ? type : null, enableRangeProcessing: true);
+    }
+
+    private static IResult AsMatlab(string arrays)
+    {
+        string copy = Path.Combine(Path.GetTempPath(), $"testbed-{Guid.NewGuid():N}.mat");
+        ArrayFile.Write(copy, ArrayFile.Read(arrays));
+        return Results.Stream(new FileStream(copy, FileMode.Open, FileAccess.Read, FileShare.Read, 4096, FileOptions.DeleteOnClose));
     }
 
     private static IResult View(string id, JobStore store) => store.Find(id) is { Status: RunStatus.Done, Kind: "run" }

@@ -1,0 +1,11 @@
+using OutsideDriver;
+using Testbed.Bench;
+
+var result = Experiments.Run(new ExperimentRequest
+{
+    Surface = new FileSurface(Path.GetTempFileName()),
+    Set = ["snrDb=25", "transmitAntennas=1"],
+    Folder = args.FirstOrDefault(),
+});
+Console.WriteLine(FormattableString.Invariant($"NMSE {result.NmseDb:F1} dB in {result.Folder}"));
+return result.Estimate.Quality.Trusted ? 0 : 4;

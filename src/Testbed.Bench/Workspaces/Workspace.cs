@@ -1,0 +1,54 @@
+using Testbed.Storage;
+
+namespace Testbed.Bench;
+
+/// <summary>What <c>testbed init</c> did, with paths from the folder.</summary>
+/// <param name="Folder">The folder.</param>
+/// <param name="Written">Files that are new.</param>
+/// <param name="Kept">Files that were there already, and were left alone.</param>
+internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, IReadOnlyList<string> Kept)
+{
+    private const string SettingsSchemaPath = "schemas/settings.schema.json", ScriptSchemaPath = "schemas/calibration-script.schema.json";
+
+    /// <summary>Writes the settings, the ready files and their schemas. Only schemas, which follow the program, are ever replaced.</summary>
+    public static Workspace Create(string folder)
+    {
+        List<string> written = [], kept = [];
+        void Write(string path, string text)
+        {
+            string file = Path.Combine(folder, path);
+            Directory.CreateDirectory(Path.GetDirectoryName(file)!);
+            AtomicFile.WriteText(file, text);
+            written.Add(path);
+        }
+
+        Write(SettingsSchemaPath, JsonOutput.ToText(SettingsSchema.Of(typeof(Settings), "Testbed settings or experiment")));
+        Write(ScriptSchemaPath, JsonOutput.ToText(SettingsSchema.Of(typeof(CalibrationScript), "Testbed calibration script")));
+        foreach (string path in ReadyFiles.Paths)
+        {
+            if (Path.Exists(Path.Combine(folder, path)))
+            {
+                kept.Add(path);
+            }
+            else
+            {
+                Write(path, WithSchema(path, ReadyFiles.Find(path)!));
+            }
+        }
+
+        return new Workspace(folder, written, kept);
+    }
+
+    private static string WithSchema(string path, string text)
+    {
+        string[] parts = path.Split('/');
+        string? schema = !path.EndsWith(".json", StringComparison.Ordinal) ? null : parts switch
+        {
+            [SettingsLayers.BenchFile] or ["experiments", ..] or ["calibration", "profiles", _] => SettingsSchemaPath,
+            ["calibration", _] => ScriptSchemaPath,
+            _ => null,
+        };
+        string up = parts.Length == 1 ? "./" : string.Concat(Enumerable.Repeat("../", parts.Length - 1));
+        return schema is null ? text : text.Insert(text.IndexOf('{', StringComparison.Ordinal) + 1, $"\n  \"$schema\": \"{up}{schema}\",");
+    }
+}

@@ -1,0 +1,157 @@
+using Testbed.Bench;
+using Testbed.Devices;
+using Testbed.Numerics;
+using Testbed.Signals;
+using Testbed.Storage;
+
+namespace Testbed.Tests.EndToEnd;
+
+public sealed class ResumeTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    private RunFolder Broken => new(_folder.PathTo("broken"));
+
+    public void Dispose() => _folder.Dispose();
+
+    [NeedsTheory("linux")]
+    [InlineData("KILL", 137, "running")]
+    [InlineData("TERM", 130, "interrupted")]
+    public void A_run_cut_off_by_a_signal_resumes_to_the_arrays_of_an_unbroken_one(string signal, int exitCode, string status)
+    {
+        using var run = Tool.Start("dotnet", [Tool.TestbedPath, "run", "--out", Broken.Root, "--set", "surface.settleTimeMs=200"], _folder.Root);
+        Wait.Until(() => File.Exists(Broken.Journal) && new FileInfo(Broken.Journal).Length > 800);
+        Assert.Contains("journal", Tool.Testbed(_folder.Root, "resume", Broken.Root).Expect(2).Error, StringComparison.Ordinal);
+
+        Tool.Run("sh", ["-c", $"kill -{signal} {run.Id}"]).Expect(0);
+
+        Tool.Finish(run).Expect(exitCode);
+        Assert.Equal(status, JsonShape.EnumName(Broken.ReadRecord().Status));
+        Assert.Empty(Tool.Testbed(_folder.Root, "resume", Broken.Root, "--set", "surface.settleTimeMs=0", "--json").Expect(0).Json.GetProperty("warnings").EnumerateArray());
+        AssertUnbroken(new Settings());
+    }
+
+    [NeedsFact("linux")]
+    public void A_run_that_runs_out_of_space_keeps_its_blocks_and_resumes()
+    {
+        // A file-size limit stands in for the disk; the runtime's own code heap would count against it.
+        var full = Tool.Run("bash", ["-c", "trap '' XFSZ; ulimit -f 30; exec dotnet \"$0\" run --out broken", Tool.TestbedPath], _folder.Root,
+            new Dictionary<string, string?> { ["DOTNET_EnableWriteXorExecute"] = "0" }).Expect(2);
+
+        Assert.Contains("Free some disk space", full.Error, StringComparison.Ordinal);
+        Assert.Contains("testbed resume", full.Error, StringComparison.Ordinal);
+        Resume();
+        AssertUnbroken(new Settings());
+    }
+
+    [Theory]
+    [InlineData("bd-ris", 40)]
+    [InlineData("hris", 7)]
+    [InlineData("multiuser", 3)]
+    [InlineData("multipath", 15)]
+    public void Every_model_resumes(string experiment, int blocks)
+    {
+        var settings = SettingsLayers.Bench().WithExperiment(experiment);
+        Interrupt(settings, blocks);
+
+        Assert.True(Resume().Trusted);
+        AssertUnbroken(settings);
+    }
+
+    [Fact]
+    public void Resume_notices_a_changed_channel_and_refuses_changed_symbols()
+    {
+        Interrupt(new Settings(), 60);
+
+        Assert.Contains("no longer", Assert.Throws<BadInputException>(() => Resume("seed=9")).Cause, StringComparison.Ordinal);
+        Assert.Contains(Resume("channel.directDb=0").Doubts, doubt => doubt.Contains("channel has changed", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void Noise_is_not_taken_for_a_changed_channel_but_a_change_well_above_it_is()
+    {
+        for (int seed = 0; seed < 200; seed++)
+        {
+            var random = new SeededRandom(seed);
+            int samples = 4 << (seed % 6);
+            var channel = random.GaussianMatrix(1, samples);
+            Complex[] Heard(ComplexMatrix through) => through.Plus(random.GaussianMatrix(1, samples, 1e-4)).Data;
+            var moved = channel.Plus(random.GaussianMatrix(1, samples, 0.03));
+            Findings still = new(new JobContext().Logger), changed = new(new JobContext().Logger);
+
+            ChannelCheck.Judge(Heard(channel), Heard(channel), Heard(channel), false, still);
+            ChannelCheck.Judge(Heard(channel), Heard(moved), Heard(moved), false, changed);
+
+            Assert.Empty(still.Warnings);
+            Assert.Single(changed.Warnings);
+        }
+    }
+
+    [Fact]
+    public void An_error_leaves_the_transmitter_off_and_the_surface_safe_and_a_block_in_doubt_is_taken_again()
+    {
+        var devices = new FailingDevices();
+
+        Assert.Throws<DeviceFaultException>(() => Experiments.Run(new ExperimentRequest { Surface = devices, Radio = devices, Folder = Broken.Root }));
+
+        Assert.Equal(["capture 0", "capture 1", "capture 1", "capture 2", "transmitter off", "safe"], devices.Calls);
+        Assert.Equal(RunStatus.Failed, Broken.ReadRecord().Status);
+        using var journal = Journal.Open(Broken.Journal);
+        Assert.Equal([1, 3], journal.Blocks.Select(block => block.Received[0, 0].Real));
+    }
+
+    private void Interrupt(Settings settings, int blocks)
+    {
+        using var stop = new CancellationTokenSource();
+        void Progress(JobProgress progress)
+        {
+            if (progress.Done == blocks)
+            {
+                stop.Cancel();
+            }
+        }
+
+        Assert.ThrowsAny<OperationCanceledException>(() => ExperimentRun.Start(settings, Broken, new JobContext { Cancellation = stop.Token, Progress = Progress }));
+    }
+
+    private RunResult Resume(params string[] changes) =>
+        ExperimentRun.Resume(SettingsLayers.Of(Broken, Broken.ReadRecord()).With(changes), Broken, new JobContext()).Result;
+
+    private void AssertUnbroken(Settings settings)
+    {
+        var whole = new RunFolder(_folder.PathTo("whole"));
+        ExperimentRun.Start(settings, whole, new JobContext());
+        Assert.Equal(File.ReadAllBytes(whole.Blocks), File.ReadAllBytes(Broken.Blocks));
+        Assert.Equal(File.ReadAllBytes(whole.Estimate), File.ReadAllBytes(Broken.Estimate));
+    }
+
+    /// <summary>Loses its pattern during the second capture, and fails at the fourth.</summary>
+    private sealed class FailingDevices : ISurface, IRadio
+    {
+        public List<string> Calls { get; } = [];
+
+        SurfaceInfo ISurface.Open(CancellationToken cancellation) => new(2, 2, StateTable.Uniform(16));
+
+        RadioInfo IRadio.Open(CancellationToken cancellation) => new("test", "", 5, 2);
+
+        public void Apply(SurfacePattern pattern, CancellationToken cancellation)
+        {
+        }
+
+        public bool Confirm(CancellationToken cancellation) => Calls.Count != 2;
+
+        public ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation)
+        {
+            Calls.Add($"capture {request.Index}");
+            return Calls.Count < 4 ? ComplexMatrix.Create(5, 5, (_, _) => Calls.Count) : throw new DeviceFaultException("The radio is gone.", "Plug it in.");
+        }
+
+        public void StopTransmitting() => Calls.Add("transmitter off");
+
+        public void MakeSafe() => Calls.Add("safe");
+
+        public void Dispose()
+        {
+        }
+    }
+}
