@@ -2,12 +2,6 @@ using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 
-/// <summary>The expected squared errors of an HRIS estimate.</summary>
-internal readonly record struct HrisErrors(double Cascaded, double G, double H)
-{
-    public static HrisErrors operator +(HrisErrors a, HrisErrors b) => new(a.Cascaded + b.Cascaded, a.G + b.G, a.H + b.H);
-}
-
 /// <summary>The least-squares steps for one cluster's rows of H (N×M) and G (N×L), under the symbols that the links assume.</summary>
 internal sealed class ClusterFit
 {
@@ -19,7 +13,9 @@ internal sealed class ClusterFit
 
     // With Q the reflected Gram matrix: D = Gᴴ·Q, E = (D·G)⁻¹·D, and the overlaps h_nᴴ·h_n'.
     private readonly ComplexMatrix _coupling, _reaction, _overlap, _varianceH, _varianceG;
-    private readonly Complex[] _targetH, _gradient, _step, _row;
+    private readonly Complex[] _targetH, _step, _row;
+    private readonly (Complex Sensed, Complex Reflected)[] _slopes;
+    private (double Sensed, double Reflected) _explained;
 
     public ClusterFit(int index, HrisSchedule schedule, HrisFactors factors, CodedLink sensed, CodedLink reflected)
     {
@@ -29,7 +25,7 @@ internal sealed class ClusterFit
         (_forH, _forG) = (new(_count), new(_size));
         (_coupling, _reaction, _overlap) = (new(_count, _size), new(_count, _size), new(_count, _count));
         (_varianceH, _varianceG) = (new(_count, _count), new(_size, _size));
-        (_targetH, _gradient, _step, _row) = (new Complex[_count * reflected.Antennas], new Complex[_size], new Complex[_size], new Complex[_size]);
+        (_targetH, _slopes, _step, _row) = (new Complex[_count * reflected.Antennas], new (Complex, Complex)[_size], new Complex[_size], new Complex[_size]);
     }
 
     /// <summary>The normal matrix of the last step for H.</summary>
@@ -81,18 +77,55 @@ internal sealed class ClusterFit
         return _forH.Step(H, _targetH);
     }
 
-    /// <summary>The energy of each side that the present factors explain.</summary>
-    public (double Sensed, double Reflected) Explained() => Differentiate(default);
+    /// <summary>The energy of each side that the present factors explain. It also leaves each side's gradient for G.</summary>
+    public (double Sensed, double Reflected) Explained()
+    {
+        Overlap();
+        var g = G;
+        int antennas = _reflected.Antennas;
+        double sensed = 0, reflected = 0;
+        for (int n = 0; n < _count; n++)
+        {
+            var h = _factors.H.Row(_first + n);
+            for (int other = 0, b = 0; other < _count; other++)
+            {
+                for (int l = 0; l < _links; l++, b++)
+                {
+                    _row[b] = _overlap[n, other] * g[b];
+                }
+            }
+
+            for (int l = 0, a = n * _links; l < _links; l++, a++)
+            {
+                Complex heard = _sensed.Matched[l, _first + n], received = 0;
+                for (int m = 0; m < antennas; m++)
+                {
+                    received += Complex.Conjugate(h[m]) * _reflected.Matched[(l * antennas) + m, _first + n];
+                }
+
+                Complex slopeSensed = heard - Vectors.Dot(_sensed.Grams[_index].Row(a), g), slopeReflected = received - Vectors.Dot(_reflected.Grams[_index].Row(a), _row);
+                _slopes[a] = (slopeSensed, slopeReflected);
+                sensed += (Complex.Conjugate(g[a]) * (heard + slopeSensed)).Real;
+                reflected += (Complex.Conjugate(g[a]) * (received + slopeReflected)).Real;
+            }
+        }
+
+        return _explained = (sensed, reflected);
+    }
 
     /// <summary>
-    /// One Gauss-Newton step for G on both sides, with H eliminated; <see cref="FitH"/> must come before. Alternating would
-    /// crawl, because the reflected blocks resist any change of G that H does not follow. Returns the fall of the weighted error.
+    /// One Gauss-Newton step for G on both sides, with H eliminated: alternating would crawl, because the reflected blocks resist any change
+    /// of G that H does not follow. <see cref="FitH"/> and <see cref="Explained"/> must come before. Returns the fall of the weighted error.
     /// </summary>
     public double StepJointly(SideWeights weights)
     {
-        double before = weights.Sum(Differentiate(weights));
+        double before = weights.Sum(_explained);
         Linearise(weights, jointly: true);
-        _gradient.CopyTo(_step, 0);
+        for (int a = 0; a < _size; a++)
+        {
+            _step[a] = (weights.Sensed * _slopes[a].Sensed) + (weights.Reflected * _slopes[a].Reflected);
+        }
+
         double gain = _forG.Solve(_step), length = 1;
         Vectors.AddScaled(1, _step, G);
         FitH();
@@ -115,6 +148,12 @@ internal sealed class ClusterFit
     {
         Overlap();
         Linearise(weights, jointly);
+        return LastErrors(weights);
+    }
+
+    /// <summary>As <see cref="Errors"/>, from the matrices of the last joint step.</summary>
+    public HrisErrors LastErrors(SideWeights weights)
+    {
         if (_forH.Singular || _forG.Singular)
         {
             return new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
@@ -131,9 +170,13 @@ internal sealed class ClusterFit
         // From here on, the covariance of h·δg summed over antennas.
         for (int a = 0; a < _size; a++)
         {
-            for (int b = 0; b < _size; b++)
+            Span<Complex> row = _varianceG.Row(a), overlaps = _overlap.Row(a / _links);
+            for (int other = 0, b = 0; other < _count; other++)
             {
-                _varianceG[a, b] *= _overlap[b / _links, a / _links];
+                for (int l = 0; l < _links; l++, b++)
+                {
+                    row[b] *= Complex.Conjugate(overlaps[other]);
+                }
             }
         }
 
@@ -169,42 +212,6 @@ internal sealed class ClusterFit
         }
     }
 
-    // Leaves the weighted gradient for G, and returns what each side explains.
-    private (double Sensed, double Reflected) Differentiate(SideWeights weights)
-    {
-        Overlap();
-        var g = G;
-        int antennas = _reflected.Antennas;
-        double sensed = 0, reflected = 0;
-        for (int n = 0; n < _count; n++)
-        {
-            var h = _factors.H.Row(_first + n);
-            for (int other = 0, b = 0; other < _count; other++)
-            {
-                for (int l = 0; l < _links; l++, b++)
-                {
-                    _row[b] = _overlap[n, other] * g[b];
-                }
-            }
-
-            for (int l = 0, a = n * _links; l < _links; l++, a++)
-            {
-                Complex heard = _sensed.Matched[l, _first + n], received = 0;
-                for (int m = 0; m < antennas; m++)
-                {
-                    received += Complex.Conjugate(h[m]) * _reflected.Matched[(l * antennas) + m, _first + n];
-                }
-
-                Complex slopeSensed = heard - Vectors.Dot(_sensed.Grams[_index].Row(a), g), slopeReflected = received - Vectors.Dot(_reflected.Grams[_index].Row(a), _row);
-                _gradient[a] = (weights.Sensed * slopeSensed) + (weights.Reflected * slopeReflected);
-                sensed += (Complex.Conjugate(g[a]) * (heard + slopeSensed)).Real;
-                reflected += (Complex.Conjugate(g[a]) * (received + slopeReflected)).Real;
-            }
-        }
-
-        return (sensed, reflected);
-    }
-
     // Factors the information on G that remains when H is free: w_s·Q_s + w_r·(Q − Dᴴ·E)∘overlaps.
     private void Linearise(SideWeights weights, bool jointly)
     {
@@ -231,10 +238,4 @@ internal sealed class ClusterFit
 
         _forG.Factor();
     }
-}
-
-/// <summary>The weight of each side in a joint fit: its inverse noise variance.</summary>
-internal readonly record struct SideWeights(double Sensed, double Reflected)
-{
-    public double Sum((double Sensed, double Reflected) sides) => (Sensed * sides.Sensed) + (Reflected * sides.Reflected);
 }

@@ -86,13 +86,17 @@ internal sealed class CodedLink
     /// <summary>What a unit symbol on each stream would give: R rows like those of <see cref="Samples"/>. Valid until the next call of any kind.</summary>
     public ComplexMatrix Response(ComplexMatrix h, ComplexMatrix g)
     {
-        for (int row = 0; row < _cascaded.Rows; row++)
+        for (int l = 0; l < g.Columns; l++)
         {
-            var (l, m) = Math.DivRem(row, Antennas);
-            var paths = _cascaded.Row(row);
-            for (int n = 0; n < paths.Length; n++)
+            for (int n = 0; n < g.Rows; n++)
             {
-                paths[n] = h[n, m] * g[n, l];
+                int at = (l * Antennas * g.Rows) + n;
+                Complex incoming = g[n, l];
+                foreach (var outgoing in h.Row(n))
+                {
+                    _cascaded.Data[at] = outgoing * incoming;
+                    at += g.Rows;
+                }
             }
         }
 

@@ -144,7 +144,7 @@ internal sealed class HrisDecoder : IDecoder
     private string[] Misfit(string name, CodedLink link, FitEvidence evidence)
     {
         const double Serious = 0.1;
-        double allowed = _fewBlocks ? 1e3 * HrisWorkspace.ResidualFloor : Serious;
+        double allowed = _fewBlocks ? 1e3 * IterationLog.ResidualFloor : Serious;
         return evidence.NoiseVariance is { } left && left > allowed && SymbolSubspace.NoiseCeiling(link.Samples, _work.Schedule.Streams) is { } noise && left > noise + allowed
             ? [$"The fit leaves {evidence.ResidualEnergy / evidence.ReceivedEnergy:P1} of {name} unexplained, far more than its noise. Check that the schedule is the one the board played, or use more blocks."]
             : [];

@@ -79,8 +79,6 @@ internal sealed class HrisDesignCheck
         };
     }
 
-    private static Condition AtLeast(string what, long value, long needed, string cure) => new($"{what} ({value} ≥ {needed})", value >= needed, cure);
-
     private IEnumerable<Condition> CodingConditions(HrisPair? pair)
     {
         if (pair?.Surface == HrisMethod.ClosedForm)
@@ -100,16 +98,16 @@ internal sealed class HrisDesignCheck
         string paths = _shape.IsTensorCode ? "L·R·N" : "L·N", raise = "Raise blocks or hris.sensingChains.";
         if (method == HrisMethod.ClosedForm)
         {
-            yield return AtLeast($"K·Nc ≥ {paths}", slots, Paths, raise);
-            yield return AtLeast($"a sensing schedule of rank {paths}", _sensing.Rank, Paths, MoreBlocks);
+            yield return Requirement.AtLeast($"K·Nc ≥ {paths}", slots, Paths, raise);
+            yield return Requirement.AtLeast($"a sensing schedule of rank {paths}", _sensing.Rank, Paths, MoreBlocks);
             yield break;
         }
 
-        yield return AtLeast("K·Nc·T ≥ L·N", slots * _shape.SymbolsPerBlock, entries, raise);
-        yield return AtLeast("equations of rank L·N for G", ClusterSpectrum.Of(work.Sensed.Grams).Rank, entries, MoreBlocks);
+        yield return Requirement.AtLeast("K·Nc·T ≥ L·N", slots * _shape.SymbolsPerBlock, entries, raise);
+        yield return Requirement.AtLeast("equations of rank L·N for G", ClusterSpectrum.Of(work.Sensed.Grams).Rank, entries, MoreBlocks);
         if (method == HrisMethod.Alternating)
         {
-            yield return AtLeast("K·Nc ≥ R", slots, _shape.Streams, raise);
+            yield return Requirement.AtLeast("K·Nc ≥ R", slots, _shape.Streams, raise);
             yield return new("symbols that Ys tells apart from G", SeparatesPaths || SymbolsFollow(work, work.Sensed, _shape.Pilots, random), MoreBlocks);
         }
     }
@@ -119,16 +117,16 @@ internal sealed class HrisDesignCheck
         int blocks = _shape.Blocks, elements = _shape.Elements, columns = _shape.Streams * elements;
         if (method == HrisMethod.ClosedForm)
         {
-            yield return AtLeast("K ≥ R·N", blocks, columns, "Raise blocks, or use 'bals' at the base station.");
-            yield return AtLeast("a reflecting schedule of rank R·N", StationRank(work), columns, MoreBlocks);
+            yield return Requirement.AtLeast("K ≥ R·N", blocks, columns, "Raise blocks, or use 'bals' at the base station.");
+            yield return Requirement.AtLeast("a reflecting schedule of rank R·N", StationRank(work), columns, MoreBlocks);
             yield break;
         }
 
-        yield return AtLeast("K·T ≥ N", (long)blocks * _shape.SymbolsPerBlock, elements, "Raise blocks.");
-        yield return AtLeast("equations of rank N for H", ClusterSpectrum.Of([.. work.Clusters.Select(c => c.GramOfH)]).Rank, elements, MoreBlocks);
+        yield return Requirement.AtLeast("K·T ≥ N", (long)blocks * _shape.SymbolsPerBlock, elements, "Raise blocks.");
+        yield return Requirement.AtLeast("equations of rank N for H", ClusterSpectrum.Of([.. work.Clusters.Select(c => c.GramOfH)]).Rank, elements, MoreBlocks);
         if (method == HrisMethod.Alternating)
         {
-            yield return AtLeast("K·M ≥ R", (long)blocks * _shape.ReceiveAntennas, _shape.Streams, "Raise blocks.");
+            yield return Requirement.AtLeast("K·M ≥ R", (long)blocks * _shape.ReceiveAntennas, _shape.Streams, "Raise blocks.");
             yield return new("symbols that Y tells apart from H", StationRank(work) == columns || SymbolsFollow(work, work.Reflected, 1, new SeededRandom(1)), MoreBlocks);
         }
     }

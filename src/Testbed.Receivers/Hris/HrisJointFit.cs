@@ -14,6 +14,9 @@ internal sealed class HrisJointFit
     private const int DefaultIterations = 2000;
     private const int MaxStarts = 24;
 
+    // After this many iterations the degrees of freedom stay put; with very few, the weights could swing for ever.
+    private const int SplitIterations = 5;
+
     // Decisions are used when half the symbol spacing, squared, is this many times the variance of a soft symbol.
     private const double Reliable = 6;
 
@@ -28,7 +31,7 @@ internal sealed class HrisJointFit
     private readonly int _maxIterations;
     private readonly bool _closedForm, _wellConditioned;
     private (double Sensed, double Reflected) _residuals, _parameters;
-    private HrisProgress _progress = new(0, 0);
+    private IterationLog _progress = new(0, 0);
 
     public HrisJointFit(HrisWorkspace work, HrisDesignCheck design, ReceiverOptions options)
     {
@@ -96,7 +99,7 @@ internal sealed class HrisJointFit
     // The best fit with free symbols: from the algebraic start alone where that is safe, else from starts until two agree.
     private void Search(bool started)
     {
-        (double Cost, HrisProgress Progress) best = (double.PositiveInfinity, _progress);
+        (double Cost, IterationLog Progress) best = (double.PositiveInfinity, _progress);
         for (int start = 0, agreeing = 0; start < MaxStarts && agreeing < (started ? 2 : 3); start++)
         {
             if (start > 0 || !started)
@@ -112,7 +115,7 @@ internal sealed class HrisJointFit
                 _factors.CopyTo(_best);
             }
 
-            bool exact = _residuals.Sensed + _residuals.Reflected <= 2 * HrisWorkspace.ResidualFloor * (_work.Sensed.Observations + _work.Reflected.Observations);
+            bool exact = _residuals.Sensed + _residuals.Reflected <= 2 * IterationLog.ResidualFloor * (_work.Sensed.Observations + _work.Reflected.Observations);
             if (exact || (start == 0 && started && _work.Errors(Weights, jointly: false).G < (_wellConditioned ? SafeError : SafeErrorIfIllConditioned) * _factors.G.Energy))
             {
                 break;
@@ -170,7 +173,11 @@ internal sealed class HrisJointFit
     {
         symbols.Data.CopyTo(_factors.X.Data, 0);
         Fit(freeSymbols: false);
-        Errors = _work.Errors(Weights, jointly: true);
+        Errors = default;
+        foreach (var cluster in _work.Clusters)
+        {
+            Errors += cluster.LastErrors(Weights);
+        }
     }
 
     private void Fit(bool freeSymbols)
@@ -182,7 +189,7 @@ internal sealed class HrisJointFit
         _work.FitH();
         Weights = new(1, 0);
         Reweigh(freeSymbols);
-        _progress = new HrisProgress(_tolerance, _maxIterations);
+        _progress = new IterationLog(_tolerance, _maxIterations);
         double gain;
         do
         {
@@ -192,6 +199,7 @@ internal sealed class HrisJointFit
                 gain = _work.FitX(Weights);
                 _work.AssumeSymbols();
                 gain += Weights.Reflected * _work.FitH();
+                _residuals = _work.Residuals();
             }
 
             foreach (var cluster in _work.Clusters)
@@ -199,13 +207,13 @@ internal sealed class HrisJointFit
                 gain += cluster.StepJointly(Weights);
             }
 
-            Reweigh(freeSymbols);
+            Reweigh(freeSymbols, split: _progress.Residuals.Count < SplitIterations);
         }
         while (_progress.Continue(gain / (_parameters.Sensed + _parameters.Reflected), _residuals.Reflected / _work.Reflected.Observations));
     }
 
     // Each side's noise is its residual over its degrees of freedom; the unknowns they share are split by information.
-    private void Reweigh(bool freeSymbols)
+    private void Reweigh(bool freeSymbols, bool split = true)
     {
         CodedLink sensed = _work.Sensed, reflected = _work.Reflected;
         _residuals = _work.Residuals();
@@ -213,13 +221,13 @@ internal sealed class HrisJointFit
         double information = sensedInformation + (Weights.Reflected * Math.Max(reflected.Energy - _residuals.Reflected, 0));
         double shared = (_shape.Elements * (_shape.TransmitAntennas - 1)) + (freeSymbols ? _shape.DataSymbols : 0);
         double share = information > 0 ? sensedInformation / information : 1;
-        _parameters = (_shape.Elements + (share * shared), _factors.H.Data.Length + ((1 - share) * shared));
+        _parameters = split ? (_shape.Elements + (share * shared), _factors.H.Data.Length + ((1 - share) * shared)) : _parameters;
 
         // A side with no sample to spare is taken to be as noisy as the other.
         double ratio = Math.Pow(sensed.Scale / reflected.Scale, 2);
         double? atSurface = SensedEvidence.NoiseVariance, atStation = ReflectedEvidence.NoiseVariance;
         Weights = new(Weight(atSurface ?? (atStation / ratio)), Weight(atStation ?? (atSurface * ratio)));
 
-        static double Weight(double? noise) => 1 / Math.Clamp(noise ?? 0, HrisWorkspace.ResidualFloor, 1e3);
+        static double Weight(double? noise) => 1 / Math.Clamp(noise ?? 0, IterationLog.ResidualFloor, 1e3);
     }
 }

@@ -17,10 +17,10 @@ internal sealed class HrisPairFit(HrisWorkspace work, HrisPair pair, ReceiverOpt
     public ComplexMatrix SurfaceSymbols { get; } = new(work.Schedule.Streams, work.Schedule.SymbolsPerBlock);
 
     /// <summary>The iterations at the surface; null for a closed form.</summary>
-    public HrisProgress? AtSurface { get; private set; }
+    public IterationLog? AtSurface { get; private set; }
 
     /// <summary>The iterations at the base station; null for a closed form.</summary>
-    public HrisProgress? AtStation { get; private set; }
+    public IterationLog? AtStation { get; private set; }
 
     /// <summary>The share of each side's energy that its own receiver leaves unexplained.</summary>
     public (double Sensed, double Reflected) Residuals { get; private set; }
@@ -121,15 +121,15 @@ internal sealed class HrisPairFit(HrisWorkspace work, HrisPair pair, ReceiverOpt
     }
 
     // Algorithms 1 and 3.
-    private HrisProgress Alternate(CodedLink link, Func<double> fitChannel, SideWeights side)
+    private IterationLog Alternate(CodedLink link, Func<double> fitChannel, SideWeights side)
     {
-        var progress = new HrisProgress(options.Tolerance ?? DefaultTolerance, options.MaxIterations ?? DefaultIterations);
+        var progress = new IterationLog(options.Tolerance ?? DefaultTolerance, options.MaxIterations ?? DefaultIterations);
         double gain, residual = link.Energy;
         do
         {
             link.Assume(_factors.X);
             gain = fitChannel() + work.FitX(side);
-            residual = Math.Max(residual - gain, HrisWorkspace.ResidualFloor * link.Observations);
+            residual = Math.Max(residual - gain, IterationLog.ResidualFloor * link.Observations);
         }
         while (progress.Continue(gain / residual, residual / link.Observations));
         return progress;

@@ -6,9 +6,6 @@ namespace Testbed.Receivers;
 /// <summary>One capture, the factors being fitted to it, and the least-squares steps from which every HRIS receiver is made.</summary>
 internal sealed class HrisWorkspace
 {
-    /// <summary>Residuals come from a difference of energies, so a smaller share of the energy than this is rounding error.</summary>
-    public const double ResidualFloor = 1e-14;
-
     private readonly NormalMatrix _forX;
     private readonly ComplexMatrix _targetX, _varianceX, _ones, _separated;
 
@@ -84,7 +81,7 @@ internal sealed class HrisWorkspace
             (sensed, reflected) = (sensed - explained.Sensed, reflected - explained.Reflected);
         }
 
-        return (Math.Max(sensed, ResidualFloor * Sensed.Observations), Math.Max(reflected, ResidualFloor * Reflected.Observations));
+        return (Math.Max(sensed, IterationLog.ResidualFloor * Sensed.Observations), Math.Max(reflected, IterationLog.ResidualFloor * Reflected.Observations));
     }
 
     /// <summary>The expected errors at the present factors; <see cref="FitH"/> must come before.</summary>

@@ -4,6 +4,7 @@ using Testbed.Receivers;
 using Testbed.Signals;
 using Xunit.Abstractions;
 using static Testbed.Tests.Models.HrisCases;
+using static Testbed.Tests.Models.ModelTrials;
 
 namespace Testbed.Tests.Models;
 

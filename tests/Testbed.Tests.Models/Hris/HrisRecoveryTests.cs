@@ -3,6 +3,7 @@ using Testbed.Numerics;
 using Testbed.Receivers;
 using Testbed.Signals;
 using static Testbed.Tests.Models.HrisCases;
+using static Testbed.Tests.Models.ModelTrials;
 
 namespace Testbed.Tests.Models;
 

@@ -86,13 +86,18 @@ internal sealed class HrisModel : MeasurementModel
         var atSurface = new SymbolLayout("X", "surfaceSymbols", [.. shape], settings.Hris.SinglePilot ? 1 : shape[1]);
         if (Scores.SymbolErrorRate([atSurface], estimate.Arrays, trial.Symbols) is { } rate)
         {
-            yield return ("surfaceSer", rate);
+            yield return ("serSurface", rate);
         }
     }
 
     public override IEnumerable<(string Name, double Value)> Bounds(Settings settings, Trial trial)
     {
         var (joint, inTurn) = HrisReceivers.KnownSymbolNmse(trial.Blocks, trial.Truth, trial.NoiseVariance);
-        return [("knownSymbols", joint.Cascaded), ("knownSymbolsG", joint.G), ("knownSymbolsH", joint.H), ("pilotLs", inTurn.Cascaded), ("pilotLsG", inTurn.G), ("pilotLsH", inTurn.H)];
+        (string Name, double Value)[] bounds =
+        [
+            ("knownSymbols", joint.Cascaded), ("knownSymbolsG", joint.G), ("knownSymbolsH", joint.H),
+            ("pilotLs", inTurn.Cascaded), ("pilotLsG", inTurn.G), ("pilotLsH", inTurn.H),
+        ];
+        return bounds.Where(bound => double.IsFinite(bound.Value));
     }
 }

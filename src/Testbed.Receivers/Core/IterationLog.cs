@@ -1,8 +1,11 @@
 namespace Testbed.Receivers;
 
-/// <summary>The stopping rule of the HRIS iterations, and their record.</summary>
-internal sealed class HrisProgress(double tolerance, int maxIterations)
+/// <summary>The stopping rule of an alternating fit, and its record.</summary>
+internal sealed class IterationLog(double tolerance, int maxIterations)
 {
+    /// <summary>Residuals come from a difference of energies, so a smaller share of the energy than this is rounding error.</summary>
+    public const double ResidualFloor = 1e-14;
+
     // A gain this small that no longer falls is rounding error, once the fit is exact.
     private const double Stalled = 1e-4;
     private readonly List<double> _residuals = [];
@@ -22,7 +25,7 @@ internal sealed class HrisProgress(double tolerance, int maxIterations)
 
         // Under linear convergence, this much is still to come; a slow iteration must not pass for a finished one.
         double remaining = gain / Math.Max(1 - (gain / _previous), 0.01);
-        Converged = gain == 0 || remaining <= tolerance || (gain >= _previous && gain < (residual <= 2 * HrisWorkspace.ResidualFloor ? Stalled : 1e-14));
+        Converged = gain == 0 || remaining <= tolerance || (gain >= _previous && gain < (residual <= 2 * ResidualFloor ? Stalled : 1e-14));
         _previous = gain;
         return !Converged && double.IsFinite(gain) && _residuals.Count < maxIterations;
     }

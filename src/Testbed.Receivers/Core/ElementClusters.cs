@@ -41,7 +41,7 @@ internal sealed class ElementClusters
         (Order, Ranges) = ([.. order], [.. ranges]);
     }
 
-    /// <summary>The element at each position. The receivers hold H and G in this order, so a cluster is contiguous.</summary>
+    /// <summary>The element at each position. Unknowns held in this order keep each cluster contiguous.</summary>
     public int[] Order { get; }
 
     /// <summary>The positions of each cluster.</summary>

@@ -1,0 +1,58 @@
+using Testbed.Numerics;
+using Testbed.Signals;
+
+namespace Testbed.Receivers;
+
+/// <summary>
+/// Runs PAKRON or the closed form, and gives the arrays of the RIS model with frames. Neither is a least-squares fit of
+/// the model, so its error is predicted as that of <c>auto</c>, which is efficient, plus the distance between the two.
+/// </summary>
+internal sealed class PathDecoder(PathSchedule schedule, bool closedForm, IDecoder reference, IReadOnlyList<string> warnings, ReceiverOptions options) : IDecoder
+{
+    private const double DefaultTolerance = 1e-6;
+    private const int DefaultIterations = 5000;
+
+    public static ArraySet WithoutSymbols(ArraySet blocks)
+    {
+        var blind = new ArraySet().With(blocks);
+        blind.Remove("X");
+        return blind;
+    }
+
+    public Estimate Decode(ArraySet blocks)
+    {
+        var best = reference.Decode(WithoutSymbols(blocks));
+
+        // Unit energy keeps the alternation clear of overflow.
+        var y = blocks["Y"].Reshape(schedule.Antennas, schedule.Symbols, schedule.Blocks, schedule.Frames).Permute(2, 3, 1, 0).AsMatrix();
+        double scale = y.Energy is > 0 and var energy ? Math.Sqrt(energy) : 1;
+        Vectors.Scale(y.Data, 1 / scale);
+        var log = new IterationLog(options.Tolerance ?? DefaultTolerance, options.MaxIterations ?? DefaultIterations);
+        var matched = schedule.Filters.Times(y);
+        var factors = closedForm ? PathFactors.ClosedForm(schedule, matched) : PathFactors.Pakron(schedule, matched, y.Energy, log, new SeededRandom(options.Seed));
+        double residual = Vectors.DistanceSquared(y.Data, schedule.Filters.AdjointTimes(schedule.Clusters.Sorted(factors.Signals())).Data);
+
+        var g = new ComplexArray(factors.G.Scaled(scale).Data, schedule.Elements, schedule.Streams, schedule.Frames);
+        var cascaded = PathProducts.Cascaded(factors.HS, g.AsMatrix()).Reshape([schedule.Antennas, .. g.Shape]);
+        var arrays = new ArraySet { ["H"] = factors.HS.AsArray(), ["G"] = g, ["X"] = factors.X.AsArray(), ["cascaded"] = cascaded };
+        var decisions = options.Constellation is { } constellation ? Decisions.Of(arrays["X"], schedule.Streams, constellation) : null;
+        if (decisions is not null)
+        {
+            arrays["symbols"] = decisions.Points;
+        }
+
+        var efficient = best.Arrays["cascaded"];
+        bool converged = closedForm || log.Converged;
+        var quality = best.Quality.WithFurtherError(efficient.Energy > 0 ? Vectors.DistanceSquared(cascaded.Data, efficient.Data) / efficient.Energy : 0);
+        return new(arrays, quality with
+        {
+            Residual = y.Energy > 0 ? residual : 1,
+            Evm = decisions?.Evm,
+            Converged = converged,
+            Iterations = log.Residuals.Count,
+            Convergence = log.Residuals,
+            Warnings = [.. warnings.Union(quality.Warnings)],
+            Doubts = converged ? quality.Doubts : [.. quality.Doubts, $"The first stage did not converge in {log.Residuals.Count} iterations. Raise solver.maxIterations, or use more blocks."],
+        });
+    }
+}

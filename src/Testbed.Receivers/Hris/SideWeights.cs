@@ -1,0 +1,7 @@
+namespace Testbed.Receivers;
+
+/// <summary>The weight of each side in a joint fit: its inverse noise variance.</summary>
+internal readonly record struct SideWeights(double Sensed, double Reflected)
+{
+    public double Sum((double Sensed, double Reflected) sides) => (Sensed * sides.Sensed) + (Reflected * sides.Reflected);
+}
