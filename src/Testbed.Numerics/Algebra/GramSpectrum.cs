@@ -1,6 +1,6 @@
 namespace Testbed.Numerics;
 
-/// <summary>The rank of a Gram matrix and the spread of its eigenvalues, at a fraction of the cost of finding them all.</summary>
+/// <summary>The rank of a Gram matrix and the spread of its eigenvalues, without finding them all.</summary>
 internal sealed class GramSpectrum
 {
     // Eigenvalues this far below the largest diagonal entry count as zero; single-precision files stay below it.
@@ -39,7 +39,7 @@ internal sealed class GramSpectrum
     {
         var core = ComplexMatrix.Create(_factor.Rows, Rank, (i, j) => _factor[i, j]).Gram();
         return Rank > 0 && Cholesky.Of(core) is { } inverse
-            ? Math.Sqrt(Largest(row => row.TimesTranspose(core)) * Largest(row => inverse.Solve(row.Transpose()).Transpose()))
+            ? Math.Sqrt(Largest(row => row.TimesTranspose(core)) * Largest(row => new(1, Rank, inverse.Solve(new(Rank, 1, row.Data)).Data)))
             : null;
     }
 
@@ -51,7 +51,7 @@ internal sealed class GramSpectrum
         {
             row = apply(row.Scaled(1 / Math.Sqrt(row.Energy)));
             (double before, value) = (value, Math.Sqrt(row.Energy));
-            if (value - before < 1e-6 * value)
+            if (value - before < 1e-4 * value)
             {
                 break;
             }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Testbed.Numerics;
 
@@ -11,7 +12,7 @@ internal interface ILaneLoop
 }
 
 /// <summary>Complex arithmetic on registers, and the choice of their width.</summary>
-internal static class Lanes
+internal static unsafe class Lanes
 {
     /// <summary>Rows whose length is a multiple of this need no narrow tail at any width.</summary>
     public const int Widest = 4;
@@ -41,6 +42,16 @@ internal static class Lanes
         if (wide < length)
         {
             loop.Run<Lanes128>(wide, length);
+        }
+    }
+
+    /// <summary>Asks for a cache line that will soon be read; any address is harmless.</summary>
+    [MethodImpl(Inline)]
+    public static void Prefetch(Complex* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(address);
         }
     }
 

@@ -30,6 +30,9 @@ internal static unsafe class RowCombination
     // So many rows of B stay in cache while every row of A passes.
     private const int Panel = 128;
 
+    // B is read along more rows at once than the processor's own prefetcher follows.
+    private const int Ahead = 24;
+
     private interface ICount
     {
         static abstract int Value { get; }
@@ -105,6 +108,8 @@ internal static unsafe class RowCombination
                 Complex* a = A, b = B + j;
                 for (nint p = Depth; p > 0; p--, a += columnStep, b += columns)
                 {
+                    Lanes.Prefetch(b + Ahead);
+                    Lanes.Prefetch(b + Ahead + T.Count);
                     T u = T.Load(b), v = T.Load(b + next), ju = T.Swap(u) * turn, jv = T.Swap(v) * turn;
                     e0 = T.MultiplyAdd(u, u, e0);
                     e1 = T.MultiplyAdd(v, v, e1);

@@ -89,6 +89,10 @@ internal abstract class RisDecoder(RisProblem problem, ScheduleOperator schedule
     protected abstract RisOutcome Fit(RisWorkspace work, bool knownSymbols, bool resume);
 
     /// <summary>Whether the error of the fast transform is more than a hundredth of the noise.</summary>
-    protected virtual bool NeedsExactFit(RisWorkspace work, RisOutcome outcome) =>
-        work.Schedule.Deviation is > Negligible and var deviation && ((deviation * deviation) + 1e-14) * work.Capture.Energy > 1e-2 * outcome.Residual;
+    protected virtual bool NeedsExactFit(RisWorkspace work, RisOutcome outcome)
+    {
+        // A deviation adds its square to the residual; skew upsets the residual itself, which is a difference of energies.
+        var (deviation, skew) = (work.Schedule.Deviation, work.Schedule.Skew);
+        return Math.Max(deviation, skew) > Negligible && ((deviation * deviation) + skew + 1e-14) * work.Capture.Energy > 1e-2 * outcome.Residual;
+    }
 }

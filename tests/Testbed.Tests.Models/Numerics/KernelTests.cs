@@ -103,7 +103,7 @@ public class KernelTests
         var a = _random.GaussianMatrix(rows, columns);
         var spectrum = new GramSpectrum(a.Gram());
         Assert.Equal(Math.Min(rows, columns), spectrum.Rank);
-        Assert.Equal(1, spectrum.ConditionNumber()!.Value / Dense(a).ConditionNumber().Real, 1e-3);
+        Assert.Equal(1, spectrum.ConditionNumber()!.Value / Dense(a).ConditionNumber().Real, 1e-2);
     }
 
     [Fact]

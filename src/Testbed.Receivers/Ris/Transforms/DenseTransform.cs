@@ -32,7 +32,7 @@ internal sealed class DenseTransform : BlockTransform
         for (int k = 0; k < Period; k += _chunk)
         {
             var chunk = Load(k);
-            RowCombination.Multiply(new LeftFactor(_samples.Span[k..], rows, chunk.Length / _stride, Period, 1, false), chunk, columns, _stride, add: k > 0);
+            RowCombination.Multiply(new LeftFactor(_samples.Span[k..], rows, chunk.Length / _stride, Period, 1, conjugate: true), chunk, columns, _stride, add: k > 0);
         }
     }
 

@@ -3,20 +3,16 @@ using Testbed.Numerics;
 namespace Testbed.Receivers;
 
 /// <summary>Columns of a DFT matrix of any order and either sign, in any order and with any gains.</summary>
-internal sealed class FourierTransform : BinnedTransform
+internal sealed class FourierTransform(int period, int elements) : BinnedTransform(period, elements)
 {
     // Below this a plain product is faster.
     private const int LeastPeriod = 16;
-    private readonly Lazy<(PartialDft Dft, int[] Places)> _analysis, _synthesis;
 
-    private FourierTransform(int period, int elements)
-        : base(period, elements)
-    {
-        // A product with F* is the same transform, read at the negated bins.
-        IndexWindow all = new(0, period);
-        _analysis = new(() => Window(Array.ConvertAll(Bins, bin => (period - bin) % period), window => new PartialDft(period, all, window)));
-        _synthesis = new(() => Window(Bins, window => new PartialDft(period, window, all)));
-    }
+    private IndexWindow Window { get; set; }
+
+    private PartialDft Analysis => field ??= new(Period, new(0, Period), Window);
+
+    private PartialDft Synthesis => field ??= new(Period, Window, new(0, Period));
 
     public static FourierTransform? Recognize(ScheduleRows rows, int period)
     {
@@ -47,35 +43,32 @@ internal sealed class FourierTransform : BinnedTransform
             roots[i] = Fft.Root(i, period);
         }
 
+        transform.Window = ShortestWindow(transform.Bins, period);
+        transform.PlaceFrom(transform.Window.Start);
         return transform.Matches(rows, roots, walsh: false) ? transform : null;
     }
 
-    public override Span<Complex> Samples(int row) => _analysis.Value.Dft.Input;
+    public override Span<Complex> Samples(int row) => Analysis.Input;
 
-    public override void Analyze(int rows, Span<Complex> columns)
-    {
-        var (dft, places) = _analysis.Value;
-        Gather(dft.Transform(), places, columns);
-    }
+    public override void Analyze(int rows, Span<Complex> columns) => Gather(Analysis.Transform(), columns);
 
     public override ReadOnlySpan<Complex> Synthesize(int rows, ReadOnlySpan<Complex> columns)
     {
-        var (dft, places) = _synthesis.Value;
-        Scatter(columns, places, dft.Input);
-        return dft.Transform();
+        Scatter(columns, Synthesis.Input);
+        return Synthesis.Transform();
     }
 
     // The shortest run of bins that holds them all starts after the widest gap.
-    private (PartialDft, int[]) Window(int[] bins, Func<IndexWindow, PartialDft> create)
+    private static IndexWindow ShortestWindow(int[] bins, int period)
     {
         int[] sorted = [.. bins];
         Array.Sort(sorted);
-        int start = sorted[0], gap = sorted[0] + Period - sorted[^1];
+        int start = sorted[0], gap = sorted[0] + period - sorted[^1];
         for (int i = 1; i < sorted.Length; i++)
         {
             (start, gap) = sorted[i] - sorted[i - 1] > gap ? (sorted[i], sorted[i] - sorted[i - 1]) : (start, gap);
         }
 
-        return (create(new(start, Period - gap + 1)), Array.ConvertAll(bins, bin => (bin - start + Period) % Period));
+        return new(start, period - gap + 1);
     }
 }

@@ -37,9 +37,9 @@ internal sealed class ScheduleOperator
         Weights = new ComplexMatrix(shape.Streams, shape.Stride);
         Center();
         _hasConstant = Vectors.Energy(_whileOn) > 0;
-        double skew = Skew();
+        double skew = MeasureSkew();
         IsOrthogonal = skew < (exact ? 1e-13 : BlockTransform.MaxDeviation / 10) && BlindElement is null;
-        Deviation = Math.Max(transform.Deviation, IsOrthogonal ? skew : 0);
+        Skew = IsOrthogonal ? skew : 0;
     }
 
     public bool HasStatic { get; }
@@ -50,11 +50,14 @@ internal sealed class ScheduleOperator
     /// <summary>The squared norm of each column of Ψ, L×Stride; real.</summary>
     public ComplexMatrix Weights { get; }
 
-    /// <summary>Whether the columns of Ψ are orthogonal, up to <see cref="Deviation"/>.</summary>
+    /// <summary>Whether the columns of Ψ are orthogonal, up to <see cref="Skew"/>.</summary>
     public bool IsOrthogonal { get; }
 
-    /// <summary>The relative error of using this operator, and of taking it as orthogonal.</summary>
-    public double Deviation { get; }
+    /// <summary>The relative error of taking it as orthogonal.</summary>
+    public double Skew { get; }
+
+    /// <summary>The relative distance of its coefficients from the real ones.</summary>
+    public double Deviation => _transform.Deviation;
 
     /// <summary>An element that leaves no trace of its own, being always off or never changing beside a static path.</summary>
     public int? BlindElement { get; private set; }
@@ -80,7 +83,7 @@ internal sealed class ScheduleOperator
                 ReadOnlySpan<Complex> row = samples.Slice((first + i) * length, length), code = CodeOf(first + i);
                 for (int k = 0; k < blocks; k += period)
                 {
-                    Vectors.Multiply(row.Slice(k, period), code[k..], _transform.Samples(i), conjugate: true, add: k > 0);
+                    Vectors.Multiply(code.Slice(k, period), row[k..], _transform.Samples(i), conjugate: true, add: k > 0);
                 }
             }
 
@@ -184,7 +187,7 @@ internal sealed class ScheduleOperator
     }
 
     // The RMS size of the normalised Gram matrix off its diagonal, from one product with a random vector.
-    private double Skew()
+    private double MeasureSkew()
     {
         int streams = _shape.Streams, length = _shape.Length;
         var random = new SeededRandom(0);

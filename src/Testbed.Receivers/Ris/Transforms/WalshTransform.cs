@@ -31,6 +31,7 @@ internal sealed class WalshTransform(int period, int elements) : BinnedTransform
             }
         }
 
+        transform.PlaceFrom(0);
         return transform.Matches(rows, [1, -1], walsh: true) ? transform : null;
     }
 
@@ -39,12 +40,12 @@ internal sealed class WalshTransform(int period, int elements) : BinnedTransform
     public override void Analyze(int rows, Span<Complex> columns)
     {
         WalshHadamard.Transform(_values.Span);
-        Gather(_values.Span, Bins, columns);
+        Gather(_values.Span, columns);
     }
 
     public override ReadOnlySpan<Complex> Synthesize(int rows, ReadOnlySpan<Complex> columns)
     {
-        Scatter(columns, Bins, _values.Span);
+        Scatter(columns, _values.Span);
         WalshHadamard.Transform(_values.Span);
         return _values.Span;
     }
