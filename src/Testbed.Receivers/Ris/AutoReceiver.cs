@@ -6,7 +6,7 @@ namespace Testbed.Receivers;
 internal sealed class AutoReceiver(RisProblem problem, bool fullRank) : RisDecoder(problem, FastestOperator(problem))
 {
     // Decisions are sure when the noise on a symbol is below this share of the distance between points.
-    private const double SureNoise = 0.25;
+    private const double SureNoise = 0.18;
 
     // A static path that is fitted but not there costs its share of the unknowns; this one is 0.1 dB.
     private const double AffordableUnknowns = 0.022;

@@ -1,10 +1,8 @@
-using System.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>
 /// A ±1 matrix with orthogonal columns, the first all ones: Sylvester's doubling of a Paley matrix over a
-/// prime field, or of [1]. Entries are computed on demand.
+/// prime field, or of [1]. Rows are computed on demand.
 /// </summary>
 internal sealed class HadamardMatrix
 {
@@ -40,7 +38,7 @@ internal sealed class HadamardMatrix
     /// <summary>The matrix of that order, or null when these constructions give none.</summary>
     public static HadamardMatrix? Of(int order)
     {
-        if (BitOperations.IsPow2(order))
+        if (int.IsPow2(order))
         {
             return new(order, 1, 0);
         }
@@ -61,10 +59,25 @@ internal sealed class HadamardMatrix
         return null;
     }
 
-    public bool IsNegative(int row, int column)
+    public int[] Row(int row)
     {
-        bool doubled = (BitOperations.PopCount((uint)((row / _core) & (column / _core))) & 1) == 1;
-        return _core == 1 ? doubled : doubled ^ (Paley(row % _core, column % _core) != Paley(row % _core, 0));
+        int[] signs = new int[Order];
+        var (doubling, inner) = Math.DivRem(row, _core);
+        int first = _core == 1 ? 1 : Paley(inner, 0);
+        for (int j = 0; j < _core; j++)
+        {
+            signs[j] = j == 0 ? 1 : first * Paley(inner, j);
+        }
+
+        for (int length = _core; length < Order; length *= 2, doubling /= 2)
+        {
+            for (int j = 0; j < length; j++)
+            {
+                signs[length + j] = doubling % 2 == 0 ? signs[j] : -signs[j];
+            }
+        }
+
+        return signs;
     }
 
     private static bool IsPrime(int value) => value > 1 && Enumerable.Range(2, (int)Math.Sqrt(value) - 1).All(d => value % d != 0);
@@ -81,5 +94,5 @@ internal sealed class HadamardMatrix
         return i / 2 == j / 2 ? (((i | j) & 1) == 0 ? 1 : -1) : Conference(i / 2, j / 2) * ((i & j & 1) == 0 ? 1 : -1);
     }
 
-    private int Conference(int i, int j) => i == 0 || j == 0 ? 1 : _character[(i - j + _character.Length) % _character.Length];
+    private int Conference(int i, int j) => i == 0 || j == 0 ? 1 : _character[i < j ? i - j + _character.Length : i - j];
 }

@@ -8,9 +8,14 @@ internal sealed class Schedule
     private readonly StateWriter _states;
     private readonly Lazy<ComplexMatrix> _coefficients;
 
+    // A common table with off in front, where looking up is cheaper than computing each entry of S.
+    private readonly Complex[]? _lookup;
+
     public Schedule(SurfaceInfo surface, ScheduleRequest request, ComplexMatrix code, StateWriter states)
     {
         (Surface, Request, Code, _states) = (surface, request with { Blocks = code.Rows }, code, states);
+        var table = surface.Table;
+        _lookup = table.IsCommon && (long)Blocks * surface.Elements > table.States ? [.. Enumerable.Range(SurfacePattern.Off, table.States + 1).Select(state => table.Coefficient(0, state))] : null;
         _coefficients = new(() =>
         {
             var matrix = new ComplexMatrix(Blocks, surface.Elements);
@@ -51,7 +56,7 @@ internal sealed class Schedule
         int[] states = Pattern(block).States;
         for (int n = 0; n < states.Length; n++)
         {
-            row[n] = Surface.Table.Coefficient(n, states[n]);
+            row[n] = _lookup?[states[n] - SurfacePattern.Off] ?? Surface.Table.Coefficient(n, states[n]);
         }
     }
 }

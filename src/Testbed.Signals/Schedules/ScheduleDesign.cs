@@ -76,7 +76,7 @@ internal static class ScheduleDesign
     private static int Columns(SurfaceInfo surface, ScheduleRequest request) => surface.Elements + (request.StaticPath ? 1 : 0);
 
     // The all-ones column is left to the static path, and to the mean of two states that are not opposite.
-    private static int Skipped(StatePairs pairs, ScheduleRequest request) => request.StaticPath || !pairs.Opposite ? 1 : 0;
+    private static int Skipped(StatePairs pairs, ScheduleRequest request) => request.StaticPath || (!pairs.Opposite && pairs.Plus.Length > 1) ? 1 : 0;
 
     // S[k,n] = ψ^(kn) and W[k,l] = ψ^(klN) with ψ = exp(−j2π/K), so that the columns of W ⋄ S are those of the DFT matrix.
     private static Schedule Dft(SurfaceInfo surface, ScheduleRequest request)
@@ -88,7 +88,7 @@ internal static class ScheduleDesign
         var code = ComplexMatrix.Create(blocks, request.Streams, (k, l) => roots[(long)k * l * columns % blocks]);
         return new Schedule(surface, request, code, (k, states) =>
         {
-            for (int n = 0, root = k * first; n < states.Length; n++, root = (root + k) % blocks)
+            for (int n = 0, root = k * first; n < states.Length; n++, root += root < blocks - k ? k : k - blocks)
             {
                 states[n] = common?[root] ?? table.Nearest(n, roots[root]);
             }
@@ -111,9 +111,10 @@ internal static class ScheduleDesign
 
         return Repeated(surface, request, matrix.Order, (k, states) =>
         {
+            int[] signs = matrix.Row(k);
             for (int n = 0; n < states.Length; n++)
             {
-                states[n] = matrix.IsNegative(k, n + first) ? pairs.Minus[n] : pairs.Plus[n];
+                states[n] = signs[n + first] < 0 ? pairs.Minus[n] : pairs.Plus[n];
             }
         });
     }

@@ -8,7 +8,7 @@ namespace Testbed.Tests.Models;
 /// <summary>Noiseless captures are recovered exactly, with no truth used.</summary>
 public class RisRecoveryTests
 {
-    private static readonly Gen<int> Small = Gen.OneOfConst(1, 2, 3, 5);
+    private static readonly Gen<int> Small = Gen.OneOf(1, 2, 3, 5);
 
     public static TheoryData<string> Receivers => [.. Decoders.Names("ris")];
 
@@ -16,7 +16,7 @@ public class RisRecoveryTests
     [MemberData(nameof(Receivers))]
     public void Every_receiver_is_exact_at_the_least_number_of_blocks(string receiver)
     {
-        var shapes = Gen.Select(Small, Gen.OneOfConst(1, 2, 3, 7, 8, 13, 17), Gen.Int[1, 3], Small, Gen.OneOfConst(0, 1, 2, 3, 16), Gen.Bool, Gen.Int[0, 1000]);
+        var shapes = Gen.Select(Small, Gen.OneOf(1, 2, 3, 7, 8, 13, 17), Gen.Int[1, 3], Small, Gen.OneOf(0, 1, 2, 3, 16), Gen.Bool, Gen.Int[0, 1000]);
         foreach (var (m, n, l, t, bits, staticPath, seed) in Seeded(shapes, 60))
         {
             var table = bits == 0 ? RisCase.TwoStates(120) : StateTable.Uniform(bits);

@@ -17,7 +17,7 @@ public class ScheduleTests
         Assert.Equal([1, 2, .. Enumerable.Range(1, 20).Select(i => 4 * i).Where(order => order != 52), 264], orders.Select(h => h.Order));
         foreach (var h in orders)
         {
-            var matrix = ComplexMatrix.Create(h.Order, h.Order, (i, j) => h.IsNegative(i, j) ? -1 : 1);
+            var matrix = new ComplexMatrix(h.Order, h.Order, [.. Enumerable.Range(0, h.Order).SelectMany(h.Row).Select(sign => (Complex)sign)]);
             Assert.Equal(0, matrix.Gram().Plus(ComplexMatrix.Identity(h.Order), -h.Order).Energy);
             Assert.All(matrix.Column(0), entry => Assert.Equal(1, entry));
         }
@@ -30,7 +30,7 @@ public class ScheduleTests
     [InlineData(16, 32, 48, false, "Random", 48)]
     [InlineData(1, 64, null, false, "Hadamard", 128)]
     [InlineData(1, 256, null, true, "Hadamard", 528)]
-    [InlineData(1, 256, 1024, true, "Hadamard", 1024)]
+    [InlineData(1, 16, 64, true, "Hadamard", 64)]
     [InlineData(2, 10, null, false, "Hadamard", 24)]
     [InlineData(3, 4, null, false, "Dft", 8)]
     [InlineData(3, 25, null, true, "Hadamard", 56)]

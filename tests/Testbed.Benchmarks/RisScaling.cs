@@ -1,0 +1,36 @@
+using Testbed.Bench;
+using Testbed.Signals;
+using Testbed.Storage;
+using Testbed.Tests.Support;
+
+namespace Testbed.Benchmarks;
+
+/// <summary>Time and memory of the real <c>testbed decode</c> as the surface grows, with M 8, L 2, T 16 and K = L·N.</summary>
+internal sealed class RisScaling : IBenchmark
+{
+    private const string PeakMemory = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
+
+    public string Name => "ris-scaling";
+
+    public IEnumerable<Figure> Run()
+    {
+        using var folder = new TempFolder();
+        string file = folder.PathTo("blocks.npz");
+        string[] decode = ["decode", file, "--model", "ris", "--constellation", "16psk", "--json"];
+        foreach (var kind in (ScheduleKind[])[ScheduleKind.Dft, ScheduleKind.Hadamard])
+        {
+            double? first = null;
+            foreach (int elements in (int[])[256, 1024, 4096])
+            {
+                ArrayFile.Write(file, new TrialSource(RisSpeed.SettingsOf(8, elements, 2, 16) with { Schedule = new() { Kind = kind } }).Draw(1).Blocks);
+                double time = Tool.Testbed(folder.Root, [.. decode, "--repeat", "50", "--threads", "1"]).Expect(0).Json.GetProperty("decodeMicroseconds").GetDouble();
+                double megabytes = Tool.Python(PeakMemory, ["dotnet", Tool.TestbedPath, .. decode]).Json.GetDouble() * 1024 / 1e6;
+                double perUnit = 1000 * time / (8 * 16 * 2 * elements * Math.Log2(2 * elements));
+                first ??= perUnit;
+                string what = $"{(kind == ScheduleKind.Dft ? "DFT" : "Sylvester")}, N = {elements}";
+                yield return new($"{what}: time", $"{time:F0} µs, {perUnit:F3} ns for each M·T·K·log₂K: {perUnit / first:F2}× that at N = 256");
+                yield return new($"{what}: peak memory", $"{megabytes:F0} MB", "300 MB", megabytes < 300);
+            }
+        }
+    }
+}
