@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using Testbed.Numerics;
 using Testbed.Signals;
 
 namespace Testbed.Receivers;
@@ -15,6 +16,14 @@ internal static class NoiseLimits
 
     /// <summary>The factor by which the true noise may exceed an estimate from so many samples.</summary>
     public static double Slack(double samples) => Math.Exp(3 / Math.Sqrt(Math.Max(samples, 1)));
+
+    /// <summary>The log-likelihood of soft symbols under the alphabet, less that under Gaussian symbols of the same power.</summary>
+    /// <param name="constellation">The alphabet.</param>
+    /// <param name="soft">The symbols.</param>
+    /// <param name="noise">The variance of their error.</param>
+    /// <param name="closeness">Σ log Σ exp(−distance²/noise), over the symbols and the points.</param>
+    public static double AlphabetEvidence(Constellation constellation, ReadOnlySpan<Complex> soft, double noise, double closeness) =>
+        closeness + (soft.Length * Math.Log((1 + noise) / (constellation.Points.Count * noise))) + (Vectors.Energy(soft) / (1 + noise));
 
     /// <summary>About how often noise of this variance moves a symbol nearer to another point.</summary>
     public static double SymbolErrorRate(Constellation constellation, double variance)

@@ -17,7 +17,7 @@ internal sealed class MultipathDecoder(string receiver, MultipathShape shape, Re
         var found = knownSymbols ? StreamEstimate.Known(streams, shape.KnownSymbols(blocks))
             : receiver == "auto" ? StreamEstimate.Joint(streams, shape, options)
             : StreamEstimate.Published(streams, shape, options.Constellation, refit: receiver.StartsWith("mkrf-ls", StringComparison.Ordinal));
-        var residual = streams.Residual(found.Fitted, found.Channel);
+        var residual = streams.Residual(found.Fitted, found.LeastSquaresChannel);
         long dataSymbols = knownSymbols ? 0 : shape.SymbolRows.Sum(rows => (rows - 1L) * shape.TransmitAntennas);
         var evidence = new FitEvidence(streams.Energy, residual.Energy, received.Data.Length, shape.ChannelEntries + (found.ScaleVariance.Max() > 0 ? dataSymbols : 0));
         double noise = Math.Max(evidence.NoiseVariance ?? 0, Rounding * streams.Energy / evidence.Observations);

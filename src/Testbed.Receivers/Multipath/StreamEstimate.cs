@@ -10,6 +10,9 @@ namespace Testbed.Receivers;
 /// <param name="ScaleVariance">The relative variance of each row's scale, beyond what known symbols would leave.</param>
 internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitted, ComplexMatrix Channel, double[] ScaleVariance)
 {
+    /// <summary>The channel that fits best beside <see cref="Fitted"/>, whose residual shows the noise.</summary>
+    public ComplexMatrix LeastSquaresChannel { get; init; } = Channel;
+
     public List<string> Warnings { get; init; } = [];
 
     public List<string> Doubts { get; init; } = [];
@@ -35,7 +38,7 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
         {
             // The channel takes its scale from a single entry of the symbols' product.
             double[] variances = streams.Gram([channel]).Variances();
-            return reading.Describe(new(soft, soft, channel, [.. variances.Select(v => Math.Min(1, v * reading.Noise))]));
+            return reading.Describe(new(soft, soft, channel, [.. variances.Select(v => Math.Min(1, v * reading.Noise))]) { LeastSquaresChannel = fittedChannel });
         }
 
         ComplexMatrix[] fitted = constellation is null ? soft : [.. soft.Select(factor => Decide(factor, constellation))];
@@ -80,7 +83,7 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
                 scaleVariance[l] += Math.Min(1, scale.Excess);
                 Vectors.Scale(fitted[m].Row(l), 1 / scale.Mean);
                 Vectors.Scale(soft[m].Row(l)[1..], 1 / scale.Mode);
-                for (int p = 0; reading.OnAlphabet && scale.Excess == 0 && p < soft[m].Columns; p++)
+                for (int p = 0; reading.UsesAlphabet && scale.Excess == 0 && p < soft[m].Columns; p++)
                 {
                     fitted[m][l, p] = p == 0 ? 1 : options.Constellation!.Decide(soft[m][l, p]);
                 }

@@ -17,8 +17,8 @@ internal sealed class SymbolReading
     /// <summary>The scale of each symbol matrix's column for each transmit antenna.</summary>
     public SymbolScale[][] Scales { get; private set; } = [];
 
-    /// <summary>Whether the symbols lie as near the alphabet as the noise allows.</summary>
-    public bool OnAlphabet { get; private set; }
+    /// <summary>Whether the symbols lie as near the alphabet as the noise allows, and it explains them better than chance.</summary>
+    public bool UsesAlphabet { get; private set; }
 
     public static SymbolReading Of(CodedStreams streams, MultipathShape shape, ComplexMatrix[] soft, ComplexMatrix channel, double residual, Constellation? constellation)
     {
@@ -31,7 +31,7 @@ internal sealed class SymbolReading
             reading.Weigh(soft, noise, constellation, data, freedom);
         }
 
-        if (!reading.OnAlphabet)
+        if (!reading.UsesAlphabet)
         {
             reading.Scales = [.. soft.Select((factor, m) => noise[m].Select((variance, l) => SymbolScale.FromPilot(factor.Row(l), variance)).ToArray())];
         }
@@ -58,14 +58,14 @@ internal sealed class SymbolReading
         }
 
         double evm = Math.Sqrt(distance / data);
-        OnAlphabet = misfit <= NoiseLimits.Energy(data, 4.5) * NoiseLimits.Slack(freedom);
-        if (!OnAlphabet)
+        if (!(misfit <= NoiseLimits.Energy(data, 4.5) * NoiseLimits.Slack(freedom)))
         {
             (evm > 0.1 * constellation.MinimumDistance ? _doubts : _warnings).Add(
                 $"The symbols lie farther from {constellation.Name} than the noise explains (EVM {evm:P1}). Check the constellation, the code W and the pilot rows of ones.");
             return;
         }
 
+        UsesAlphabet = Scales.Sum(matrix => matrix.Sum(scale => scale.Evidence)) > 0;
         _expectedSer = errors / data;
         if (_expectedSer > 1e-3)
         {

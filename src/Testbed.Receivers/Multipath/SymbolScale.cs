@@ -10,7 +10,8 @@ namespace Testbed.Receivers;
 /// <param name="Mean">The posterior mean of c.</param>
 /// <param name="Mode">The likeliest c.</param>
 /// <param name="Excess">The relative variance of c beyond what known symbols would leave; zero when decisions are sure.</param>
-internal readonly record struct SymbolScale(Complex Mean, Complex Mode, double Excess)
+/// <param name="Evidence">The log-likelihood of the alphabet less that of Gaussian symbols.</param>
+internal readonly record struct SymbolScale(Complex Mean, Complex Mode, double Excess, double Evidence = 0)
 {
     // Decisions are sure when the margin squared is this many error variances: one error in 10⁵.
     private const double SureMargin = 10;
@@ -25,8 +26,8 @@ internal readonly record struct SymbolScale(Complex Mean, Complex Mode, double E
         double margin = Math.Pow(constellation.MinimumDistance / 2, 2), peak = constellation.Points[0].Power();
         if (margin > SureMargin * noise * (1 + peak))
         {
-            var (sure, _) = Match(u, 1, constellation);
-            return new(sure, sure, 0);
+            var (sure, misfit) = Match(u, 1, constellation);
+            return new(sure, sure, 0, NoiseLimits.AlphabetEvidence(constellation, u[1..], noise, -misfit / noise));
         }
 
         if (constellation.Points.Count > GridOrder || u.Length == 1)
@@ -34,12 +35,14 @@ internal readonly record struct SymbolScale(Complex Mean, Complex Mode, double E
             return FromPilot(u, noise);
         }
 
-        var (mean, mode, variance) = Integrate(u[..Math.Min(u.Length, GridSymbols)], noise, [.. constellation.Points]);
+        var first = u[..Math.Min(u.Length, GridSymbols)];
+        var (mean, mode, variance, likelihood) = Integrate(first, noise, [.. constellation.Points]);
+        double evidence = NoiseLimits.AlphabetEvidence(constellation, first[1..], noise, Math.Log(likelihood));
         var (refined, _) = Match(u, mode, constellation);
         double excess = Math.Max(variance - (noise / Vectors.Energy(u)), 1e-3 * variance);
         return u.Length > GridSymbols && margin > SureMargin * (noise + (peak * variance))
-            ? new(refined, refined, 0)
-            : new(mean, refined, Math.Min(excess / mean.Power(), 1));
+            ? new(refined, refined, 0, evidence)
+            : new(mean, refined, Math.Min(excess / mean.Power(), 1), evidence);
     }
 
     /// <summary>The least-squares c for the decisions that <paramref name="scale"/> gives, and the energy it leaves.</summary>
@@ -58,7 +61,7 @@ internal readonly record struct SymbolScale(Complex Mean, Complex Mode, double E
     }
 
     // The likelihood has a peak for each plausible set of decisions, so it is summed on a grid finer than a peak.
-    private static (Complex Mean, Complex Mode, double Variance) Integrate(ReadOnlySpan<Complex> u, double noise, Complex[] points)
+    private static (Complex Mean, Complex Mode, double Variance, double Likelihood) Integrate(ReadOnlySpan<Complex> u, double noise, Complex[] points)
     {
         int reach = (int)Math.Ceiling(GridSigmas * Math.Sqrt(u.Length));
         double step = GridSigmas * Math.Sqrt(noise) / reach, total = 0, spread = 0, best = 0;
@@ -86,6 +89,6 @@ internal readonly record struct SymbolScale(Complex Mean, Complex Mode, double E
             }
         }
 
-        return total > 0 ? (1 + (sum / total), mode, (spread / total) - (sum / total).Power()) : (1, 1, noise);
+        return total > 0 ? (1 + (sum / total), mode, (spread / total) - (sum / total).Power(), total * step * step / (Math.PI * noise)) : (1, 1, noise, 0);
     }
 }

@@ -9,7 +9,10 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class BlindFit
 {
-    private const int MostRounds = 12;
+    private const int MostRounds = 12, SearchRounds = 3;
+
+    // With more of the users' decisions guesses than this, they do the channel more harm than good.
+    private const double MostUnlocked = 0.3;
     private static readonly Constellation[] Common = [.. ((string[])["bpsk", "qpsk", "4qam", "8psk", "16qam", "16psk", "64qam", "256qam"]).Select(Constellation.Parse)];
     private readonly MultiuserCapture _capture;
     private readonly Stage _pilot;
@@ -18,27 +21,31 @@ internal sealed class BlindFit
     public BlindFit(MultiuserCapture capture, Stage pilot, Constellation? given, Func<StarFit, StarFit> solve)
     {
         (_capture, _pilot, _solve) = (capture, pilot, solve);
-        var first = new NewPath(capture.Stages[0], new(pilot.Free));
-        Alphabet = given ?? Common.MinBy(candidate => first.Decide(candidate).Surprise)!;
+        var first = new NewPath(capture.Stages[0], new(pilot.Free), pilot.Inverse);
+        Alphabet = given ?? Likeliest(first);
         Detections = new Detection[capture.Stages.Length];
-        Fit = FirstPass(first, path => path.Decide(Alphabet).Detection);
-        for (int round = 0; round < MostRounds && !Detections.All(d => d.Sure(Alphabet)) && DetectAgain(); round++)
+        Fit = FirstPass(first, path => path.Decide(Alphabet));
+        for (int round = 0; round < MostRounds && !Detections.All(d => d.Sure(Alphabet)); round++)
         {
+            if (!DetectAgain(search: round < SearchRounds))
+            {
+                break;
+            }
+
             Stage[] stages = [.. Detections.Select((detection, n) => new Stage(capture.Stages[n], detection.Decided))];
-            Fit = solve(new(stages[0], [pilot, .. stages[1..]], Fit.UserSides, firstInData: 1));
+            Stage[] spokes = [pilot, .. stages[1..]];
+            Fit = solve(new(stages[0], spokes, StarFit.Start(stages[0], spokes), firstInData: 1));
         }
 
-        OffAlphabet = [.. Enumerable.Range(0, Detections.Length).Where(n => Detections[n].OffAlphabet(Alphabet, pilot.Matched.Columns))];
+        Unlocked = Array.ConvertAll(Detections, detection => detection.Unlocked(Alphabet, pilot.Matched.Columns));
+        OffAlphabet = 2 * Detections.Count(detection => detection.OffAlphabet(Alphabet, pilot.Matched.Columns)) > Detections.Length;
         ExpectedSer = Detections.Average(detection => detection.ExpectedSer(Alphabet));
-        Decided = 2 * OffAlphabet.Length <= Detections.Length && ExpectedSer < UselessSer;
+        Decided = Unlocked.Average() < MostUnlocked;
         if (!Decided)
         {
             Fit = FirstPass(first, path => new(path.ZeroForced, path.ZeroForced, []));
         }
     }
-
-    /// <summary>Beyond this error rate decisions do the channel more harm than good.</summary>
-    public static double UselessSer => 0.3;
 
     /// <summary>The constellation that was given, or the likeliest of the common ones.</summary>
     public Constellation Alphabet { get; }
@@ -47,13 +54,35 @@ internal sealed class BlindFit
 
     public StarFit Fit { get; }
 
-    /// <summary>The stages, from 0, whose symbols are not of the alphabet.</summary>
-    public int[] OffAlphabet { get; }
+    /// <summary>For each stage, the share of users whose decisions are guesses.</summary>
+    public double[] Unlocked { get; }
+
+    /// <summary>Whether most stages miss the alphabet by more than noise.</summary>
+    public bool OffAlphabet { get; }
 
     public double ExpectedSer { get; }
 
     /// <summary>Whether the fit rests on decisions. Without them the part of each path that lies among the users' channels is lost.</summary>
     public bool Decided { get; }
+
+    private static Constellation Likeliest(NewPath path)
+    {
+        (Constellation Alphabet, double Evidence) best = (Common[0], double.NegativeInfinity);
+        foreach (var candidate in Common)
+        {
+            var detection = path.Decide(candidate);
+            double evidence = Enumerable.Range(0, detection.Noise.Length).Sum(l => detection.Evidence(candidate, l));
+            best = evidence > best.Evidence ? (candidate, evidence) : best;
+
+            // A larger alphabet could fit no better, and would pay for its size.
+            if (best.Alphabet == candidate && detection.Sure(candidate) && detection.Excess < 2)
+            {
+                break;
+            }
+        }
+
+        return best.Alphabet;
+    }
 
     private static Complex[] UserSide(Stage stage, NewPath path) => stage.Inverse.ApplyToConjugate(stage.Symbols.Combine(path.Waveform));
 
@@ -64,10 +93,11 @@ internal sealed class BlindFit
         var sides = new ComplexMatrix(spokes.Length, hub.Matched.Rows);
         spokes[0] = _pilot;
         UserSide(hub, first).CopyTo(sides.Row(0));
-        var detector = new LinearDetector(new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray())).Solve(0, 0).Hub);
+        var start = new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray())).Solve(0, 0);
+        var detector = new LinearDetector(start.Hub);
         for (int n = 1; n < spokes.Length; n++)
         {
-            var path = new NewPath(_capture.Stages[n], detector);
+            var path = new NewPath(_capture.Stages[n], detector, start.HubCovariance, start.Noise);
             spokes[n] = new(_capture.Stages[n], (Detections[n] = detect(path)).Decided);
             UserSide(spokes[n], path).CopyTo(sides.Row(n));
         }
@@ -75,12 +105,18 @@ internal sealed class BlindFit
         return _solve(new(hub, spokes, sides, firstInData: 1));
     }
 
-    private bool DetectAgain()
+    private bool DetectAgain(bool search)
     {
         bool changed = false;
         for (int n = 0; n < Detections.Length; n++)
         {
             var detection = Detection.Of(_capture.Stages[n], n == 0 ? Fit.Hub : Fit.Spoke(n), Alphabet);
+            if (search && detection.Unlocked(Alphabet, Fit.Hub.Columns) > 0)
+            {
+                // Wrong decisions confirm themselves, so start this stage afresh from the other stages' better channel.
+                detection = new NewPath(_capture.Stages[n], new(n == 0 ? Fit.Spoke(0) : Fit.Hub), Fit.HubCovariance, Fit.Noise).Decide(Alphabet);
+            }
+
             changed |= !detection.Decided.Data.AsSpan().SequenceEqual(Detections[n].Decided.Data);
             Detections[n] = detection;
         }

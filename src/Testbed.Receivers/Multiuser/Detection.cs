@@ -12,10 +12,15 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
     // Decisions are sure when the margin squared is this many error variances: one error in 10⁶.
     private const double SureMargin = 12;
 
-    private double Moved => Vectors.DistanceSquared(Soft.Data, Decided.Data);
+    // Nats a symbol. Any dense square grid gains up to 0.35 on a Gaussian by its outline alone.
+    private const double LockEvidence = 0.4;
+    private const int SummedOrder = 1024;
 
-    // How much farther the symbols lie from their decisions than the noise explains.
-    private double Excess => Moved / (Soft.Rows * Noise.Sum());
+    /// <summary>The energy by which the decisions moved the symbols.</summary>
+    public double Moved { get; } = Vectors.DistanceSquared(Soft.Data, Decided.Data);
+
+    /// <summary>How much farther the symbols lie from their decisions than the noise explains.</summary>
+    public double Excess => Moved / (Soft.Rows * Noise.Sum());
 
     /// <summary>Zero forcing with the whole channel of the block.</summary>
     public static Detection Of(ComplexMatrix received, ComplexMatrix channel, Constellation constellation)
@@ -32,6 +37,32 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
     public bool OffAlphabet(Constellation constellation, int antennas) =>
         Moved > Soft.Data.Length * Math.Pow(0.1 * constellation.MinimumDistance, 2)
         && Excess > 1.3 * NoiseLimits.Energy(Soft.Data.Length, 4) / Soft.Data.Length * NoiseLimits.Slack((antennas - Soft.Columns) * (double)Soft.Rows);
+
+    /// <summary>The share of users whose symbols the alphabet explains little better than chance would, so that their decisions are guesses.</summary>
+    public double Unlocked(Constellation constellation, int antennas) =>
+        Sure(constellation) ? 0 : OffAlphabet(constellation, antennas) ? 1 : Enumerable.Range(0, Noise.Length).Average(l => Evidence(constellation, l) > LockEvidence * Soft.Rows ? 0.0 : 1);
+
+    /// <summary>A user's log-likelihood of the alphabet, less that of Gaussian symbols.</summary>
+    public double Evidence(Constellation constellation, int user)
+    {
+        // A small distortion beyond the noise leaves decisions right, and must not count against the alphabet.
+        Complex[] soft = Soft.Column(user), points = [.. constellation.Points];
+        double moved = Vectors.DistanceSquared(soft, Decided.Column(user));
+        double noise = Math.Max(Noise[user], Math.Min(moved / soft.Length, Math.Pow(0.1 * constellation.MinimumDistance, 2))), closeness = -moved / noise;
+        for (int t = 0; t < soft.Length && noise * SureMargin > Math.Pow(constellation.MinimumDistance / 2, 2) && points.Length <= SummedOrder; t++)
+        {
+            double nearest = (soft[t] - Decided[t, user]).Power(), sum = 0;
+            foreach (Complex point in points)
+            {
+                double farther = ((soft[t] - point).Power() - nearest) / noise;
+                sum += farther < 10 ? Math.Exp(-farther) : 0;
+            }
+
+            closeness += Math.Log(sum);
+        }
+
+        return NoiseLimits.AlphabetEvidence(constellation, soft, noise, closeness);
+    }
 
     public double ExpectedSer(Constellation constellation)
     {

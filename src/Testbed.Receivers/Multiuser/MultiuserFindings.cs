@@ -39,23 +39,24 @@ internal sealed record MultiuserFindings(StagedChannels Channels, FitEvidence Ev
         Soft = [.. blind.Detections.Select(detection => detection.Soft)];
         if (!blind.Decided)
         {
-            LostShare = inside;
-            string cause = 2 * blind.OffAlphabet.Length <= shape.Elements ? $"The noise is too strong to decide {name} symbols"
+            // The first path's loss is in the channel that every later stage starts from, so it counts twice.
+            LostShare = 2 * inside;
+            string cause = !blind.OffAlphabet ? $"The noise is too strong to decide {name} symbols"
                 : alphabetGiven ? $"The symbols are not {name}" : "The symbols are of no common constellation";
             Doubts.Add($"{cause}, so no decisions were used, and the part of each path that lies among the users' channels is lost. Check the constellation, the pilots and the SNR.");
             return;
         }
 
         double ser = Figures["expectedSer"] = blind.ExpectedSer;
-        LostShare = inside * ser;
+        LostShare = inside * (ser + (4 * blind.Unlocked.Average()));
         if (!alphabetGiven)
         {
             Warnings.Add($"No constellation was given; the symbols look like {name}. Give --constellation to be sure.");
         }
 
-        if (blind.OffAlphabet.Length > 0)
+        if (Enumerable.Range(1, shape.Elements).Where(stage => blind.Unlocked[stage - 1] > 0).ToList() is [_, ..] stages)
         {
-            Doubts.Add($"The symbols of stage {string.Join(", ", blind.OffAlphabet.Take(8).Select(n => n + 1))} are not {name}, so the decisions there are wrong. Raise symbolsPerBlock or the SNR, and check that the channel held still.");
+            Doubts.Add($"In stage {string.Join(", ", stages.Take(8))} some users' symbols do not settle on {name}, so those decisions are guesses. Raise symbolsPerBlock or the SNR, and check that the channel held still.");
         }
         else if (ser > 1e-3)
         {

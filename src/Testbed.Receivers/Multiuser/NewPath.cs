@@ -12,8 +12,13 @@ internal sealed class NewPath
     private const int PowerSteps = 2, DecisionSteps = 8, SearchOrder = 1024;
     private readonly LinearDetector _detector;
     private readonly double _noise, _waveEnergy;
+    private readonly double[] _growth;
 
-    public NewPath(ComplexMatrix received, LinearDetector detector)
+    /// <param name="received">The stage, symbols × antennas.</param>
+    /// <param name="detector">Zero forcing with Q.</param>
+    /// <param name="channelCovariance">The covariance of Q's error over the users, under unit noise.</param>
+    /// <param name="knownNoise">The noise variance to assume where the stage has no freedom left to show it.</param>
+    public NewPath(ComplexMatrix received, LinearDetector detector, ComplexMatrix channelCovariance, double knownNoise = 0)
     {
         _detector = detector;
         (ZeroForced, double[] left) = detector.Detect(received);
@@ -29,7 +34,20 @@ internal sealed class NewPath
 
         _waveEnergy = Vectors.Energy(Waveform);
         double freedom = (received.Columns - ZeroForced.Columns - 1.0) * (received.Rows - 1), floor = 1e-13 * received.Energy / received.Data.Length;
-        _noise = Math.Max(freedom > 0 ? (left.Sum() - _waveEnergy) / freedom : 0, floor);
+        _noise = Math.Max(freedom > 0 ? (left.Sum() - _waveEnergy) / freedom : knownNoise, floor);
+
+        // The error in Q adds to its energy, which shrinks each user's symbols towards zero.
+        double[] errors = [.. Enumerable.Range(0, ZeroForced.Columns).Select(l => channelCovariance[l, l].Real)];
+        double outsideError = (_noise - floor) / (1 + errors.Sum()) * (received.Columns - ZeroForced.Columns);
+        _growth = [.. errors.Select((error, l) => 1 / Math.Max(0.25, 1 - (outsideError * error * detector.NoiseGain(l))))];
+        for (int t = 0; t < received.Rows; t++)
+        {
+            var row = ZeroForced.Row(t);
+            for (int l = 0; l < row.Length; l++)
+            {
+                row[l] *= _growth[l];
+            }
+        }
     }
 
     /// <summary>X + z·aᵀ, symbols × users.</summary>
@@ -38,20 +56,20 @@ internal sealed class NewPath
     /// <summary>z.</summary>
     public Complex[] Waveform { get; }
 
-    /// <summary>The soft symbols with the path cancelled, their decisions, and the negative log-likelihood of the alphabet.</summary>
-    public (Detection Detection, double Surprise) Decide(Constellation constellation)
+    /// <summary>The soft symbols with the path cancelled, and their decisions.</summary>
+    public Detection Decide(Constellation constellation)
     {
         var (length, users) = (ZeroForced.Rows, ZeroForced.Columns);
         ComplexMatrix soft = new(length, users), decided = new(length, users);
         double[] noise = new double[users];
-        double surprise = 0, margin = Math.Pow(constellation.MinimumDistance / 2, 2);
+        double margin = Math.Pow(constellation.MinimumDistance / 2, 2);
         Complex[] points = new Complex[length], trial = new Complex[length];
         for (int l = 0; l < users; l++)
         {
             Complex[] u = ZeroForced.Column(l);
 
             // The path is taken to favour no direction, so its part inside the span is like its part outside.
-            double gain = _detector.NoiseGain(l), prior = gain / (_detector.Channel.Columns - users), variance = gain * _noise;
+            double gain = _detector.NoiseGain(l) * _growth[l] * _growth[l], prior = gain / (_detector.Channel.Columns - users), variance = gain * _noise;
             double ridge = variance / prior;
             var best = Settle(u, 0, ridge, constellation, points);
             bool smallShift = prior * _waveEnergy / length < margin / 10, fits = best.Cost / length < Math.Min(2.5 * variance, margin / 6);
@@ -72,10 +90,9 @@ internal sealed class NewPath
             soft.SetColumn(l, u);
             decided.SetColumn(l, points);
             noise[l] = variance;
-            surprise += (best.Cost / variance) + (length * Math.Log(constellation.Points.Count));
         }
 
-        return (new(soft, decided, noise), surprise);
+        return new(soft, decided, noise);
     }
 
     // Alternates decisions and the least-squares a; the cost includes the prior on a.

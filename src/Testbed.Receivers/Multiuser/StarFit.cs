@@ -12,10 +12,9 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     private readonly int _users = hub.Matched.Rows, _antennas = hub.Matched.Columns;
     private readonly List<double> _convergence = [];
 
-    // With each t_n scaled so that t_nᴴ·G_n·t_n = 1: the rows (G_n·t_n)ᵀ, the information on Q that the spokes add,
-    // and Q's covariance without the data block.
+    // With each t_n scaled so that t_nᴴ·G_n·t_n = 1: the rows (G_n·t_n)ᵀ, and the information on Q that the spokes add.
     private readonly ComplexMatrix _weighted = new(spokes.Length, hub.Matched.Rows);
-    private ComplexMatrix _fromSpokes = hub.Gram, _covariance = hub.Inverse;
+    private ComplexMatrix _fromSpokes = hub.Gram;
 
     // Xᴴ·(Y − X·Q) of the data block.
     private ComplexMatrix? _dataMisfit;
@@ -38,6 +37,12 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     public long Parameters => ((long)_users * _antennas) + PathParameters;
 
     public double Residual { get; private set; }
+
+    /// <summary>The noise variance of one sample, as the residual shows it.</summary>
+    public double Noise => Samples > Parameters ? Math.Max(Residual, 0) / (Samples - Parameters) : 0;
+
+    /// <summary>Q's covariance over the users under unit noise, without the data block.</summary>
+    public ComplexMatrix HubCovariance { get; private set; } = hub.Inverse;
 
     public bool Converged { get; private set; }
 
@@ -83,7 +88,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
             FitUserSides();
             FitAntennaSides(matched);
             _convergence.Add(energy > 0 ? Math.Max(Residual, 0) / energy : 1);
-            Converged = !(before - Residual > (tolerance * share * Residual) + (1e-14 * energy));
+            Converged = !(Math.Abs(before - Residual) > (tolerance * share * Residual) + (1e-14 * energy));
         }
 
         return this;
@@ -110,13 +115,13 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
 
         double others = (1 - (1.0 / _antennas)) * (1 - (1.0 / spokes.Length));
         double alongHub = Trace(Invert(hub.Gram.Plus(_fromSpokes, others)));
-        var (leverage, spread) = data is null ? (_covariance, _covariance) : DataCoupling();
+        var (leverage, spread) = data is null ? (HubCovariance, HubCovariance) : DataCoupling();
         var precision = data is null ? null : Invert(spread.Plus(data.Inverse));
         double[] errors = new double[spokes.Length];
         for (int n = 0; n < errors.Length; n++)
         {
             Complex[] weighted = _weighted.Row(n).ToArray(), side = UserSides.Row(n).ToArray();
-            double variance = 1 + Vectors.Inner(weighted, _covariance.Apply(weighted)).Real;
+            double variance = 1 + Vectors.Inner(weighted, HubCovariance.Apply(weighted)).Real;
             if (precision is not null)
             {
                 Complex[] shared = leverage.Apply(weighted);
@@ -124,13 +129,21 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
                 variance -= Vectors.Inner(shared, precision.Apply(shared)).Real;
             }
 
-            errors[n] = ((_antennas - 1) * variance * side.Select((t, l) => userWeights[l] * t.Power()).Sum()) + Trace(spokes[n].Inverse) + alongHub;
+            errors[n] = ((_antennas - 1) * variance * side.Select((t, l) => userWeights[l] * t.Power()).Sum()) + Trace(SideCovariance(n)) + alongHub;
         }
 
         return errors;
     }
 
     private static ComplexMatrix Invert(ComplexMatrix gram) => Cholesky.Of(gram)?.Inverse() ?? gram.PseudoInverse();
+
+    // Nearly dependent symbols would amplify the noise in t_n without bound; the path's own strength limits it.
+    private ComplexMatrix SideCovariance(int n)
+    {
+        static double Trace(ComplexMatrix a) => Enumerable.Range(0, a.Rows).Sum(l => a[l, l].Real);
+        double ridge = Noise * Trace(spokes[n].Gram) / Vectors.Energy(AntennaSides.Row(n));
+        return double.IsFinite(ridge) && ridge * Trace(spokes[n].Inverse) > 0.05 * _users ? Invert(spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge)) : spokes[n].Inverse;
+    }
 
     private ComplexMatrix InData(ComplexMatrix rows) => ComplexMatrix.Create(rows.Rows, rows.Columns, (n, l) => n >= firstInData ? rows[n, l] : 0);
 
@@ -139,7 +152,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     {
         var sides = InData(UserSides).Transpose();
         var slope = ComplexMatrix.Identity(_users).Minus(sides.Times(_weighted.Conjugate()));
-        var leverage = slope.Times(_covariance);
+        var leverage = slope.Times(HubCovariance);
         return (leverage, leverage.TimesAdjoint(slope).Plus(sides.TimesAdjoint(sides)));
     }
 
@@ -162,10 +175,10 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
 
         ComplexMatrix columns = _weighted.Transpose(), conjugate = _weighted.Conjugate();
         _fromSpokes = information.Minus(columns.Times(conjugate));
-        _covariance = Invert(hub.Gram.Plus(_fromSpokes));
+        HubCovariance = Invert(hub.Gram.Plus(_fromSpokes));
         var target = columns.Scaled(-1).Times(along);
         Vectors.AddScaled(1, matched.Data, target.Data);
-        Hub = _covariance.Times(target);
+        Hub = HubCovariance.Times(target);
         Residual = hub.Energy + spokes.Sum(spoke => spoke.Energy) - Vectors.Inner(Hub.Data, target.Data).Real - along.Energy;
         Vectors.AddScaled(-1, conjugate.Times(Hub).Data, along.Data);
         AntennaSides = along;
@@ -207,7 +220,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
             Vectors.Scale(target, 1 / energy);
             if (data is null || _dataMisfit is null || n < firstInData)
             {
-                spokes[n].Inverse.Apply(target).CopyTo(UserSides.Row(n));
+                SideCovariance(n).Apply(target).CopyTo(UserSides.Row(n));
                 continue;
             }
 
