@@ -28,7 +28,7 @@ internal static class NoiseLimits
     /// <summary>About how often noise of this variance moves a symbol nearer to another point.</summary>
     public static double SymbolErrorRate(Constellation constellation, double variance)
     {
-        double neighbours = constellation.Points.Count == 2 ? 1 : constellation.Name.EndsWith("qam", StringComparison.Ordinal) ? 4 - (4 / Math.Sqrt(constellation.Points.Count)) : 2;
-        return variance > 0 ? Math.Min(1, neighbours / 2 * SpecialFunctions.Erfc(constellation.MinimumDistance / (2 * Math.Sqrt(variance)))) : 0;
+        double neighbours = constellation.Points.Count == 2 ? 1 : 4 - (4.0 / constellation.QamSide()) ?? 2;
+        return variance * 200 > Math.Pow(constellation.MinimumDistance, 2) ? Math.Min(1, neighbours / 2 * SpecialFunctions.Erfc(constellation.MinimumDistance / (2 * Math.Sqrt(variance)))) : 0;
     }
 }

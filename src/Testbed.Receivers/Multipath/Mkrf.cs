@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Numerics;
 
 namespace Testbed.Receivers;
@@ -9,19 +10,48 @@ namespace Testbed.Receivers;
 internal static class Mkrf
 {
     /// <summary>The symbol factors and the channel (L × M·I) from W⁺·Y, scaled by the pilots.</summary>
-    public static (ComplexMatrix[] Symbols, ComplexMatrix Channel) Factor(ComplexMatrix separated, int[] symbolRows)
+    public static (ComplexMatrix[] Symbols, ComplexMatrix Channel) Factor(CodedStreams streams, MultipathShape shape)
     {
-        int length = symbolRows.Aggregate(1, (a, b) => a * b), entries = separated.Columns / length;
-        ComplexMatrix product = new(separated.Rows, length), channel = new(separated.Rows, entries);
-        for (int l = 0; l < separated.Rows; l++)
+        ComplexMatrix product = new(shape.TransmitAntennas, shape.BlockLength), channel = new(shape.TransmitAntennas, shape.ReceiveAntennas * shape.Frames);
+        for (int l = 0; l < product.Rows; l++)
         {
-            var (s, h) = RankOne.Fit(new ComplexMatrix(length, entries, separated.Row(l).ToArray()));
+            var (h, s) = RankOne.Fit(streams.Separate(l));
             Vectors.Scale(h, ScaleToPilot(s));
             s.CopyTo(product.Row(l));
             h.CopyTo(channel.Row(l));
         }
 
-        return (Split(product, symbolRows), channel);
+        return (Split(product, shape.SymbolRows), channel);
+    }
+
+    /// <summary>A cheap start for the symbol factors, from one step of the power method; null when the noise is too strong for it.</summary>
+    public static ComplexMatrix[]? Sketch(CodedStreams streams, MultipathShape shape)
+    {
+        ComplexMatrix[] factors = Array.ConvertAll(shape.SymbolRows, rows => new ComplexMatrix(shape.TransmitAntennas, rows));
+        for (int l = 0; l < shape.TransmitAntennas; l++)
+        {
+            var stream = streams.Separate(l);
+            double[] energies = stream.RowEnergies();
+            Complex[] h = stream.ApplyToConjugate(stream.Row(Math.Max(0, TensorPrimitives.IndexOfMax<double>(energies))));
+            MatrixVector.Normalise(h);
+            Complex[] product = stream.Combine(h);
+            if (!(Vectors.Energy(product) > 0.5 * energies.Sum()))
+            {
+                return null;
+            }
+
+            // Each factor is the fibre through the largest entry.
+            int largest = TensorPrimitives.IndexOfMax<double>(Array.ConvertAll(product, Vectors.Power));
+            for (int m = 0, step = product.Length; m < factors.Length; m++)
+            {
+                int rows = factors[m].Columns;
+                step /= rows;
+                Transposition.Gather(product.AsSpan(largest - (largest / step % rows * step)), 0, step, factors[m].Row(l), 1, rows);
+                ScaleToPilot(factors[m].Row(l));
+            }
+        }
+
+        return factors;
     }
 
     /// <summary>The factors of X1 ⋄ X2 ⋄ …, each from its own unfolding.</summary>
@@ -50,11 +80,10 @@ internal static class Mkrf
     }
 
     /// <summary>The zero-forcing baseline of eq. 88: the symbol factors, given the true H[M,I,L].</summary>
-    public static ComplexMatrix[] ZeroForce(MultipathShape shape, ComplexMatrix received, ComplexArray channel)
+    public static ComplexMatrix[] ZeroForce(CodedStreams streams, MultipathShape shape, ComplexArray channel)
     {
         var h = channel.AsMatrix(2).Transpose();
-        var streams = new CodedStreams(shape.Code, received);
-        return Split(shape.Code.Gram().Hadamard(h.RowGram()).SolveHermitian(streams.AlongChannel(h)), shape.SymbolRows);
+        return Split(streams.Gram([h]).SolveHermitian(streams.AlongChannel(h)), shape.SymbolRows);
     }
 
     /// <summary>Divides by the first entry and returns it. A silent antenna keeps just its pilot.</summary>

@@ -7,20 +7,26 @@ namespace Testbed.Receivers;
 internal static class MultipathChecks
 {
     /// <summary>A wrong code leaves one antenna's signal in another's residual, which then has a direction that noise lacks.</summary>
-    public static void CheckResidual(ComplexMatrix residual, double noise, double receivedEnergy, List<string> warnings, List<string> doubts)
+    public static void CheckResidual(ComplexMatrix[] residual, ComplexMatrix channel, double noise, double receivedEnergy, List<string> warnings, List<string> doubts)
     {
-        int loudest = Enumerable.Range(0, residual.Rows).MaxBy(row => Vectors.Energy(residual.Row(row)));
-        var direction = new ComplexMatrix(1, residual.Columns, residual.Row(loudest).ToArray());
+        // The power method, from a direction that has some of every antenna's channel.
+        Complex[] direction = channel.Combine([.. Enumerable.Range(0, channel.Rows).Select(l => Phases.Root(l, 7))]), along = new Complex[residual[0].Columns];
         double strongest = 0;
-        for (int step = 0; step < 2 && direction.Energy > 0; step++)
+        for (int step = 0; step < 2; step++)
         {
-            var along = direction.Scaled(1 / Math.Sqrt(direction.Energy)).TimesAdjoint(residual);
-            strongest = along.Energy;
-            direction = step == 0 ? along.Times(residual) : direction;
+            MatrixVector.Normalise(direction);
+            Complex[] next = new Complex[direction.Length];
+            foreach (var block in residual)
+            {
+                block.Combine(direction, along);
+                RowCorrelation.Add(block.Data, along, next, along.Length);
+            }
+
+            (direction, strongest) = (next, Math.Sqrt(Vectors.Energy(next)));
         }
 
         // The largest singular value of white noise stays within a few deviations of √rows + √columns.
-        double excess = strongest - (noise * Math.Pow(Math.Sqrt(residual.Rows) + Math.Sqrt(residual.Columns) + 3, 2));
+        double excess = strongest - (noise * Math.Pow(Math.Sqrt(residual.Length * (double)along.Length) + Math.Sqrt(direction.Length) + 3, 2));
         if (excess > 0)
         {
             (excess > 0.005 * receivedEnergy ? doubts : warnings).Add(

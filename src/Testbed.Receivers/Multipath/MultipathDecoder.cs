@@ -9,17 +9,17 @@ internal sealed class MultipathDecoder(string receiver, MultipathShape shape, Re
     // Noiseless data still carries rounding error of about this share of its energy.
     private const double Rounding = 1e-22;
     private const double LooseAngleDegrees = 5;
+    private readonly CodedStreams _streams = new(shape);
 
     public Estimate Decode(ArraySet blocks)
     {
-        var received = shape.Received(blocks);
-        var streams = new CodedStreams(shape.Code, received);
+        var streams = _streams.Load(blocks);
         var found = knownSymbols ? StreamEstimate.Known(streams, shape.KnownSymbols(blocks))
             : receiver == "auto" ? StreamEstimate.Joint(streams, shape, options)
             : StreamEstimate.Published(streams, shape, options.Constellation, refit: receiver.StartsWith("mkrf-ls", StringComparison.Ordinal));
         var residual = streams.Residual(found.Fitted, found.LeastSquaresChannel);
         long dataSymbols = knownSymbols ? 0 : shape.SymbolRows.Sum(rows => (rows - 1L) * shape.TransmitAntennas);
-        var evidence = new FitEvidence(streams.Energy, residual.Energy, received.Data.Length, shape.ChannelEntries + (found.ScaleVariance.Max() > 0 ? dataSymbols : 0));
+        var evidence = new FitEvidence(streams.Energy, residual.Sum(block => block.Energy), streams.Samples, shape.ChannelEntries + (found.ScaleVariance.Max() > 0 ? dataSymbols : 0));
         double noise = Math.Max(evidence.NoiseVariance ?? 0, Rounding * streams.Energy / evidence.Observations);
         var gram = streams.Gram(found.Fitted);
         double[] variances = gram.Variances();
@@ -29,8 +29,8 @@ internal sealed class MultipathDecoder(string receiver, MultipathShape shape, Re
             return again with { Quality = again.Quality with { Warnings = [$"Y{blocks["Y"]} was read as a single frame whose last dimension was dropped. Store symbolMatrices to settle how it is read.", .. again.Quality.Warnings] } };
         }
 
-        MultipathChecks.CheckResidual(residual, noise, streams.Energy, found.Warnings, found.Doubts);
-        if (knownSymbols && Cholesky.Of(gram) is null)
+        MultipathChecks.CheckResidual(residual, found.Channel, noise, streams.Energy, found.Warnings, found.Doubts);
+        if (knownSymbols && GramInverse.TryInvert(gram) is null)
         {
             found.Doubts.Add("The symbols in the file leave a transmit antenna silent. Check X1, X2 and so on.");
         }

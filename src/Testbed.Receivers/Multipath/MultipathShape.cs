@@ -15,6 +15,9 @@ internal sealed record MultipathShape(ComplexMatrix Code, int[] SymbolRows, int 
 
     public int TransmitAntennas => Code.Columns;
 
+    /// <summary>P, the product of the symbol matrices' rows.</summary>
+    public int BlockLength { get; } = SymbolRows.Aggregate(1, (a, b) => a * b);
+
     /// <summary>The number of angles of one path that the arrays can see.</summary>
     public int AnglesPerPath => (ReceiveAntennas > 1 ? 1 : 0) + (TransmitAntennas > 1 ? 1 : 0);
 
@@ -45,19 +48,6 @@ internal sealed record MultipathShape(ComplexMatrix Code, int[] SymbolRows, int 
 
     /// <summary>The same samples read as one frame with one more symbol matrix.</summary>
     public MultipathShape AsOneFrame() => new(Code, [.. SymbolRows, ReceiveAntennas], Frames, 1, false);
-
-    /// <summary>Y with a row for each block of the code.</summary>
-    public ComplexMatrix Received(ArraySet blocks)
-    {
-        var y = blocks["Y"];
-        if (y.Data.Length != SymbolRows.Aggregate((long)Code.Rows * ReceiveAntennas * Frames, (a, b) => a * b))
-        {
-            throw new BadInputException($"Y has shape {y}, which is not the one this decoder was prepared for.", "Prepare a decoder for these blocks.");
-        }
-
-        ShapeBinder.RequireFinite("Y", y);
-        return new(Code.Rows, y.Data.Length / Code.Rows, y.Data);
-    }
 
     /// <summary>The symbol matrices in the file, each with a row for each transmit antenna.</summary>
     public ComplexMatrix[] KnownSymbols(ArraySet blocks) =>

@@ -19,7 +19,7 @@ internal sealed class PathFit
         Paths = (parameters.Length / 2) - problem.Loose.Length;
         _arrival = LinearArray.Steering(ArrivalSines, problem.Shape.ReceiveAntennas);
         _departure = LinearArray.Steering(DepartureSines, problem.Shape.TransmitAntennas);
-        _scaled = _departure.Copy();
+        _scaled = problem.Loose.Length > 0 ? _departure.Copy() : _departure;
         for (int k = 0; k < problem.Loose.Length; k++)
         {
             Complex change = new(parameters[2 * (Paths + k)], parameters[(2 * (Paths + k)) + 1]);
@@ -31,9 +31,10 @@ internal sealed class PathFit
         }
 
         Atoms = _scaled.Times(problem.Whitener).RowKronecker(_arrival);
-        Dual = Atoms.RowGram().SolveHermitian(Atoms.Conjugate());
+        Dual = Atoms.RowGram().InverseOfGram().Times(Atoms.Conjugate());
         Fading = problem.Frames.TimesTranspose(Dual);
-        Residual = problem.Frames.Minus(Fading.Times(Atoms));
+        Residual = problem.Frames.Copy();
+        Residual.SubtractProduct(Fading, Atoms);
         Cost += Residual.Energy;
     }
 
@@ -59,6 +60,8 @@ internal sealed class PathFit
     /// <summary>The channel of these paths, L × M·I.</summary>
     public ComplexMatrix Channel => _departure.Transpose().Times(_arrival.RowKronecker(Fading.Transpose()));
 
+    private Linearisation Linear => field ??= Linearise();
+
     public static PathFit At(PathProblem problem, ReadOnlySpan<double> arrivalSines, ReadOnlySpan<double> departureSines) =>
         new(problem, [.. arrivalSines, .. departureSines, .. new double[2 * problem.Loose.Length]]);
 
@@ -72,17 +75,17 @@ internal sealed class PathFit
         double damping = 1e-4;
         for (int iteration = 0; iteration < 100; iteration++)
         {
-            var (hessian, gradient, _) = fit.Linearise();
+            var (hessian, gradient, _) = fit.Linear;
             PathFit next;
             do
             {
-                var step = Damped(hessian, damping).SolveHermitian(gradient);
-                if (!(Vectors.Inner(step.Data, gradient.Data).Real > (1e-3 * _problem.Noise) + (1e-7 * fit.Cost)))
+                var step = Damped(hessian, damping).InverseOfGram().Apply(gradient);
+                if (!(Vectors.Inner(step, gradient).Real > (1e-2 * _problem.Noise) + (1e-7 * fit.Cost)))
                 {
                     return fit;
                 }
 
-                next = new(_problem, [.. fit._parameters.Select((value, k) => value + step.Data[k].Real)]);
+                next = new(_problem, [.. fit._parameters.Select((value, k) => value + step[k].Real)]);
                 damping = next.Cost < fit.Cost ? damping / 10 : Math.Max(damping * 10, 1e-4);
             }
             while (!(next.Cost < fit.Cost));
@@ -102,63 +105,95 @@ internal sealed class PathFit
     /// <summary>To first order and under unit noise: the squared error of <see cref="Channel"/>, and the variance of each sine.</summary>
     public (double Channel, double[] Sines) Errors()
     {
-        var (hessian, _, fadingShift) = Linearise();
-        var covariance = Damped(hessian, 1e-10).SolveHermitian(ComplexMatrix.Identity(hessian.Rows)).Scaled(0.5);
+        var covariance = Damped(Linear.Hessian, 1e-10).InverseOfGram().Scaled(0.5);
         var atoms = _departure.RowKronecker(_arrival);
-        var moves = AngleSlopes(_departure, ComplexMatrix.Identity(_departure.Columns)).Minus(fadingShift.Times(atoms));
-        double ofAngles = Vectors.Inner(covariance.Data, ByParameter(moves).RowGram().Data).Real;
+        var moves = new ComplexMatrix(Linear.FadingShift.Rows, atoms.Columns);
+        AngleSlopes(atoms, Slope(_departure, _departure.Columns), moves);
+        moves.SubtractProduct(Linear.FadingShift, atoms);
+        double ofAngles = Vectors.Inner(covariance.Data, Contract(moves).Data).Real;
         double ofFading = Fading.Rows * Vectors.Dot(Dual.RowGram().Data, atoms.RowGram().Data).Real;
-        return (ofAngles + ofFading, [.. Enumerable.Range(0, 2 * Paths).Select(k => covariance[k, k].Real)]);
+        return (ofAngles + ofFading, covariance.RealDiagonal());
     }
 
     // A parameter that changes nothing, such as an angle seen by one antenna, gets a unit diagonal and stays put.
-    private static ComplexMatrix Damped(ComplexMatrix hessian, double damping) =>
-        ComplexMatrix.Create(hessian.Rows, hessian.Rows, (i, j) => i != j ? hessian[i, j].Real : hessian[i, i].Real > 0 ? hessian[i, i].Real * (1 + damping) : 1);
-
-    private static ComplexMatrix Slope(ComplexMatrix steering) =>
-        ComplexMatrix.Create(steering.Rows, steering.Columns, (r, n) => steering[r, n] * new Complex(0, -Math.PI * n));
-
-    // Kaufman's Jacobian: each parameter's effect, less what a change of the fading absorbs.
-    private (ComplexMatrix Hessian, ComplexMatrix Gradient, ComplexMatrix FadingShift) Linearise()
+    private static ComplexMatrix Damped(ComplexMatrix hessian, double damping)
     {
-        var slopes = AngleSlopes(_scaled, _problem.Whitener);
+        var damped = hessian.Copy();
+        for (int k = 0; k < damped.Rows; k++)
+        {
+            damped[k, k] = hessian[k, k].Real > 0 ? hessian[k, k].Real * (1 + damping) : 1;
+        }
+
+        return damped;
+    }
+
+    // The derivative by the sine, for rows in which the antenna's index is the place modulo the period.
+    private static ComplexMatrix Slope(ComplexMatrix steering, int period)
+    {
+        var slope = new ComplexMatrix(steering.Rows, steering.Columns);
+        for (int i = 0, n = 0; i < slope.Data.Length; i++, n = n + 1 < period ? n + 1 : 0)
+        {
+            slope.Data[i] = new(Math.PI * n * steering.Data[i].Imaginary, -Math.PI * n * steering.Data[i].Real);
+        }
+
+        return slope;
+    }
+
+    // Kaufman's Jacobian: each parameter's effect, less what a change of the fading absorbs. An effect is a sum of terms,
+    // each a slope times one path's fading: one term for an angle, and one for each path for a scale.
+    private Linearisation Linearise()
+    {
+        var slopes = new ComplexMatrix(2 * Paths * (1 + _problem.Loose.Length), Atoms.Columns);
+        AngleSlopes(Atoms, Slope(_scaled, _scaled.Columns).Times(_problem.Whitener), slopes);
         for (int k = 0; k < _problem.Loose.Length; k++)
         {
             int l = _problem.Loose[k];
-            var effect = Fading.Times(ComplexMatrix.Create(Paths, _departure.Columns, (r, j) => _departure[r, l] * _problem.Whitener[l, j]).RowKronecker(_arrival));
-            effect.Data.CopyTo(ByParameter(slopes).Row(2 * (Paths + k)));
-            Vectors.AddScaled(Complex.ImaginaryOne, effect.Data, ByParameter(slopes).Row((2 * (Paths + k)) + 1));
+            var effect = ComplexMatrix.Create(Paths, _departure.Columns, (r, j) => _departure[r, l] * _problem.Whitener[l, j]).RowKronecker(_arrival);
+            var terms = slopes.Data.AsSpan(2 * (k + 1) * effect.Data.Length);
+            effect.Data.CopyTo(terms);
+            Vectors.AddScaled(Complex.ImaginaryOne, effect.Data, terms[effect.Data.Length..]);
         }
 
         var fadingShift = slopes.TimesTranspose(Dual);
-        var jacobian = ByParameter(slopes.Minus(fadingShift.Times(Atoms)));
-        ComplexMatrix hessian = jacobian.RowGram(), gradient = new(_parameters.Length, 1);
-        for (int k = 0; k < _parameters.Length; k++)
+        slopes.SubtractProduct(fadingShift, Atoms);
+        ComplexMatrix hessian = Contract(slopes), pulls = Fading.AdjointTimes(Residual);
+        var gradient = new Complex[_parameters.Length];
+        for (int term = 0; term < slopes.Rows; term++)
         {
-            double stiffness = k < 2 * Paths ? 0 : _problem.Stiffness[(k / 2) - Paths];
-            hessian[k, k] += stiffness;
-            gradient[k, 0] = Vectors.Inner(jacobian.Row(k), Residual.Data).Real - (stiffness * _parameters[k]);
+            gradient[ParameterOf(term)] += Vectors.Inner(slopes.Row(term), pulls.Row(term % Paths)).Real;
         }
 
-        return (hessian, gradient, fadingShift);
+        for (int k = 2 * Paths; k < _parameters.Length; k++)
+        {
+            hessian[k, k] += _problem.Stiffness[(k / 2) - Paths];
+            gradient[k] -= _problem.Stiffness[(k / 2) - Paths] * _parameters[k];
+        }
+
+        return new(hessian, gradient, fadingShift);
     }
 
-    // A row for each parameter and frame; those of the scales are left zero.
-    private ComplexMatrix AngleSlopes(ComplexMatrix departure, ComplexMatrix whitener)
+    private void AngleSlopes(ComplexMatrix atoms, ComplexMatrix departureSlope, ComplexMatrix into)
     {
-        ComplexMatrix byArrival = departure.Times(whitener).RowKronecker(Slope(_arrival)), byDeparture = Slope(departure).Times(whitener).RowKronecker(_arrival);
-        var slopes = new ComplexMatrix(_parameters.Length * Fading.Rows, Atoms.Columns);
-        for (int r = 0; r < Paths; r++)
+        Slope(atoms, _arrival.Columns).Data.CopyTo(into.Data, 0);
+        departureSlope.RowKronecker(_arrival).Data.CopyTo(into.Data, atoms.Data.Length);
+    }
+
+    private int ParameterOf(int term) => term < 2 * Paths ? term : (2 * Paths) + (term / Paths) - 2;
+
+    // The real Gram matrix of the parameters' effects.
+    private ComplexMatrix Contract(ComplexMatrix slopes)
+    {
+        ComplexMatrix terms = slopes.RowGram(), fading = Fading.Gram(), gram = new(_parameters.Length, _parameters.Length);
+        for (int i = 0; i < terms.Rows; i++)
         {
-            for (int i = 0; i < Fading.Rows; i++)
+            for (int j = 0; j < terms.Rows; j++)
             {
-                Vectors.AddScaled(Fading[i, r], byArrival.Row(r), slopes.Row((r * Fading.Rows) + i));
-                Vectors.AddScaled(Fading[i, r], byDeparture.Row(r), slopes.Row(((Paths + r) * Fading.Rows) + i));
+                gram[ParameterOf(i), ParameterOf(j)] += (terms[i, j] * fading[i % Paths, j % Paths]).Real;
             }
         }
 
-        return slopes;
+        return gram;
     }
 
-    private ComplexMatrix ByParameter(ComplexMatrix slopes) => new(_parameters.Length, Residual.Data.Length, slopes.Data);
+    private sealed record Linearisation(ComplexMatrix Hessian, Complex[] Gradient, ComplexMatrix FadingShift);
 }

@@ -32,19 +32,27 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
     /// <summary>The best fit with that many paths.</summary>
     public PathFit Fit(int paths)
     {
-        var fit = Add(null, Scan(null));
-        while (fit.Paths < paths)
+        PathFit Grow(Func<PathFit, PathFit> between)
         {
-            fit = Add(fit, Scan(fit));
+            var fit = Add(null, Scan(null));
+            while (fit.Paths < paths)
+            {
+                fit = between(fit);
+                fit = Add(fit, Scan(fit));
+            }
+
+            return fit.Refine();
         }
 
-        return Improve(fit);
+        // Paths that stand apart need refining only once, at the end.
+        var quick = Grow(fit => fit);
+        return Explains(quick) ? quick : Improve(Grow(fit => fit.Refine()) is var careful && careful.Cost < quick.Cost ? careful : quick);
     }
 
     /// <summary>The fewest paths that explain the channel or, failing that, fit it roughly; null when none do.</summary>
     public PathFit? Count()
     {
-        List<PathFit> fits = [Add(null, Scan(null))];
+        List<PathFit> fits = [Add(null, Scan(null)).Refine()];
         while (fits[^1].Paths < MostPaths)
         {
             var peak = Scan(fits[^1]);
@@ -54,7 +62,7 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
                 break;
             }
 
-            var more = Add(fits[^1], peak);
+            var more = Add(fits[^1], peak).Refine();
             if (enough && fits[^1].Cost - more.Cost < Threshold)
             {
                 break;
@@ -87,7 +95,7 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
         PathFit.At(problem, [.. fit.ArrivalSines[..path], .. fit.ArrivalSines[(path + 1)..]], [.. fit.DepartureSines[..path], .. fit.DepartureSines[(path + 1)..]]);
 
     private PathFit Add(PathFit? fit, (double Arrival, double Departure, double Gain) peak) =>
-        PathFit.At(problem, [.. fit is null ? [] : fit.ArrivalSines, peak.Arrival], [.. fit is null ? [] : fit.DepartureSines, peak.Departure]).Refine();
+        PathFit.At(problem, [.. fit is null ? [] : fit.ArrivalSines, peak.Arrival], [.. fit is null ? [] : fit.DepartureSines, peak.Departure]);
 
     // Small arrays with many paths have local minima. Large ones resolve their paths, and restarts cost more there.
     private PathFit Improve(PathFit fit)
@@ -96,7 +104,7 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
         for (int attempt = 0; attempt < restarts && !Explains(fit); attempt++)
         {
             var other = attempt < fit.Paths && Without(fit, (Weakest(fit) + attempt) % fit.Paths).Refine() is var rest
-                ? Add(rest, Scan(rest))
+                ? Add(rest, Scan(rest)).Refine()
                 : PathFit.At(problem, Scatter(fit.Paths, _arrivalGrid), Scatter(fit.Paths, _departureGrid)).Refine();
             fit = other.Cost < fit.Cost ? other : fit;
         }
@@ -111,26 +119,23 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
     {
         var arrivals = _arrivalBeams ??= LinearArray.Steering(_arrivalGrid, _shape.ReceiveAntennas).Adjoint();
         var departures = _departureBeams ??= LinearArray.Steering(_departureGrid, _shape.TransmitAntennas).Times(problem.Whitener).Conjugate();
-        Complex[] Beams(ComplexMatrix rows, int row) =>
-            departures.Times(new ComplexMatrix(_shape.TransmitAntennas, _shape.ReceiveAntennas, rows.Row(row).ToArray())).Times(arrivals).Data;
+        ComplexMatrix half = new(departures.Rows, arrivals.Rows), beams = new(departures.Rows, arrivals.Columns);
+        Complex[] match = new Complex[beams.Data.Length], inside = new Complex[match.Length];
+        Complex[] Beams(ReadOnlySpan<Complex> row)
+        {
+            RowCombination.Multiply(LeftFactor.Of(departures.Data, departures.Rows, departures.Columns), row, half.Data, half.Columns);
+            return half.Times(arrivals, beams).Data;
+        }
 
-        double[] match = new double[_departureGrid.Length * _arrivalGrid.Length], inside = new double[match.Length];
         for (int i = 0; i < _shape.Frames; i++)
         {
-            Complex[] beams = Beams(fit?.Residual ?? problem.Frames, i);
-            for (int g = 0; g < match.Length; g++)
-            {
-                match[g] += beams[g].Power();
-            }
+            Vectors.Multiply(Beams((fit?.Residual ?? problem.Frames).Row(i)), beams.Data, match, conjugate: true, add: true);
         }
 
         for (int r = 0; r < fit?.Paths; r++)
         {
-            Complex[] atom = Beams(fit.Atoms, r), dual = Beams(fit.Dual.Conjugate(), r);
-            for (int g = 0; g < match.Length; g++)
-            {
-                inside[g] += (atom[g] * Complex.Conjugate(dual[g])).Real;
-            }
+            Complex[] atom = [.. Beams(fit.Atoms.Row(r))];
+            Vectors.Multiply(atom, Beams(fit.Dual.Conjugate().Row(r)), inside, conjugate: true, add: true);
         }
 
         (double Arrival, double Departure, double Gain) best = (0, 0, -1);
@@ -139,7 +144,7 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
             double energy = Vectors.Energy(departures.Row(d)) * _shape.ReceiveAntennas;
             for (int a = 0; a < _arrivalGrid.Length; a++, g++)
             {
-                double gain = match[g] / Math.Max(energy - inside[g], 1e-3 * energy);
+                double gain = match[g].Real / double.MaxNative(energy - inside[g].Real, 1e-3 * energy);
                 best = gain > best.Gain ? (_arrivalGrid[a], _departureGrid[d], gain) : best;
             }
         }

@@ -30,9 +30,9 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
     /// <summary>The first stage of the published receivers and, with <paramref name="refit"/>, the second.</summary>
     public static StreamEstimate Published(CodedStreams streams, MultipathShape shape, Constellation? constellation, bool refit)
     {
-        var (soft, channel) = Mkrf.Factor(streams.Separate(), shape.SymbolRows);
+        var (soft, channel) = Mkrf.Factor(streams, shape);
         var (fittedChannel, residual) = streams.FitChannel(soft);
-        var reading = SymbolReading.Of(streams, shape, soft, fittedChannel, residual, constellation);
+        var reading = SymbolReading.Of(streams, soft, fittedChannel, residual, constellation);
         double[] scaleVariance = new double[channel.Rows];
         if (!refit)
         {
@@ -59,7 +59,7 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
     /// <summary>The joint least-squares fit, then decisions as far as they can be relied on.</summary>
     public static StreamEstimate Joint(CodedStreams streams, MultipathShape shape, ReceiverOptions options)
     {
-        var (soft, _) = Mkrf.Factor(streams.Separate(), shape.SymbolRows);
+        var soft = Mkrf.Sketch(streams, shape) ?? Mkrf.Factor(streams, shape).Symbols;
         var (channel, residual) = streams.FitChannel(soft);
         List<double> convergence = [];
         bool converged = false;
@@ -72,7 +72,7 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
             converged = !(before - residual > ((options.Tolerance ?? 1e-5) * residual) + (1e-14 * streams.Energy));
         }
 
-        var reading = SymbolReading.Of(streams, shape, soft, channel, residual, options.Constellation);
+        var reading = SymbolReading.Of(streams, soft, channel, residual, options.Constellation);
         ComplexMatrix[] fitted = [.. soft.Select(factor => factor.Copy())];
         double[] scaleVariance = new double[channel.Rows];
         for (int m = 0; m < soft.Length; m++)

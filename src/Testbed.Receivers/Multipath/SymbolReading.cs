@@ -20,10 +20,10 @@ internal sealed class SymbolReading
     /// <summary>Whether the symbols lie as near the alphabet as the noise allows, and it explains them better than chance.</summary>
     public bool UsesAlphabet { get; private set; }
 
-    public static SymbolReading Of(CodedStreams streams, MultipathShape shape, ComplexMatrix[] soft, ComplexMatrix channel, double residual, Constellation? constellation)
+    public static SymbolReading Of(CodedStreams streams, ComplexMatrix[] soft, ComplexMatrix channel, double residual, Constellation? constellation)
     {
         int data = soft.Sum(factor => factor.Data.Length - factor.Rows);
-        double freedom = soft.Aggregate((double)shape.Code.Rows * channel.Columns, (count, factor) => count * factor.Columns) - channel.Data.Length - data;
+        double freedom = streams.Samples - channel.Data.Length - data;
         var reading = new SymbolReading { Noise = freedom > 0 ? Math.Max(residual, Rounding * streams.Energy) / freedom : 0 };
         double[][] noise = [.. soft.Select((_, m) => Array.ConvertAll(streams.SymbolVariances(soft, m, channel), v => Math.Clamp(v * reading.Noise, 1e-30, 1e6)))];
         if (constellation is not null && freedom > 0 && data > 0)
@@ -43,7 +43,7 @@ internal sealed class SymbolReading
 
     private void Weigh(ComplexMatrix[] soft, double[][] noise, Constellation constellation, int data, double freedom)
     {
-        double misfit = 0, distance = 0, errors = 0;
+        double misfit = 0, distance = 0, errors = 0, evidence = 0, pull = 0, doubtful = 0;
         Scales = new SymbolScale[soft.Length][];
         for (int m = 0; m < soft.Length; m++)
         {
@@ -53,6 +53,8 @@ internal sealed class SymbolReading
                 var scale = Scales[m][l] = SymbolScale.Infer(soft[m].Row(l), noise[m][l], constellation);
                 double left = SymbolScale.Match(soft[m].Row(l), scale.Mode, constellation).Misfit;
                 (misfit, distance) = (misfit + (left / noise[m][l]), distance + left);
+                evidence += scale.Evidence;
+                (pull, doubtful) = scale.Excess > 0 ? (pull + ((scale.Mean - 1).Power() / noise[m][l]), doubtful + 1) : (pull, doubtful);
                 errors += (soft[m].Columns - 1) * NoiseLimits.SymbolErrorRate(constellation, (noise[m][l] / scale.Mode.Power()) + scale.Excess);
             }
         }
@@ -65,7 +67,8 @@ internal sealed class SymbolReading
             return;
         }
 
-        UsesAlphabet = Scales.Sum(matrix => matrix.Sum(scale => scale.Evidence)) > 0;
+        // A wrong alphabet can fit at another scale, which then pulls every column away from its pilot.
+        UsesAlphabet = evidence > 0 && (doubtful == 0 || pull < NoiseLimits.Energy(doubtful, 2.5));
         _expectedSer = errors / data;
         if (_expectedSer > 1e-3)
         {

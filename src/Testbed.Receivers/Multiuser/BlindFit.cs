@@ -16,12 +16,14 @@ internal sealed class BlindFit
     private static readonly Constellation[] Common = [.. ((string[])["bpsk", "qpsk", "4qam", "8psk", "16qam", "16psk", "64qam", "256qam"]).Select(Constellation.Parse)];
     private readonly MultiuserCapture _capture;
     private readonly Stage _pilot;
+    private readonly MatrixPool _pool;
+    private readonly int _poolStart;
     private readonly Func<StarFit, StarFit> _solve;
 
-    public BlindFit(MultiuserCapture capture, Stage pilot, Constellation? given, Func<StarFit, StarFit> solve)
+    public BlindFit(MultiuserCapture capture, Stage pilot, Constellation? given, MatrixPool pool, Func<StarFit, StarFit> solve)
     {
-        (_capture, _pilot, _solve) = (capture, pilot, solve);
-        var first = new NewPath(capture.Stages[0], new(pilot.Free), pilot.Inverse);
+        (_capture, _pilot, _pool, _poolStart, _solve) = (capture, pilot, pool, pool.Taken, solve);
+        var first = new NewPath(capture.Stages[0], new(pilot.Free), pilot.Inverse.RealDiagonal());
         Alphabet = given ?? Likeliest(first);
         Detections = new Detection[capture.Stages.Length];
         Fit = FirstPass(first, path => path.Decide(Alphabet));
@@ -32,9 +34,10 @@ internal sealed class BlindFit
                 break;
             }
 
-            Stage[] stages = [.. Detections.Select((detection, n) => new Stage(capture.Stages[n], detection.Decided))];
+            pool.Taken = _poolStart;
+            Stage[] stages = [.. Detections.Select((detection, n) => new Stage(capture.Stages[n], detection.Decided, pool))];
             Stage[] spokes = [pilot, .. stages[1..]];
-            Fit = solve(new(stages[0], spokes, StarFit.Start(stages[0], spokes), firstInData: 1));
+            Fit = solve(new(stages[0], spokes, StarFit.Start(stages[0], spokes), pool, firstInData: 1));
         }
 
         Unlocked = Array.ConvertAll(Detections, detection => detection.Unlocked(Alphabet, pilot.Matched.Columns));
@@ -88,21 +91,22 @@ internal sealed class BlindFit
 
     private StarFit FirstPass(NewPath first, Func<NewPath, Detection> detect)
     {
-        var hub = new Stage(_capture.Stages[0], (Detections[0] = detect(first)).Decided);
+        _pool.Taken = _poolStart;
+        var hub = new Stage(_capture.Stages[0], (Detections[0] = detect(first)).Decided, _pool);
         var spokes = new Stage[Detections.Length];
         var sides = new ComplexMatrix(spokes.Length, hub.Matched.Rows);
         spokes[0] = _pilot;
         UserSide(hub, first).CopyTo(sides.Row(0));
-        var start = new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray())).Solve(0, 0);
+        var start = new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray()), _pool).Solve(0, 0);
         var detector = new LinearDetector(start.Hub);
         for (int n = 1; n < spokes.Length; n++)
         {
-            var path = new NewPath(_capture.Stages[n], detector, start.HubCovariance, start.Noise);
-            spokes[n] = new(_capture.Stages[n], (Detections[n] = detect(path)).Decided);
+            var path = new NewPath(_capture.Stages[n], detector, start.HubCovariance.RealDiagonal(), start.Noise);
+            spokes[n] = new(_capture.Stages[n], (Detections[n] = detect(path)).Decided, _pool);
             UserSide(spokes[n], path).CopyTo(sides.Row(n));
         }
 
-        return _solve(new(hub, spokes, sides, firstInData: 1));
+        return _solve(new(hub, spokes, sides, _pool, firstInData: 1));
     }
 
     private bool DetectAgain(bool search)
@@ -114,7 +118,7 @@ internal sealed class BlindFit
             if (search && detection.Unlocked(Alphabet, Fit.Hub.Columns) > 0)
             {
                 // Wrong decisions confirm themselves, so start this stage afresh from the other stages' better channel.
-                detection = new NewPath(_capture.Stages[n], new(n == 0 ? Fit.Spoke(0) : Fit.Hub), Fit.HubCovariance, Fit.Noise).Decide(Alphabet);
+                detection = new NewPath(_capture.Stages[n], new(n == 0 ? Fit.Spoke(0) : Fit.Hub), Fit.HubCovariance.RealDiagonal(), Fit.Noise).Decide(Alphabet);
             }
 
             changed |= !detection.Decided.Data.AsSpan().SequenceEqual(Detections[n].Decided.Data);

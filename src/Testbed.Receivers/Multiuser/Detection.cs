@@ -23,12 +23,14 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
     public double Excess => Moved / (Soft.Rows * Noise.Sum());
 
     /// <summary>Zero forcing with the whole channel of the block.</summary>
-    public static Detection Of(ComplexMatrix received, ComplexMatrix channel, Constellation constellation)
+    public static Detection Of(StageSamples received, ComplexMatrix channel, Constellation constellation)
     {
         var detector = new LinearDetector(channel);
         var (soft, left) = detector.Detect(received);
         double noise = Math.Max(left.Sum(), 1e-13 * received.Energy) / (Math.Max(1, channel.Columns - channel.Rows) * (double)left.Length);
-        return new(soft, new(soft.Rows, soft.Columns, Array.ConvertAll(soft.Data, constellation.Decide)), [.. Enumerable.Range(0, channel.Rows).Select(l => noise * detector.NoiseGain(l))]);
+        var decided = new ComplexMatrix(soft.Rows, soft.Columns);
+        constellation.DecideAll(soft.Data, decided.Data);
+        return new(soft, decided, [.. Enumerable.Range(0, channel.Rows).Select(l => noise * detector.NoiseGain(l))]);
     }
 
     public bool Sure(Constellation constellation) => Math.Max(1, Excess) * Noise.Max() * SureMargin < Math.Pow(constellation.MinimumDistance / 2, 2);

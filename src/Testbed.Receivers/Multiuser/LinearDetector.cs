@@ -13,7 +13,7 @@ internal sealed class LinearDetector
         var gram = channel.TimesAdjoint(channel);
         _inverse = kind == Detector.MatchedFilter
             ? ComplexMatrix.Create(gram.Rows, gram.Rows, (i, j) => i == j && gram[i, i].Real > 0 ? 1 / gram[i, i].Real : 0)
-            : Cholesky.Of(gram)?.Inverse() ?? gram.PseudoInverse();
+            : gram.InverseOfGram();
     }
 
     public ComplexMatrix Channel { get; }
@@ -25,14 +25,14 @@ internal sealed class LinearDetector
     public double NoiseGain(int user) => _inverse[user, user].Real;
 
     /// <summary>The soft symbols, and for zero forcing the energy that they leave of each sample.</summary>
-    public (ComplexMatrix Soft, double[] Left) Detect(ComplexMatrix received)
+    public (ComplexMatrix Soft, double[] Left) Detect(StageSamples received)
     {
-        var matched = received.TimesAdjoint(Channel);
+        var matched = received.Samples.TimesAdjoint(Channel);
         var soft = matched.Times(_inverse);
         double[] left = new double[soft.Rows];
         for (int t = 0; t < left.Length; t++)
         {
-            left[t] = Vectors.Energy(received.Row(t)) - Vectors.Inner(matched.Row(t), soft.Row(t)).Real;
+            left[t] = received.SymbolEnergy[t] - Vectors.Inner(matched.Row(t), soft.Row(t)).Real;
         }
 
         return (soft, left);

@@ -2,49 +2,72 @@ using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 
-/// <summary>
-/// The samples of one capture, each block as symbols × antennas, so that Y = X·Q for a channel Q of users × antennas.
-/// The stages' memory serves every capture.
-/// </summary>
+/// <summary>One block's samples as symbols × antennas, so that Y = X·Q for a channel Q of users × antennas.</summary>
+internal sealed class StageSamples(ComplexMatrix samples)
+{
+    public ComplexMatrix Samples => samples;
+
+    public double[] SymbolEnergy { get; } = new double[samples.Rows];
+
+    public double Energy { get; private set; }
+
+    /// <summary>Takes the energies of the samples as they now are.</summary>
+    public StageSamples Measure()
+    {
+        Energy = 0;
+        for (int t = 0; t < samples.Rows; t++)
+        {
+            Energy += SymbolEnergy[t] = Vectors.Energy(samples.Row(t));
+        }
+
+        return this;
+    }
+}
+
+/// <summary>The blocks of one capture, in memory that serves every capture.</summary>
 internal sealed class MultiuserCapture(MultiuserShape shape)
 {
-    // Four complex numbers fill a cache line, so the transposition writes whole lines.
+    // So many antennas' samples stay in the first cache while they are dealt out to the stages.
     private const int Tile = 4;
 
-    public ComplexMatrix Pilot { get; private set; } = new(0, 0);
+    public StageSamples Pilot { get; } = new(new(shape.Pilots.Rows, shape.Antennas));
 
-    public ComplexMatrix[] Stages { get; } = [.. Enumerable.Range(0, shape.Elements).Select(_ => new ComplexMatrix(shape.StageSymbols, shape.Antennas))];
+    public StageSamples[] Stages { get; } = [.. Enumerable.Range(0, shape.Elements).Select(_ => new StageSamples(new(shape.StageSymbols, shape.Antennas)))];
 
-    public ComplexMatrix? Data { get; private set; }
+    public StageSamples? Data { get; } = shape.DataSymbols > 0 ? new(new(shape.DataSymbols, shape.Antennas)) : null;
 
     public void Load(ArraySet blocks)
     {
         shape.Check(blocks);
-        Pilot = Rows(blocks, "Yd");
-        Data = shape.DataSymbols > 0 ? Rows(blocks, "Ydata") : null;
-        ShapeBinder.RequireFinite(shape.StagesName, blocks[shape.StagesName]);
-        ReadOnlySpan<Complex> y = blocks[shape.StagesName].Data;
-        int antennas = shape.Antennas, stride = shape.StageSymbols * shape.Elements;
-        for (int first = 0; first < antennas; first += Tile)
+        Load(blocks, "Yd", [Pilot]);
+        Load(blocks, shape.StagesName, Stages);
+        if (Data is not null)
         {
-            int width = Math.Min(Tile, antennas - first);
-            for (int n = 0; n < Stages.Length; n++)
-            {
-                Span<Complex> stage = Stages[n].Data;
-                for (int from = (first * stride) + n, to = first; to < stage.Length; from += Stages.Length, to += antennas)
-                {
-                    for (int m = 0; m < width; m++)
-                    {
-                        stage[to + m] = y[from + (m * stride)];
-                    }
-                }
-            }
+            Load(blocks, "Ydata", [Data]);
         }
     }
 
-    private ComplexMatrix Rows(ArraySet blocks, string name)
+    private void Load(ArraySet blocks, string name, ReadOnlySpan<StageSamples> into)
     {
-        ShapeBinder.RequireFinite(name, blocks[name]);
-        return new ComplexMatrix(shape.Antennas, blocks[name].Data.Length / shape.Antennas, blocks[name].Data).Transpose();
+        ReadOnlySpan<Complex> y = blocks[name].Data;
+        int antennas = shape.Antennas, stride = y.Length / antennas;
+        for (int first = 0; first < antennas; first += Tile)
+        {
+            for (int n = 0; n < into.Length; n++)
+            {
+                Transposition.Gather(y[((first * stride) + n)..], into.Length, stride, into[n].Samples.Data.AsSpan(first), into[n].Samples.Rows, Math.Min(Tile, antennas - first), antennas);
+            }
+        }
+
+        double energy = 0;
+        foreach (var block in into)
+        {
+            energy += block.Measure().Energy;
+        }
+
+        if (!double.IsFinite(energy))
+        {
+            ShapeBinder.RequireFinite(name, blocks[name]);
+        }
     }
 }

@@ -9,12 +9,14 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
     // Decisions on the data block join the channel fit only when fewer than this share should be wrong.
     private const double DataSer = 0.01;
     private readonly MultiuserCapture _capture = new(shape);
+    private readonly MatrixPool _pool = new();
     private readonly double[] _userWeights = Array.ConvertAll(shape.Power, power => 1 / power);
 
     public Estimate Decode(ArraySet blocks)
     {
         _capture.Load(blocks);
-        var pilot = new Stage(_capture.Pilot, shape.Pilots);
+        _pool.Taken = 0;
+        var pilot = new Stage(_capture.Pilot, shape.Pilots, _pool);
         var found = receiver switch
         {
             "gram" => Gram(pilot),
@@ -37,10 +39,10 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
     }
 
     /// <summary>The fit that is told every symbol.</summary>
-    internal static StarFit KnownSymbolFit(MultiuserShape shape, Stage pilot, Stage[] stages, Stage? data)
+    internal static StarFit KnownSymbolFit(MultiuserShape shape, Stage pilot, Stage[] stages, Stage? data, MatrixPool pool)
     {
         var (hub, spokes) = shape.Staged ? (stages[0], (Stage[])[pilot, .. stages[1..]]) : (pilot, stages);
-        return new(hub, spokes, StarFit.Start(hub, spokes), data, shape.Staged ? 1 : 0);
+        return new(hub, spokes, StarFit.Start(hub, spokes), pool, data, shape.Staged ? 1 : 0);
     }
 
     /// <summary>Each path's squared error under unit noise when every block's channel is fitted alone.</summary>
@@ -50,14 +52,14 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         return [.. stages.Select((stage, n) => Error(stage) + Error(shape.Staged && n > 0 ? stages[0] : pilot))];
     }
 
-    private Stage[] KnownStages(ArraySet blocks) => [.. _capture.Stages.Select((received, n) => new Stage(received, shape.SymbolsOf(blocks, n)))];
+    private Stage[] KnownStages(ArraySet blocks) => [.. _capture.Stages.Select((received, n) => new Stage(received, shape.SymbolsOf(blocks, n), _pool))];
 
     private StarFit Solve(StarFit fit) => fit.Solve(options.Tolerance ?? 3e-3, options.MaxIterations ?? 500);
 
     private MultiuserFindings Gram(Stage pilot)
     {
         var channels = GramEstimator.Estimate(shape, _capture, pilot.Free);
-        double energy = pilot.Energy, residual = pilot.FreeResidual;
+        double energy = pilot.Energy, residual = pilot.FreeResidual();
         for (int n = 0; n < shape.Elements; n++)
         {
             energy += _capture.Stages[n].Energy;
@@ -81,8 +83,8 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
     {
         Stage[] all = [pilot, .. stages];
         var channels = StagedChannels.Of(pilot.Free, [.. stages.Select((stage, n) => stage.Free.Minus(shape.Staged && n > 0 ? stages[0].Free : pilot.Free))]);
-        var evidence = new FitEvidence(all.Sum(s => s.Energy), all.Sum(s => s.FreeResidual), all.Sum(s => (long)s.Samples), all.Sum(s => (long)s.Matched.Data.Length));
-        if (evidence.NoiseVariance is null && Solve(KnownSymbolFit(shape, pilot, stages, null)) is var fit)
+        var evidence = new FitEvidence(all.Sum(s => s.Energy), all.Sum(s => s.FreeResidual()), all.Sum(s => (long)s.Samples), all.Sum(s => (long)s.Matched.Data.Length));
+        if (evidence.NoiseVariance is null && Solve(KnownSymbolFit(shape, pilot, stages, null, _pool)) is var fit)
         {
             // With T = L nothing is left over, but the paths' rank still shows the noise.
             evidence = new(fit.Energy, fit.Residual, fit.Samples, fit.Parameters);
@@ -95,13 +97,13 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
 
     private MultiuserFindings Joint(Stage pilot, ArraySet blocks)
     {
-        var blind = shape.KnownSymbols ? null : new BlindFit(_capture, pilot, options.Constellation, Solve);
-        var fit = blind?.Fit ?? Solve(KnownSymbolFit(shape, pilot, KnownStages(blocks), null));
+        var blind = shape.KnownSymbols ? null : new BlindFit(_capture, pilot, options.Constellation, _pool, Solve);
+        var fit = blind?.Fit ?? Solve(KnownSymbolFit(shape, pilot, KnownStages(blocks), null, _pool));
         var alphabet = blind is null ? options.Constellation : blind.Decided ? blind.Alphabet : null;
         Stage[] stages = fit.Stages;
         if (DataStage(fit, blocks, alphabet) is { Independent: true } data)
         {
-            fit = Solve(new(stages[0], stages[1..], fit.UserSides, data, shape.Staged ? 1 : 0));
+            fit = Solve(new(stages[0], stages[1..], fit.UserSides, _pool, data, shape.Staged ? 1 : 0));
         }
 
         long softSymbols = blind is { Decided: false } ? (long)shape.Elements * shape.StageSymbols * shape.Users : 0;
@@ -130,7 +132,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
 
         if (shape.KnownData)
         {
-            return new(received, new(shape.DataSymbols, shape.Users, blocks[MultiuserTraining.DataName].Data));
+            return new(received, new(shape.DataSymbols, shape.Users, blocks[MultiuserTraining.DataName].Data), _pool);
         }
 
         if (alphabet is null || shape.Antennas <= shape.Users)
@@ -139,7 +141,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         }
 
         var detection = Detection.Of(received, fit.AllOn(), alphabet);
-        return detection.ExpectedSer(alphabet) < DataSer && !detection.OffAlphabet(alphabet, shape.Antennas) ? new(received, detection.Decided) : null;
+        return detection.ExpectedSer(alphabet) < DataSer && !detection.OffAlphabet(alphabet, shape.Antennas) ? new(received, detection.Decided, _pool) : null;
     }
 
     private ArraySet Detect(MultiuserFindings found, ArraySet blocks, out double? evm)
@@ -148,14 +150,15 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         var alphabet = options.Constellation ?? found.Alphabet;
         var arrays = new ArraySet();
         double moved = 0, count = 0;
-        ComplexMatrix Soft(ComplexMatrix received, int block) => new LinearDetector(found.Channels.InBlock(block, shape.Staged), kind).Detect(received).Soft;
+        ComplexMatrix Soft(StageSamples received, int block) => new LinearDetector(found.Channels.InBlock(block, shape.Staged), kind).Detect(received).Soft;
         void Add(string name, string decidedName, ComplexArray soft)
         {
             arrays[name] = soft;
-            if (alphabet is not null && Decisions.Of(soft, 0, alphabet) is var decisions)
+            if (alphabet is not null)
             {
-                arrays[decidedName] = decisions.Points;
-                (moved, count) = (moved + (Math.Pow(decisions.Evm ?? 0, 2) * soft.Data.Length), count + soft.Data.Length);
+                var points = arrays[decidedName] = new([.. soft.Shape]);
+                alphabet.DecideAll(soft.Data, points.Data);
+                (moved, count) = (moved + Vectors.DistanceSquared(soft.Data, points.Data), count + soft.Data.Length);
             }
         }
 

@@ -39,8 +39,8 @@ internal sealed record MultiuserFindings(StagedChannels Channels, FitEvidence Ev
         Soft = [.. blind.Detections.Select(detection => detection.Soft)];
         if (!blind.Decided)
         {
-            // The first path's loss is in the channel that every later stage starts from, so it counts twice.
-            LostShare = 2 * inside;
+            // The first path's loss is also in the channel that every later stage starts from.
+            LostShare = 1.5 * inside;
             string cause = !blind.OffAlphabet ? $"The noise is too strong to decide {name} symbols"
                 : alphabetGiven ? $"The symbols are not {name}" : "The symbols are of no common constellation";
             Doubts.Add($"{cause}, so no decisions were used, and the part of each path that lies among the users' channels is lost. Check the constellation, the pilots and the SNR.");
@@ -67,7 +67,7 @@ internal sealed record MultiuserFindings(StagedChannels Channels, FitEvidence Ev
     /// <summary>Compares the joint fit with a free channel for each block, which leaves only noise whatever the surface did.</summary>
     public void CheckStructure(StarFit fit)
     {
-        double freeSamples = fit.Stages.Sum(stage => (double)stage.FreeSamples), freeResidual = fit.Stages.Sum(stage => stage.FreeResidual);
+        double freeSamples = fit.Stages.Sum(stage => (double)stage.FreeSamples), freeResidual = fit.Stages.Sum(stage => stage.FreeResidual());
         double constraints = fit.Samples - fit.Parameters - freeSamples, noise = freeResidual / freeSamples, lack = fit.Residual - freeResidual;
         if (freeSamples > 0 && constraints > 0 && lack > (1.1 * noise * NoiseLimits.Energy(constraints, 4.5) * NoiseLimits.Slack(freeSamples)) + (1e-11 * fit.Energy))
         {

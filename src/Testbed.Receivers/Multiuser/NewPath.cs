@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Numerics;
 using Testbed.Signals;
 
@@ -9,44 +10,54 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class NewPath
 {
-    private const int PowerSteps = 2, DecisionSteps = 8, SearchOrder = 1024;
-    private readonly LinearDetector _detector;
+    private const int DecisionSteps = 8, SearchOrder = 1024;
     private readonly double _noise, _waveEnergy;
-    private readonly double[] _growth;
+    private readonly int _freeAntennas;
 
-    /// <param name="received">The stage, symbols × antennas.</param>
+    // Each user's variance in ZeroForced under unit noise.
+    private readonly double[] _gains;
+
+    /// <param name="received">The stage.</param>
     /// <param name="detector">Zero forcing with Q.</param>
-    /// <param name="channelCovariance">The covariance of Q's error over the users, under unit noise.</param>
+    /// <param name="channelVariances">The variance of each user's entries of Q, under unit noise.</param>
     /// <param name="knownNoise">The noise variance to assume where the stage has no freedom left to show it.</param>
-    public NewPath(ComplexMatrix received, LinearDetector detector, ComplexMatrix channelCovariance, double knownNoise = 0)
+    public NewPath(StageSamples received, LinearDetector detector, double[] channelVariances, double knownNoise = 0)
     {
-        _detector = detector;
+        var samples = received.Samples;
         (ZeroForced, double[] left) = detector.Detect(received);
-        Waveform = new Complex[received.Rows];
-        Waveform[Math.Max(0, Array.IndexOf(left, left.Max()))] = 1;
-        for (int step = 0; step < PowerSteps; step++)
+        int users = ZeroForced.Columns, loudest = Math.Max(0, TensorPrimitives.IndexOfMax<double>(left));
+        Complex[] WaveAlong(Complex[] sample, Complex[] symbols)
         {
-            Complex[] outside = received.Combine(Waveform);
-            Vectors.AddScaled(-1, new ComplexMatrix(1, ZeroForced.Columns, ZeroForced.Combine(Waveform)).Times(detector.Channel).Data, outside);
-            MatrixVector.Normalise(outside);
-            Waveform = received.ApplyToConjugate(outside);
+            new ComplexMatrix(1, sample.Length, sample).SubtractProduct(new(1, users, symbols), detector.Channel);
+            MatrixVector.Normalise(sample);
+            return samples.ApplyToConjugate(sample);
         }
 
-        _waveEnergy = Vectors.Energy(Waveform);
-        double freedom = (received.Columns - ZeroForced.Columns - 1.0) * (received.Rows - 1), floor = 1e-13 * received.Energy / received.Data.Length;
-        _noise = Math.Max(freedom > 0 ? (left.Sum() - _waveEnergy) / freedom : knownNoise, floor);
+        // The loudest sample shows a strong path well enough; a weak one takes a step of the power method.
+        double outside = TensorPrimitives.Sum<double>(left);
+        Waveform = WaveAlong(samples.Row(loudest).ToArray(), ZeroForced.Row(loudest).ToArray());
+        if (Vectors.Energy(Waveform) < 0.5 * outside)
+        {
+            Waveform = WaveAlong(samples.Combine(Waveform), ZeroForced.Combine(Waveform));
+        }
+
+        (_waveEnergy, _freeAntennas) = (Vectors.Energy(Waveform), samples.Columns - users);
+        double freedom = (_freeAntennas - 1.0) * (samples.Rows - 1), floor = 1e-13 * received.Energy / samples.Data.Length;
+        _noise = Math.Max(freedom > 0 ? (outside - _waveEnergy) / freedom : knownNoise, floor);
 
         // The error in Q adds to its energy, which shrinks each user's symbols towards zero.
-        double[] errors = [.. Enumerable.Range(0, ZeroForced.Columns).Select(l => channelCovariance[l, l].Real)];
-        double outsideError = (_noise - floor) / (1 + errors.Sum()) * (received.Columns - ZeroForced.Columns);
-        _growth = [.. errors.Select((error, l) => 1 / Math.Max(0.25, 1 - (outsideError * error * detector.NoiseGain(l))))];
-        for (int t = 0; t < received.Rows; t++)
+        double added = (_noise - floor) / (1 + TensorPrimitives.Sum<double>(channelVariances)) * _freeAntennas;
+        Complex[] growth = new Complex[users];
+        _gains = new double[users];
+        for (int l = 0; l < users; l++)
         {
-            var row = ZeroForced.Row(t);
-            for (int l = 0; l < row.Length; l++)
-            {
-                row[l] *= _growth[l];
-            }
+            growth[l] = 1 / Math.Max(0.25, 1 - (added * channelVariances[l] * detector.NoiseGain(l)));
+            _gains[l] = detector.NoiseGain(l) * growth[l].Power();
+        }
+
+        for (int t = 0; t < samples.Rows; t++)
+        {
+            Vectors.Multiply(ZeroForced.Row(t), growth, ZeroForced.Row(t));
         }
     }
 
@@ -56,70 +67,77 @@ internal sealed class NewPath
     /// <summary>z.</summary>
     public Complex[] Waveform { get; }
 
+    // The path is taken to favour no direction, so a's variance is the user's gain over the number of free antennas.
+    private double Ridge => _noise * _freeAntennas;
+
     /// <summary>The soft symbols with the path cancelled, and their decisions.</summary>
     public Detection Decide(Constellation constellation)
     {
-        var (length, users) = (ZeroForced.Rows, ZeroForced.Columns);
-        ComplexMatrix soft = new(length, users), decided = new(length, users);
-        double[] noise = new double[users];
+        var (soft, decided, shifts) = Settle(ZeroForced, null, constellation);
         double margin = Math.Pow(constellation.MinimumDistance / 2, 2);
-        Complex[] points = new Complex[length], trial = new Complex[length];
-        for (int l = 0; l < users; l++)
+        double[] noise = Array.ConvertAll(_gains, gain => gain * _noise), costs = Costs(soft, decided, shifts);
+        for (int l = 0; l < noise.Length; l++)
         {
-            Complex[] u = ZeroForced.Column(l);
-
-            // The path is taken to favour no direction, so its part inside the span is like its part outside.
-            double gain = _detector.NoiseGain(l) * _growth[l] * _growth[l], prior = gain / (_detector.Channel.Columns - users), variance = gain * _noise;
-            double ridge = variance / prior;
-            var best = Settle(u, 0, ridge, constellation, points);
-            bool smallShift = prior * _waveEnergy / length < margin / 10, fits = best.Cost / length < Math.Min(2.5 * variance, margin / 6);
-            if (!smallShift && !fits && constellation.Points.Count <= SearchOrder)
+            bool smallShift = _gains[l] / _freeAntennas * _waveEnergy / soft.Rows < margin / 10, fits = costs[l] / soft.Rows < Math.Min(2.5 * noise[l], margin / 6);
+            if (!smallShift && !fits && constellation.Points.Count <= SearchOrder && _waveEnergy > 0 && Search(l, constellation) is var other && other.Cost < costs[l])
             {
-                // One right guess at the sample where the path is strongest gives a.
-                int peak = Enumerable.Range(0, length).MaxBy(t => Waveform[t].Power());
-                foreach (Complex point in _waveEnergy > 0 ? constellation.Points : [])
-                {
-                    if (Settle(u, (u[peak] - point) / Waveform[peak], ridge, constellation, trial) is var other && other.Cost < best.Cost)
-                    {
-                        (best, points, trial) = (other, trial, points);
-                    }
-                }
+                soft.SetColumn(l, other.Soft);
+                decided.SetColumn(l, other.Decided);
             }
-
-            Vectors.AddScaled(-best.Shift, Waveform, u);
-            soft.SetColumn(l, u);
-            decided.SetColumn(l, points);
-            noise[l] = variance;
         }
 
         return new(soft, decided, noise);
     }
 
-    // Alternates decisions and the least-squares a; the cost includes the prior on a.
-    private (Complex Shift, double Cost) Settle(Complex[] u, Complex shift, double ridge, Constellation constellation, Complex[] points)
+    // One right guess at the sample where the path is strongest gives a, so every point is tried there.
+    private (Complex[] Soft, Complex[] Decided, double Cost) Search(int user, Constellation constellation)
     {
-        Complex whole = Vectors.Inner(Waveform, u);
-        bool changed = true;
-        for (int step = 0; step < DecisionSteps && changed; step++)
+        int peak = Enumerable.Range(0, Waveform.Length).MaxBy(t => Waveform[t].Power());
+        Complex[] guesses = [.. constellation.Points.Select(point => (point - ZeroForced[peak, user]) / Waveform[peak])];
+        var (soft, decided, shifts) = Settle(ComplexMatrix.Create(Waveform.Length, guesses.Length, (t, _) => ZeroForced[t, user]), guesses, constellation);
+        double[] costs = Costs(soft, decided, shifts);
+        int best = TensorPrimitives.IndexOfMin<double>(costs);
+        return (soft.Column(best), decided.Column(best), costs[best]);
+    }
+
+    // Alternates decisions and the likeliest shift −a, for each column on its own.
+    private (ComplexMatrix Soft, ComplexMatrix Decided, Complex[] Shifts) Settle(ComplexMatrix given, Complex[]? start, Constellation constellation)
+    {
+        ComplexMatrix soft = given.Copy(), decided = new(given.Rows, given.Columns);
+        Complex[] whole = given.Combine(Waveform), shifts = start ?? new Complex[given.Columns];
+        if (start is not null)
         {
-            changed = step == 0;
-            for (int t = 0; t < u.Length; t++)
+            soft.AddOuter(Waveform, start);
+        }
+
+        for (int step = 0; ; step++)
+        {
+            constellation.DecideAll(soft.Data, decided.Data);
+            Complex[] next = decided.Combine(Waveform);
+            Vectors.AddScaled(-1, whole, next);
+            Vectors.Scale(next, _waveEnergy > 0 ? 1 / (_waveEnergy + Ridge) : 0);
+            if (step == DecisionSteps || next.AsSpan().SequenceEqual(shifts))
             {
-                Complex point = constellation.Decide(u[t] - (shift * Waveform[t]));
-                changed |= point != points[t];
-                points[t] = point;
+                return (soft, decided, shifts);
             }
 
-            Complex along = whole - Vectors.Inner(Waveform, points);
-            shift = _waveEnergy + ridge > 0 ? along / (_waveEnergy + ridge) : 0;
+            given.Data.CopyTo(soft.Data, 0);
+            soft.AddOuter(Waveform, shifts = next);
         }
+    }
 
-        double cost = ridge * shift.Power();
-        for (int t = 0; t < u.Length; t++)
+    private double[] Costs(ComplexMatrix soft, ComplexMatrix decided, Complex[] shifts)
+    {
+        double[] costs = Array.ConvertAll(shifts, shift => Ridge * shift.Power());
+        for (int t = 0; t < soft.Rows; t++)
         {
-            cost += (u[t] - (shift * Waveform[t]) - points[t]).Power();
+            Span<Complex> values = soft.Row(t), points = decided.Row(t);
+            for (int l = 0; l < costs.Length; l++)
+            {
+                costs[l] += (values[l] - points[l]).Power();
+            }
         }
 
-        return (shift, cost);
+        return costs;
     }
 }

@@ -5,14 +5,16 @@ namespace Testbed.Receivers;
 /// <summary>One block Y = X·Q + noise with its symbols taken as known, reduced to what a fit of Q needs.</summary>
 internal sealed class Stage
 {
-    public Stage(ComplexMatrix received, ComplexMatrix symbols)
+    private readonly MatrixPool _pool;
+
+    public Stage(StageSamples received, ComplexMatrix symbols, MatrixPool pool)
     {
-        (Symbols, Energy, Samples) = (symbols, received.Energy, received.Data.Length);
+        (Symbols, Energy, Samples, _pool) = (symbols, received.Energy, received.Samples.Data.Length, pool);
         Gram = symbols.Gram();
-        Matched = symbols.AdjointTimes(received);
-        var cholesky = Cholesky.Of(Gram);
-        Independent = cholesky is not null;
-        Inverse = cholesky?.Inverse() ?? Gram.PseudoInverse();
+        Matched = symbols.AdjointTimes(received.Samples, pool.Take(symbols.Columns, received.Samples.Columns));
+        var inverse = GramInverse.TryInvert(Gram);
+        Independent = inverse is not null;
+        Inverse = inverse ?? Gram.InverseOfGram();
     }
 
     /// <summary>X, symbols × users.</summary>
@@ -37,7 +39,12 @@ internal sealed class Stage
     public ComplexMatrix Free => field ??= Inverse.Times(Matched);
 
     /// <summary>The energy that <see cref="Free"/> leaves.</summary>
-    public double FreeResidual => Energy - Vectors.Inner(Free.Data, Matched.Data).Real;
+    public double FreeResidual()
+    {
+        var free = Inverse.Times(Matched, _pool.Take(Matched.Rows, Matched.Columns));
+        _pool.Taken--;
+        return Energy - Vectors.Inner(free.Data, Matched.Data).Real;
+    }
 
     /// <summary>The degrees of freedom of <see cref="FreeResidual"/>.</summary>
     public int FreeSamples => Math.Max(0, Samples - Matched.Data.Length);

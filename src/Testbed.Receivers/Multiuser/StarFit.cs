@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Numerics;
 
 namespace Testbed.Receivers;
@@ -7,7 +8,7 @@ namespace Testbed.Receivers;
 /// Q + t_n·r_nᵀ, since an element's path is rank one over users and antennas; the data block has Q plus the paths of
 /// the spokes from <c>firstInData</c> on. Given the t_n, Q and the r_n have a closed form; the two steps alternate.
 /// </summary>
-internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides, Stage? data = null, int firstInData = 0)
+internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides, MatrixPool pool, Stage? data = null, int firstInData = 0)
 {
     private readonly int _users = hub.Matched.Rows, _antennas = hub.Matched.Columns;
     private readonly List<double> _convergence = [];
@@ -16,23 +17,25 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     private readonly ComplexMatrix _weighted = new(spokes.Length, hub.Matched.Rows);
     private ComplexMatrix _fromSpokes = hub.Gram;
 
+    private readonly ComplexMatrix _matched = pool.Take(hub.Matched.Rows, hub.Matched.Columns), _target = pool.Take(hub.Matched.Rows, hub.Matched.Columns);
+
     // Xᴴ·(Y − X·Q) of the data block.
     private ComplexMatrix? _dataMisfit;
 
     /// <summary>Q, users × antennas.</summary>
-    public ComplexMatrix Hub { get; private set; } = hub.Matched;
+    public ComplexMatrix Hub { get; } = pool.Take(hub.Matched.Rows, hub.Matched.Columns);
 
     /// <summary>The t_n as rows.</summary>
     public ComplexMatrix UserSides { get; } = userSides.Copy();
 
     /// <summary>The r_n as rows.</summary>
-    public ComplexMatrix AntennaSides { get; private set; } = new(0, 0);
+    public ComplexMatrix AntennaSides { get; } = pool.Take(spokes.Length, hub.Matched.Columns);
 
     public Stage[] Stages { get; } = data is null ? [hub, .. spokes] : [hub, .. spokes, data];
 
-    public double Energy => Stages.Sum(stage => stage.Energy);
+    public double Energy { get; } = hub.Energy + spokes.Sum(spoke => spoke.Energy) + (data?.Energy ?? 0);
 
-    public long Samples => Stages.Sum(stage => (long)stage.Samples);
+    public long Samples { get; } = hub.Samples + spokes.Sum(spoke => (long)spoke.Samples) + (data?.Samples ?? 0);
 
     public long Parameters => ((long)_users * _antennas) + PathParameters;
 
@@ -75,20 +78,20 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     /// <summary>Iterates until a step gains less than <paramref name="tolerance"/> of the noise that the paths absorb.</summary>
     public StarFit Solve(double tolerance, int maxIterations)
     {
-        var matched = hub.Matched.Copy();
+        hub.Matched.Data.CopyTo(_matched.Data, 0);
         foreach (var spoke in spokes)
         {
-            Vectors.AddScaled(1, spoke.Matched.Data, matched.Data);
+            Vectors.AddScaled(1, spoke.Matched.Data, _matched.Data);
         }
 
-        double energy = Energy, share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
-        for (FitAntennaSides(matched); !Converged && _convergence.Count < maxIterations;)
+        double share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
+        for (FitAntennaSides(); !Converged && _convergence.Count < maxIterations;)
         {
             double before = Residual;
             FitUserSides();
-            FitAntennaSides(matched);
-            _convergence.Add(energy > 0 ? Math.Max(Residual, 0) / energy : 1);
-            Converged = !(Math.Abs(before - Residual) > (tolerance * share * Residual) + (1e-14 * energy));
+            FitAntennaSides();
+            _convergence.Add(Energy > 0 ? Math.Max(Residual, 0) / Energy : 1);
+            Converged = !(Math.Abs(before - Residual) > (tolerance * share * Residual) + (1e-14 * Energy));
         }
 
         return this;
@@ -98,7 +101,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     public ComplexMatrix Spoke(int n)
     {
         var channel = Hub.Copy();
-        channel.AddOuter(1, UserSides.Row(n), AntennaSides.Row(n));
+        channel.AddOuter(UserSides.Row(n), AntennaSides.Row(n));
         return channel;
     }
 
@@ -111,12 +114,12 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     /// </summary>
     public double[] PathErrors(double[] userWeights)
     {
-        double Trace(ComplexMatrix covariance) => userWeights.Select((weight, l) => weight * covariance[l, l].Real).Sum();
+        double Trace(ComplexMatrix covariance) => TensorPrimitives.Dot<double>(userWeights, covariance.RealDiagonal());
 
         double others = (1 - (1.0 / _antennas)) * (1 - (1.0 / spokes.Length));
-        double alongHub = Trace(Invert(hub.Gram.Plus(_fromSpokes, others)));
+        double alongHub = Trace(hub.Gram.Plus(_fromSpokes, others).InverseOfGram());
         var (leverage, spread) = data is null ? (HubCovariance, HubCovariance) : DataCoupling();
-        var precision = data is null ? null : Invert(spread.Plus(data.Inverse));
+        var precision = data is null ? null : spread.Plus(data.Inverse).InverseOfGram();
         double[] errors = new double[spokes.Length];
         for (int n = 0; n < errors.Length; n++)
         {
@@ -129,20 +132,17 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
                 variance -= Vectors.Inner(shared, precision.Apply(shared)).Real;
             }
 
-            errors[n] = ((_antennas - 1) * variance * side.Select((t, l) => userWeights[l] * t.Power()).Sum()) + Trace(SideCovariance(n)) + alongHub;
+            errors[n] = ((_antennas - 1) * variance * TensorPrimitives.Dot<double>(userWeights, Array.ConvertAll(side, Vectors.Power))) + Trace(SideCovariance(n)) + alongHub;
         }
 
         return errors;
     }
 
-    private static ComplexMatrix Invert(ComplexMatrix gram) => Cholesky.Of(gram)?.Inverse() ?? gram.PseudoInverse();
-
     // Nearly dependent symbols would amplify the noise in t_n without bound; the path's own strength limits it.
     private ComplexMatrix SideCovariance(int n)
     {
-        static double Trace(ComplexMatrix a) => Enumerable.Range(0, a.Rows).Sum(l => a[l, l].Real);
-        double ridge = Noise * Trace(spokes[n].Gram) / Vectors.Energy(AntennaSides.Row(n));
-        return double.IsFinite(ridge) && ridge * Trace(spokes[n].Inverse) > 0.05 * _users ? Invert(spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge)) : spokes[n].Inverse;
+        double ridge = Noise * spokes[n].Gram.RealDiagonal().Sum() / Vectors.Energy(AntennaSides.Row(n));
+        return double.IsFinite(ridge) && ridge * spokes[n].Inverse.RealDiagonal().Sum() > 0.05 * _users ? spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge).InverseOfGram() : spokes[n].Inverse;
     }
 
     private ComplexMatrix InData(ComplexMatrix rows) => ComplexMatrix.Create(rows.Rows, rows.Columns, (n, l) => n >= firstInData ? rows[n, l] : 0);
@@ -156,9 +156,8 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         return (leverage, leverage.TimesAdjoint(slope).Plus(sides.TimesAdjoint(sides)));
     }
 
-    private void FitAntennaSides(ComplexMatrix matched)
+    private void FitAntennaSides()
     {
-        var along = new ComplexMatrix(spokes.Length, _antennas);
         var information = new ComplexMatrix(_users, _users);
         for (int n = 0; n < spokes.Length; n++)
         {
@@ -169,19 +168,18 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
             Vectors.Scale(side, scale);
             Vectors.Scale(weighted, scale);
             weighted.CopyTo(_weighted.Row(n));
-            spokes[n].Matched.Combine(side.ToArray()).CopyTo(along.Row(n));
+            spokes[n].Matched.Combine(side, AntennaSides.Row(n));
             Vectors.AddScaled(1, spokes[n].Gram.Data, information.Data);
         }
 
         ComplexMatrix columns = _weighted.Transpose(), conjugate = _weighted.Conjugate();
         _fromSpokes = information.Minus(columns.Times(conjugate));
-        HubCovariance = Invert(hub.Gram.Plus(_fromSpokes));
-        var target = columns.Scaled(-1).Times(along);
-        Vectors.AddScaled(1, matched.Data, target.Data);
-        Hub = HubCovariance.Times(target);
-        Residual = hub.Energy + spokes.Sum(spoke => spoke.Energy) - Vectors.Inner(Hub.Data, target.Data).Real - along.Energy;
-        Vectors.AddScaled(-1, conjugate.Times(Hub).Data, along.Data);
-        AntennaSides = along;
+        HubCovariance = hub.Gram.Plus(_fromSpokes).InverseOfGram();
+        _matched.Data.CopyTo(_target.Data, 0);
+        _target.SubtractProduct(columns, AntennaSides);
+        HubCovariance.Times(_target, Hub);
+        Residual = Energy - (data?.Energy ?? 0) - Vectors.Inner(Hub.Data, _target.Data).Real - AntennaSides.Energy;
+        AntennaSides.SubtractProduct(conjugate, Hub);
         if (data is not null)
         {
             AddData(data, conjugate);
@@ -194,13 +192,14 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         var (leverage, spread) = DataCoupling();
         var channel = AllOn();
         var misfit = block.Matched.Minus(block.Gram.Times(channel));
-        var precision = Invert(spread);
-        var change = Invert(precision.Plus(block.Gram)).Times(misfit);
+        var precision = spread.InverseOfGram();
+        var change = precision.Plus(block.Gram).InverseOfGram().Times(misfit);
         Residual += block.Residual(channel) - Vectors.Inner(misfit.Data, change.Data).Real;
         _dataMisfit = precision.Times(change);
         var hubChange = leverage.AdjointTimes(_dataMisfit);
-        Hub = Hub.Plus(hubChange);
-        AntennaSides = AntennaSides.Minus(weightedConjugate.Times(hubChange)).Plus(InData(UserSides).Conjugate().Times(_dataMisfit));
+        Vectors.AddScaled(1, hubChange.Data, Hub.Data);
+        AntennaSides.SubtractProduct(weightedConjugate, hubChange);
+        AntennaSides.SubtractProduct(InData(UserSides).Conjugate().Scaled(-1), _dataMisfit);
     }
 
     private void FitUserSides()
@@ -228,7 +227,8 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
             Vectors.AddScaled(-1, _weighted.Row(n), target);
             Complex[] change = spokes[n].Gram.Plus(data.Gram).SolveHermitian(new(_users, 1, target)).Data;
             Vectors.AddScaled(1, change, UserSides.Row(n));
-            _dataMisfit.AddOuter(-1, data.Gram.Apply(change), r);
+            Vectors.Scale(change, -1);
+            _dataMisfit.AddOuter(data.Gram.Apply(change), r);
         }
     }
 }

@@ -10,15 +10,15 @@ internal static class MultipathMetrics
     public static IEnumerable<(string Name, double Value)> Of(Trial trial, ArraySet estimate, Constellation constellation)
     {
         var shape = MultipathShape.Of(trial.Blocks);
-        var received = shape.Received(trial.Blocks);
+        var streams = new CodedStreams(shape).Load(trial.Blocks);
         int matrices = shape.SymbolRows.Length, antennas = shape.TransmitAntennas;
         yield return ("channelMse", Vectors.DistanceSquared(estimate["H"].Data, trial.Truth["H"].Data));
-        yield return ("channelMseBound", trial.NoiseVariance * shape.ChannelEntries / shape.SymbolRows.Aggregate(1.0, (a, b) => a * b));
+        yield return ("channelMseBound", trial.NoiseVariance * shape.ChannelEntries / shape.BlockLength);
 
         ComplexMatrix[] decided = [.. Enumerable.Range(0, matrices).Select(m => (estimate.Find(MultipathTraining.DecidedName(m)) ?? estimate[MultipathTraining.SymbolName(m)]).AsMatrix().Transpose())];
-        yield return ("signalMse", new CodedStreams(shape.Code, received).Residual(decided, estimate["H"].AsMatrix(2).Transpose()).Energy);
+        yield return ("signalMse", streams.Residual(decided, estimate["H"].AsMatrix(2).Transpose()).Sum(block => block.Energy));
 
-        var zeroForced = Mkrf.ZeroForce(shape, received, trial.Truth["H"]);
+        var zeroForced = Mkrf.ZeroForce(streams, shape, trial.Truth["H"]);
         var baseline = new ArraySet();
         SymbolLayout[] layouts = [.. shape.SymbolRows.Select((rows, m) => new SymbolLayout(MultipathTraining.SymbolName(m), MultipathTraining.DecidedName(m), [rows, antennas], antennas))];
         foreach (var (layout, factor) in layouts.Zip(zeroForced))

@@ -47,7 +47,8 @@ internal static class MultiuserMetrics
         var blocks = trial.BlocksWithSymbols;
         var shape = new MultiuserShape(blocks);
         var truth = StagedChannels.Of(trial.Truth, shape);
-        Stage Clean(int block, ComplexMatrix symbols) => new(symbols.Times(truth.InBlock(block, shape.Staged)), symbols);
+        var pool = new MatrixPool();
+        Stage Clean(int block, ComplexMatrix symbols) => new(new StageSamples(symbols.Times(truth.InBlock(block, shape.Staged))).Measure(), symbols, pool);
         double Nmse(double[] errors) => trial.NoiseVariance * errors.Select((error, n) => error / (shape.On[n] - shape.Off[n]).Power()).Sum() / trial.Truth["cascaded"].Energy;
 
         var pilot = Clean(0, shape.Pilots);
@@ -55,7 +56,7 @@ internal static class MultiuserMetrics
         var data = shape.KnownData ? Clean(shape.Elements + 1, blocks[MultiuserTraining.DataName].AsMatrix()) : null;
         if (pilot.Independent && stages.All(stage => stage.Independent))
         {
-            var fit = MultiuserDecoder.KnownSymbolFit(shape, pilot, stages, data is { Independent: true } ? data : null).Solve(0, 0);
+            var fit = MultiuserDecoder.KnownSymbolFit(shape, pilot, stages, data is { Independent: true } ? data : null, pool).Solve(0, 0);
             yield return ("knownSymbols", Nmse(fit.PathErrors(Array.ConvertAll(shape.Power, power => 1 / power))));
             yield return ("pilotLs", Nmse(MultiuserDecoder.FreeErrors(shape, pilot, stages)));
         }

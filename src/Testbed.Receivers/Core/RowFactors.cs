@@ -8,17 +8,20 @@ internal static class RowFactors
     /// <summary>Entry (i, j) is row iᴴ · row j.</summary>
     public static ComplexMatrix RowGram(this ComplexMatrix a)
     {
-        var gram = new ComplexMatrix(a.Rows, a.Rows);
-        for (int i = 0; i < a.Rows; i++)
+        var gram = a.TimesAdjoint(a);
+        Vectors.Conjugate(gram.Data);
+        return gram;
+    }
+
+    public static double[] RowEnergies(this ComplexMatrix a)
+    {
+        double[] energies = new double[a.Rows];
+        for (int i = 0; i < energies.Length; i++)
         {
-            for (int j = 0; j <= i; j++)
-            {
-                gram[i, j] = Vectors.Inner(a.Row(i), a.Row(j));
-                gram[j, i] = Complex.Conjugate(gram[i, j]);
-            }
+            energies[i] = Vectors.Energy(a.Row(i));
         }
 
-        return gram;
+        return energies;
     }
 
     /// <summary>Row r is a_r ⊗ b_r.</summary>
@@ -41,15 +44,5 @@ internal static class RowFactors
     }
 
     /// <summary>The diagonal of a Gram matrix's inverse: each unknown's variance under unit noise.</summary>
-    public static double[] Variances(this ComplexMatrix gram)
-    {
-        var inverse = gram.SolveHermitian(ComplexMatrix.Identity(gram.Rows));
-        double[] variances = new double[gram.Rows];
-        for (int i = 0; i < variances.Length; i++)
-        {
-            variances[i] = inverse[i, i].Real;
-        }
-
-        return variances;
-    }
+    public static double[] Variances(this ComplexMatrix gram) => gram.InverseOfGram().RealDiagonal();
 }
