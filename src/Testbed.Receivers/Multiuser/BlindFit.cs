@@ -23,7 +23,7 @@ internal sealed class BlindFit
     public BlindFit(MultiuserCapture capture, Stage pilot, Constellation? given, MatrixPool pool, Func<StarFit, StarFit> solve)
     {
         (_capture, _pilot, _pool, _poolStart, _solve) = (capture, pilot, pool, pool.Taken, solve);
-        var first = new NewPath(capture.Stages[0], new(pilot.Free), pilot.Inverse.RealDiagonal());
+        var first = new NewPath(capture.Stages[0], new(pilot.Free), pilot.Inverse.RealDiagonal(), capture.SymbolPool);
         Alphabet = given ?? Likeliest(first);
         Detections = new Detection[capture.Stages.Length];
         Fit = FirstPass(first, path => path.Decide(Alphabet));
@@ -99,9 +99,10 @@ internal sealed class BlindFit
         UserSide(hub, first).CopyTo(sides.Row(0));
         var start = new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray()), _pool).Solve(0, 0);
         var detector = new LinearDetector(start.Hub);
+        double[] variances = start.HubCovariance.RealDiagonal();
         for (int n = 1; n < spokes.Length; n++)
         {
-            var path = new NewPath(_capture.Stages[n], detector, start.HubCovariance.RealDiagonal(), start.Noise);
+            var path = new NewPath(_capture.Stages[n], detector, variances, _capture.SymbolPool, start.Noise);
             spokes[n] = new(_capture.Stages[n], (Detections[n] = detect(path)).Decided, _pool);
             UserSide(spokes[n], path).CopyTo(sides.Row(n));
         }
@@ -118,7 +119,7 @@ internal sealed class BlindFit
             if (search && detection.Unlocked(Alphabet, Fit.Hub.Columns) > 0)
             {
                 // Wrong decisions confirm themselves, so start this stage afresh from the other stages' better channel.
-                detection = new NewPath(_capture.Stages[n], new(n == 0 ? Fit.Spoke(0) : Fit.Hub), Fit.HubCovariance.RealDiagonal(), Fit.Noise).Decide(Alphabet);
+                detection = new NewPath(_capture.Stages[n], new(n == 0 ? Fit.Spoke(0) : Fit.Hub), Fit.HubCovariance.RealDiagonal(), new(), Fit.Noise).Decide(Alphabet);
             }
 
             changed |= !detection.Decided.Data.AsSpan().SequenceEqual(Detections[n].Decided.Data);

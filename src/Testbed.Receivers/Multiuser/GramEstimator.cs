@@ -13,22 +13,22 @@ internal static class GramEstimator
     public static StagedChannels Estimate(MultiuserShape shape, MultiuserCapture capture, ComplexMatrix direct)
     {
         double[] gain = [.. Enumerable.Range(0, shape.Users).Select(l => shape.Gain?[l] * shape.Power[l] ?? Vectors.Energy(direct.Row(l)) / shape.Antennas)];
-        var first = Step(capture.Stages[0].Samples, direct, gain);
+        var first = Step(capture.Stages[0], direct, gain);
 
         // Without a stated reflected gain, the rise in received power is shared among the users as their direct gains are.
         double rise = direct.Energy > 0 ? Math.Max(0, (capture.Stages[0].Energy / shape.StageSymbols / direct.Energy) - 1) : 0;
         double[] combinedGain = [.. gain.Select((d, l) => d + (shape.ReflectedGain?[l] * shape.Power[l] ?? rise * d))];
         var combined = direct.Plus(first);
-        return StagedChannels.Of(direct, [first, .. capture.Stages.Skip(1).Select(stage => Step(stage.Samples, combined, combinedGain))]);
+        return StagedChannels.Of(direct, [first, .. capture.Stages.Skip(1).Select(stage => Step(stage, combined, combinedGain))]);
     }
 
     /// <summary>The share of the estimate that is not rank one for each element, as every true path is; so a floor under its error.</summary>
     public static double BeyondRankOne(StagedChannels channels) =>
         1 - (Enumerable.Range(0, channels.Steps.Shape[1]).Select(n => RankOne.Fit(channels.Step(n))).Sum(fit => Vectors.Energy(fit.Left) * Vectors.Energy(fit.Right)) / channels.Steps.Energy);
 
-    private static ComplexMatrix Step(ComplexMatrix received, ComplexMatrix known, double[] gain)
+    private static ComplexMatrix Step(StageSamples received, ComplexMatrix known, double[] gain)
     {
-        var step = received.TimesAdjoint(known).AdjointTimes(received).Scaled(1.0 / received.Rows);
+        var step = received.Match(received.Correlate(known.Data, new(received.Symbols, known.Rows)).Data, new(known.Rows, known.Columns)).Scaled(1.0 / received.Symbols);
         for (int l = 0; l < step.Rows; l++)
         {
             Vectors.AddScaled(-Vectors.Energy(known.Row(l)), known.Row(l), step.Row(l));

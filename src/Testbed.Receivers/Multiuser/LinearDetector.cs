@@ -25,10 +25,13 @@ internal sealed class LinearDetector
     public double NoiseGain(int user) => _inverse[user, user].Real;
 
     /// <summary>The soft symbols, and for zero forcing the energy that they leave of each sample.</summary>
-    public (ComplexMatrix Soft, double[] Left) Detect(StageSamples received)
+    public (ComplexMatrix Soft, double[] Left) Detect(StageSamples received, MatrixPool? pool = null)
     {
-        var matched = received.Samples.TimesAdjoint(Channel);
-        var soft = matched.Times(_inverse);
+        pool ??= new();
+        var soft = pool.Take(received.Symbols, Channel.Rows);
+        var matched = received.Correlate(Channel.Data, pool.Take(soft.Rows, soft.Columns));
+        pool.Taken--;
+        matched.Times(_inverse, soft);
         double[] left = new double[soft.Rows];
         for (int t = 0; t < left.Length; t++)
         {

@@ -2,42 +2,24 @@ using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 
-/// <summary>One block's samples as symbols × antennas, so that Y = X·Q for a channel Q of users × antennas.</summary>
-internal sealed class StageSamples(ComplexMatrix samples)
-{
-    public ComplexMatrix Samples => samples;
-
-    public double[] SymbolEnergy { get; } = new double[samples.Rows];
-
-    public double Energy { get; private set; }
-
-    /// <summary>Takes the energies of the samples as they now are.</summary>
-    public StageSamples Measure()
-    {
-        Energy = 0;
-        for (int t = 0; t < samples.Rows; t++)
-        {
-            Energy += SymbolEnergy[t] = Vectors.Energy(samples.Row(t));
-        }
-
-        return this;
-    }
-}
-
 /// <summary>The blocks of one capture, in memory that serves every capture.</summary>
 internal sealed class MultiuserCapture(MultiuserShape shape)
 {
     // So many antennas' samples stay in the first cache while they are dealt out to the stages.
     private const int Tile = 4;
 
-    public StageSamples Pilot { get; } = new(new(shape.Pilots.Rows, shape.Antennas));
+    public StageSamples Pilot { get; } = new(shape.Pilots.Rows, shape.Antennas);
 
-    public StageSamples[] Stages { get; } = [.. Enumerable.Range(0, shape.Elements).Select(_ => new StageSamples(new(shape.StageSymbols, shape.Antennas)))];
+    public StageSamples[] Stages { get; } = [.. Enumerable.Range(0, shape.Elements).Select(_ => new StageSamples(shape.StageSymbols, shape.Antennas))];
 
-    public StageSamples? Data { get; } = shape.DataSymbols > 0 ? new(new(shape.DataSymbols, shape.Antennas)) : null;
+    public StageSamples? Data { get; } = shape.DataSymbols > 0 ? new(shape.DataSymbols, shape.Antennas) : null;
+
+    /// <summary>Holds the soft and decided symbols of this capture.</summary>
+    public MatrixPool SymbolPool { get; } = new();
 
     public void Load(ArraySet blocks)
     {
+        SymbolPool.Taken = 0;
         shape.Check(blocks);
         Load(blocks, "Yd", [Pilot]);
         Load(blocks, shape.StagesName, Stages);
@@ -55,7 +37,7 @@ internal sealed class MultiuserCapture(MultiuserShape shape)
         {
             for (int n = 0; n < into.Length; n++)
             {
-                Transposition.Gather(y[((first * stride) + n)..], into.Length, stride, into[n].Samples.Data.AsSpan(first), into[n].Samples.Rows, Math.Min(Tile, antennas - first), antennas);
+                Transposition.Gather(y[((first * stride) + n)..], into.Length, stride, into[n].Values[first..], into[n].Symbols, Math.Min(Tile, antennas - first), antennas);
             }
         }
 

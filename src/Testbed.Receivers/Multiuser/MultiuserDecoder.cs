@@ -156,7 +156,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
             arrays[name] = soft;
             if (alphabet is not null)
             {
-                var points = arrays[decidedName] = new([.. soft.Shape]);
+                var points = arrays[decidedName] = new(GC.AllocateUninitializedArray<Complex>(soft.Data.Length), [.. soft.Shape]);
                 alphabet.DecideAll(soft.Data, points.Data);
                 (moved, count) = (moved + Vectors.DistanceSquared(soft.Data, points.Data), count + soft.Data.Length);
             }
@@ -168,7 +168,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         }
         else if (shape.Staged)
         {
-            var x = new ComplexMatrix(shape.StageSymbols * shape.Users, shape.Elements);
+            var x = new ComplexMatrix(shape.StageSymbols * shape.Users, shape.Elements, GC.AllocateUninitializedArray<Complex>(shape.StageSymbols * shape.Users * shape.Elements));
             for (int n = 0; n < shape.Elements; n++)
             {
                 x.SetColumn(n, (kind == Detector.ZeroForcing && found.Soft is { } soft ? soft[n] : Soft(_capture.Stages[n], n + 1)).Data);

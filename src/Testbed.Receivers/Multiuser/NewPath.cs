@@ -12,6 +12,7 @@ internal sealed class NewPath
 {
     private const int DecisionSteps = 8, SearchOrder = 1024;
     private readonly double _noise, _waveEnergy;
+    private readonly MatrixPool _pool;
     private readonly int _freeAntennas;
 
     // Each user's variance in ZeroForced under unit noise.
@@ -20,29 +21,30 @@ internal sealed class NewPath
     /// <param name="received">The stage.</param>
     /// <param name="detector">Zero forcing with Q.</param>
     /// <param name="channelVariances">The variance of each user's entries of Q, under unit noise.</param>
+    /// <param name="pool">Holds the symbol matrices.</param>
     /// <param name="knownNoise">The noise variance to assume where the stage has no freedom left to show it.</param>
-    public NewPath(StageSamples received, LinearDetector detector, double[] channelVariances, double knownNoise = 0)
+    public NewPath(StageSamples received, LinearDetector detector, double[] channelVariances, MatrixPool pool, double knownNoise = 0)
     {
-        var samples = received.Samples;
-        (ZeroForced, double[] left) = detector.Detect(received);
+        _pool = pool;
+        (ZeroForced, double[] left) = detector.Detect(received, pool);
         int users = ZeroForced.Columns, loudest = Math.Max(0, TensorPrimitives.IndexOfMax<double>(left));
         Complex[] WaveAlong(Complex[] sample, Complex[] symbols)
         {
             new ComplexMatrix(1, sample.Length, sample).SubtractProduct(new(1, users, symbols), detector.Channel);
             MatrixVector.Normalise(sample);
-            return samples.ApplyToConjugate(sample);
+            return received.Correlate(sample, new(received.Symbols, 1)).Data;
         }
 
         // The loudest sample shows a strong path well enough; a weak one takes a step of the power method.
         double outside = TensorPrimitives.Sum<double>(left);
-        Waveform = WaveAlong(samples.Row(loudest).ToArray(), ZeroForced.Row(loudest).ToArray());
+        Waveform = WaveAlong(received.Row(loudest).ToArray(), ZeroForced.Row(loudest).ToArray());
         if (Vectors.Energy(Waveform) < 0.5 * outside)
         {
-            Waveform = WaveAlong(samples.Combine(Waveform), ZeroForced.Combine(Waveform));
+            Waveform = WaveAlong(received.Match(Waveform, new(1, received.Antennas)).Data, ZeroForced.Combine(Waveform));
         }
 
-        (_waveEnergy, _freeAntennas) = (Vectors.Energy(Waveform), samples.Columns - users);
-        double freedom = (_freeAntennas - 1.0) * (samples.Rows - 1), floor = 1e-13 * received.Energy / samples.Data.Length;
+        (_waveEnergy, _freeAntennas) = (Vectors.Energy(Waveform), received.Antennas - users);
+        double freedom = (_freeAntennas - 1.0) * (received.Symbols - 1), floor = 1e-13 * received.Energy / received.Values.Length;
         _noise = Math.Max(freedom > 0 ? (outside - _waveEnergy) / freedom : knownNoise, floor);
 
         // The error in Q adds to its energy, which shrinks each user's symbols towards zero.
@@ -55,7 +57,7 @@ internal sealed class NewPath
             _gains[l] = detector.NoiseGain(l) * growth[l].Power();
         }
 
-        for (int t = 0; t < samples.Rows; t++)
+        for (int t = 0; t < received.Symbols; t++)
         {
             Vectors.Multiply(ZeroForced.Row(t), growth, ZeroForced.Row(t));
         }
@@ -73,7 +75,7 @@ internal sealed class NewPath
     /// <summary>The soft symbols with the path cancelled, and their decisions.</summary>
     public Detection Decide(Constellation constellation)
     {
-        var (soft, decided, shifts) = Settle(ZeroForced, null, constellation);
+        var (soft, decided, shifts) = Settle(ZeroForced, null, constellation, _pool);
         double margin = Math.Pow(constellation.MinimumDistance / 2, 2);
         double[] noise = Array.ConvertAll(_gains, gain => gain * _noise), costs = Costs(soft, decided, shifts);
         for (int l = 0; l < noise.Length; l++)
@@ -94,16 +96,17 @@ internal sealed class NewPath
     {
         int peak = Enumerable.Range(0, Waveform.Length).MaxBy(t => Waveform[t].Power());
         Complex[] guesses = [.. constellation.Points.Select(point => (point - ZeroForced[peak, user]) / Waveform[peak])];
-        var (soft, decided, shifts) = Settle(ComplexMatrix.Create(Waveform.Length, guesses.Length, (t, _) => ZeroForced[t, user]), guesses, constellation);
+        var (soft, decided, shifts) = Settle(ComplexMatrix.Create(Waveform.Length, guesses.Length, (t, _) => ZeroForced[t, user]), guesses, constellation, new());
         double[] costs = Costs(soft, decided, shifts);
         int best = TensorPrimitives.IndexOfMin<double>(costs);
         return (soft.Column(best), decided.Column(best), costs[best]);
     }
 
     // Alternates decisions and the likeliest shift −a, for each column on its own.
-    private (ComplexMatrix Soft, ComplexMatrix Decided, Complex[] Shifts) Settle(ComplexMatrix given, Complex[]? start, Constellation constellation)
+    private (ComplexMatrix Soft, ComplexMatrix Decided, Complex[] Shifts) Settle(ComplexMatrix given, Complex[]? start, Constellation constellation, MatrixPool pool)
     {
-        ComplexMatrix soft = given.Copy(), decided = new(given.Rows, given.Columns);
+        ComplexMatrix soft = pool.Take(given.Rows, given.Columns), decided = pool.Take(given.Rows, given.Columns);
+        given.Data.CopyTo(soft.Data, 0);
         Complex[] whole = given.Combine(Waveform), shifts = start ?? new Complex[given.Columns];
         if (start is not null)
         {

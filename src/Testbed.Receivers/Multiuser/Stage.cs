@@ -9,9 +9,9 @@ internal sealed class Stage
 
     public Stage(StageSamples received, ComplexMatrix symbols, MatrixPool pool)
     {
-        (Symbols, Energy, Samples, _pool) = (symbols, received.Energy, received.Samples.Data.Length, pool);
+        (Symbols, Energy, Samples, _pool) = (symbols, received.Energy, received.Values.Length, pool);
         Gram = symbols.Gram();
-        Matched = symbols.AdjointTimes(received.Samples, pool.Take(symbols.Columns, received.Samples.Columns));
+        Matched = received.Match(symbols.Data, pool.Take(symbols.Columns, received.Antennas));
         var inverse = GramInverse.TryInvert(Gram);
         Independent = inverse is not null;
         Inverse = inverse ?? Gram.InverseOfGram();

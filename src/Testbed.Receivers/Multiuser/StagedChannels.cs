@@ -17,17 +17,7 @@ internal sealed record StagedChannels(ComplexMatrix AllOff, ComplexArray Steps)
         var sides = fit.UserSides.Copy();
         Vectors.Scale(sides.Row(0), staged ? -1 : 1);
         var steps = new ComplexArray(GC.AllocateUninitializedArray<Complex>(fit.Hub.Columns * sides.Data.Length), fit.Hub.Columns, sides.Rows, sides.Columns);
-        for (int m = 0; m < fit.Hub.Columns; m++)
-        {
-            var row = steps.Data.AsSpan(m * sides.Data.Length, sides.Data.Length);
-            for (int n = 0; n < sides.Rows; n++)
-            {
-                row.Slice(n * sides.Columns, sides.Columns).Fill(fit.AntennaSides[n, m]);
-            }
-
-            Vectors.Multiply(row, sides.Data, row);
-        }
-
+        fit.AntennaSides.SpreadOver(sides, steps.Data);
         return new(staged ? fit.Spoke(0) : fit.Hub, steps);
     }
 

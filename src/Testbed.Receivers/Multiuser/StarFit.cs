@@ -75,7 +75,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         return sides;
     }
 
-    /// <summary>Iterates until a step gains less than <paramref name="tolerance"/> of the noise that the paths absorb.</summary>
+    /// <summary>Iterates until the steps to come would gain less than <paramref name="tolerance"/> of the noise that the paths absorb.</summary>
     public StarFit Solve(double tolerance, int maxIterations)
     {
         hub.Matched.Data.CopyTo(_matched.Data, 0);
@@ -84,14 +84,17 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
             Vectors.AddScaled(1, spoke.Matched.Data, _matched.Data);
         }
 
-        double share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
+        double lastGain = 0, share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
         for (FitAntennaSides(); !Converged && _convergence.Count < maxIterations;)
         {
             double before = Residual;
             FitUserSides();
             FitAntennaSides();
             _convergence.Add(Energy > 0 ? Math.Max(Residual, 0) / Energy : 1);
-            Converged = !(Math.Abs(before - Residual) > (tolerance * share * Residual) + (1e-14 * Energy));
+
+            // The gains fall geometrically, which tells how much is left.
+            double gain = Math.Abs(before - Residual), left = gain < 0.9 * lastGain ? gain * gain / (lastGain - gain) : 9 * gain;
+            (Converged, lastGain) = (!(gain > 1e-14 * Energy && left > tolerance * share * Residual), gain);
         }
 
         return this;

@@ -48,7 +48,7 @@ internal static class MultiuserMetrics
         var shape = new MultiuserShape(blocks);
         var truth = StagedChannels.Of(trial.Truth, shape);
         var pool = new MatrixPool();
-        Stage Clean(int block, ComplexMatrix symbols) => new(new StageSamples(symbols.Times(truth.InBlock(block, shape.Staged))).Measure(), symbols, pool);
+        Stage Clean(int block, ComplexMatrix symbols) => new(StageSamples.Of(symbols.Times(truth.InBlock(block, shape.Staged))), symbols, pool);
         double Nmse(double[] errors) => trial.NoiseVariance * errors.Select((error, n) => error / (shape.On[n] - shape.Off[n]).Power()).Sum() / trial.Truth["cascaded"].Energy;
 
         var pilot = Clean(0, shape.Pilots);

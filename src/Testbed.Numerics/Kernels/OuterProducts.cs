@@ -1,0 +1,44 @@
+using System.Runtime.CompilerServices;
+
+namespace Testbed.Numerics;
+
+/// <summary>Many small outer products in one pass.</summary>
+internal static unsafe class OuterProducts
+{
+    /// <summary>into[i, r, j] = a[r, i]·b[r, j].</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void SpreadOver(this ComplexMatrix a, ComplexMatrix b, Span<Complex> into)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, a.Rows);
+        fixed (Complex* left = a.Data, right = b.Data, result = into[..(a.Columns * b.Data.Length)])
+        {
+            var loop = new Loop { A = left, B = right, Into = result, Rows = a.Rows, Count = a.Columns, Length = b.Columns };
+            Lanes.Run(ref loop, b.Columns);
+        }
+    }
+
+    private struct Loop : ILaneLoop
+    {
+        public Complex* A, B, Into;
+        public nint Rows, Count, Length;
+
+        [MethodImpl(Lanes.Hot)]
+        public readonly void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            Complex* to = Into;
+            for (nint i = 0; i < Count; i++)
+            {
+                for (nint r = 0; r < Rows; r++, to += Length)
+                {
+                    Complex* factor = A + (r * Count) + i, row = B + (r * Length);
+                    T real = T.All(((double*)factor)[0]), imaginary = T.All(((double*)factor)[1]);
+                    for (nint j = start; j < end; j += T.Count)
+                    {
+                        T.Store(Lanes.Times(T.Load(row + j), real, imaginary), to + j);
+                    }
+                }
+            }
+        }
+    }
+}
