@@ -1,3 +1,4 @@
+using CsCheck;
 using Testbed.Bench;
 using Testbed.Numerics;
 using Testbed.Receivers;
@@ -49,6 +50,8 @@ internal sealed class ModelRig(Settings settings)
 
         return file;
     }
+
+    public static Gen<T> Pick<T>(params T[] values) => Gen.Int[0, values.Length - 1].Select(index => values[index]);
 
     public static void AssertClose(ComplexArray expected, ComplexArray actual, double tolerance, double scale = 1)
     {

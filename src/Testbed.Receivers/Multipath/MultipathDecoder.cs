@@ -19,8 +19,11 @@ internal sealed class MultipathDecoder(string receiver, MultipathShape shape, Re
             : StreamEstimate.Published(streams, shape, options.Constellation, refit: receiver.StartsWith("mkrf-ls", StringComparison.Ordinal));
         var residual = streams.Residual(found.Fitted, found.LeastSquaresChannel);
         long dataSymbols = knownSymbols ? 0 : shape.SymbolRows.Sum(rows => (rows - 1L) * shape.TransmitAntennas);
-        var evidence = new FitEvidence(streams.Energy, residual.Sum(block => block.Energy), streams.Samples, shape.ChannelEntries + (found.ScaleVariance.Max() > 0 ? dataSymbols : 0));
+        var evidence = new FitEvidence(streams.Energy, residual.Sum(block => block.Energy), streams.Samples, shape.ChannelEntries + (found.ScaleVariance.Max() > 0 || found.Noise == 0 ? dataSymbols : 0));
         double noise = Math.Max(evidence.NoiseVariance ?? 0, Rounding * streams.Energy / evidence.Observations);
+
+        // The explicit residual resolves far less noise than the fit's own difference of energies could.
+        found = noise < 0.5 * found.Noise ? found with { ScaleVariance = [.. found.ScaleVariance.Select(v => v * noise / found.Noise)] } : found;
         var gram = streams.Gram(found.Fitted);
         double[] variances = gram.Variances();
         if (shape.MayLackFrames && MultipathChecks.LacksFrames(shape, found.Channel, variances, noise, options.Constellation))
@@ -86,6 +89,11 @@ internal sealed class MultipathDecoder(string receiver, MultipathShape shape, Re
         }
 
         result.Figures["paths"] = fit.Paths;
+        if (options.Multipath.Paths is null && fit.Paths == search.MostPaths)
+        {
+            found.Warnings.Add($"No more than {fit.Paths} path(s) can be counted at these sizes, and there may be more. Give --paths, or use more antennas or frames.");
+        }
+
         if (!explained)
         {
             (search.Unexplained(fit) > PathSearch.RoughFit ? found.Doubts : found.Warnings).Add(

@@ -24,6 +24,9 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
     /// <summary>The share of decisions that the noise should have made wrong; null where nothing was decided.</summary>
     public double? ExpectedSer { get; init; }
 
+    /// <summary>The noise variance that <see cref="ScaleVariance"/> rests on; zero where it could not be told.</summary>
+    public double Noise { get; init; }
+
     public static StreamEstimate Known(CodedStreams streams, ComplexMatrix[] symbols) =>
         new(symbols, symbols, streams.FitChannel(symbols).Channel, new double[symbols[0].Rows]);
 

@@ -8,6 +8,7 @@ internal sealed class SymbolReading
 {
     // The residual is a difference of energies, and below this share of them it is rounding error.
     private const double Rounding = 1e-13;
+    private const double UselessSer = 0.1;
     private readonly List<string> _warnings = [], _doubts = [];
     private double? _expectedSer;
 
@@ -39,7 +40,7 @@ internal sealed class SymbolReading
         return reading;
     }
 
-    public StreamEstimate Describe(StreamEstimate estimate) => estimate with { Warnings = _warnings, Doubts = _doubts, ExpectedSer = _expectedSer };
+    public StreamEstimate Describe(StreamEstimate estimate) => estimate with { Noise = Noise, Warnings = _warnings, Doubts = _doubts, ExpectedSer = _expectedSer };
 
     private void Weigh(ComplexMatrix[] soft, double[][] noise, Constellation constellation, int data, double freedom)
     {
@@ -68,11 +69,11 @@ internal sealed class SymbolReading
         }
 
         // A wrong alphabet can fit at another scale, which then pulls every column away from its pilot.
-        UsesAlphabet = evidence > 0 && (doubtful == 0 || pull < NoiseLimits.Energy(doubtful, 2.5));
         _expectedSer = errors / data;
+        UsesAlphabet = evidence > 0 && _expectedSer <= UselessSer && (doubtful == 0 || pull < NoiseLimits.Energy(doubtful, 2.5));
         if (_expectedSer > 1e-3)
         {
-            (_expectedSer > 0.1 ? _doubts : _warnings).Add($"At this noise about {_expectedSer:P1} of the decisions are wrong. Raise the SNR, or use a smaller constellation.");
+            (_expectedSer > UselessSer ? _doubts : _warnings).Add($"At this noise about {_expectedSer:P1} of the decisions are wrong. Raise the SNR, or use a smaller constellation.");
         }
     }
 }

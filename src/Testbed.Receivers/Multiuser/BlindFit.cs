@@ -27,7 +27,8 @@ internal sealed class BlindFit
         Alphabet = given ?? Likeliest(first);
         Detections = new Detection[capture.Stages.Length];
         Fit = FirstPass(first, path => path.Decide(Alphabet));
-        for (int round = 0; round < MostRounds && !Detections.All(d => d.Sure(Alphabet)); round++)
+        int round = 0;
+        for (; round < MostRounds && !Detections.All(d => d.Sure(Alphabet)); round++)
         {
             if (!DetectAgain(search: round < SearchRounds))
             {
@@ -42,8 +43,11 @@ internal sealed class BlindFit
 
         Unlocked = Array.ConvertAll(Detections, detection => detection.Unlocked(Alphabet, pilot.Matched.Columns));
         OffAlphabet = 2 * Detections.Count(detection => detection.OffAlphabet(Alphabet, pilot.Matched.Columns)) > Detections.Length;
+
+        // Decisions can also settle on a turned alphabet, which only the pilots contradict.
+        OffAlphabet |= round > 0 && pilot.Residual(Fit.Spoke(0)) > Math.Max(1.5 * Fit.Noise * NoiseLimits.Energy(pilot.Samples, 4), 0.05 * pilot.Energy);
         ExpectedSer = Detections.Average(detection => detection.ExpectedSer(Alphabet));
-        Decided = Unlocked.Average() < MostUnlocked;
+        Decided = !OffAlphabet && Unlocked.Average() < MostUnlocked;
         if (!Decided)
         {
             Fit = FirstPass(first, path => new(path.ZeroForced, path.ZeroForced, []));
@@ -60,7 +64,7 @@ internal sealed class BlindFit
     /// <summary>For each stage, the share of users whose decisions are guesses.</summary>
     public double[] Unlocked { get; }
 
-    /// <summary>Whether most stages miss the alphabet by more than noise.</summary>
+    /// <summary>Whether most stages miss the alphabet by more than noise, or meet it only against the pilots.</summary>
     public bool OffAlphabet { get; }
 
     public double ExpectedSer { get; }
@@ -74,11 +78,11 @@ internal sealed class BlindFit
         foreach (var candidate in Common)
         {
             var detection = path.Decide(candidate);
-            double evidence = Enumerable.Range(0, detection.Noise.Length).Sum(l => detection.Evidence(candidate, l));
+            double evidence = Enumerable.Range(0, detection.Noise.Length).Sum(l => detection.Evidence(candidate, l)) - detection.ShiftSurprise;
             best = evidence > best.Evidence ? (candidate, evidence) : best;
 
             // A larger alphabet could fit no better, and would pay for its size.
-            if (best.Alphabet == candidate && detection.Sure(candidate) && detection.Excess < 2)
+            if (best.Alphabet == candidate && detection.Sure(candidate) && detection.Excess < 2 && detection.ShiftSurprise < 3 * detection.Noise.Length)
             {
                 break;
             }

@@ -16,6 +16,9 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
     private const double LockEvidence = 0.4;
     private const int SummedOrder = 1024;
 
+    /// <summary>The negative log-prior of the path that was cancelled to reach these symbols; about one for each user.</summary>
+    public double ShiftSurprise { get; init; }
+
     /// <summary>The energy by which the decisions moved the symbols.</summary>
     public double Moved { get; } = Vectors.DistanceSquared(Soft.Data, Decided.Data);
 

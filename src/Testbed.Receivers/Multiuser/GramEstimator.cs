@@ -24,7 +24,7 @@ internal static class GramEstimator
 
     /// <summary>The share of the estimate that is not rank one for each element, as every true path is; so a floor under its error.</summary>
     public static double BeyondRankOne(StagedChannels channels) =>
-        1 - (Enumerable.Range(0, channels.Steps.Shape[1]).Select(n => RankOne.Fit(channels.Step(n))).Sum(fit => Vectors.Energy(fit.Left) * Vectors.Energy(fit.Right)) / channels.Steps.Energy);
+        Math.Max(0, 1 - (Enumerable.Range(0, channels.Steps.Shape[1]).Select(n => RankOne.Fit(channels.Step(n))).Sum(fit => Vectors.Energy(fit.Left) * Vectors.Energy(fit.Right)) / channels.Steps.Energy));
 
     private static ComplexMatrix Step(StageSamples received, ComplexMatrix known, double[] gain)
     {

@@ -4,7 +4,7 @@ using Testbed.Signals;
 namespace Testbed.Receivers;
 
 /// <summary>Runs a multiuser receiver, detects the symbols, and judges the result.</summary>
-internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, ReceiverOptions options) : IDecoder
+internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, ReceiverOptions options, IReadOnlyList<string> caveats) : IDecoder
 {
     // Decisions on the data block join the channel fit only when fewer than this share should be wrong.
     private const double DataSer = 0.01;
@@ -33,7 +33,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         {
             PredictedNmseDb = receiver == "gram" ? null : quality.PredictedNmseDb,
             Figures = found.Figures,
-            Warnings = [.. quality.Warnings, .. found.Warnings],
+            Warnings = [.. caveats, .. quality.Warnings, .. found.Warnings],
             Doubts = [.. found.Doubts, .. quality.Doubts],
         });
     }
@@ -70,7 +70,6 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         var found = new MultiuserFindings(channels, new(energy, residual, pilot.Samples + (stageSamples * shape.Antennas), pilot.Matched.Data.Length + (stageSamples * shape.Users)), []);
         double floor = channels.Steps.Energy is > 0 and < double.PositiveInfinity ? GramEstimator.BeyondRankOne(channels) : 1;
         found.Figures["beyondRankOne"] = floor;
-        found.Warnings.Add(GramEstimator.Caveat);
         if (floor > 0.1 || Math.Min(shape.Users, shape.Antennas) == 1)
         {
             found.Doubts.Add(floor > 0.1 ? $"{floor:P0} of the estimate is not rank one for each element, and so is error. Use 'auto'." : "With one user or antenna nothing can check the Gram estimate. Use 'auto'.");

@@ -14,10 +14,11 @@ internal sealed class MultiuserReceivers : IReceiverFamily
     public IDecoder Prepare(string receiver, ArraySet blocks, ReceiverOptions options)
     {
         var shape = new MultiuserShape(blocks);
-        Assess(receiver, shape).Require(receiver);
+        var assessment = Assess(receiver, shape);
+        assessment.Require(receiver);
         return receiver == "pilot-ls" && !shape.KnownSymbols
             ? throw new BadInputException("The receiver 'pilot-ls' needs the symbols, and the file has no X.", "Store X[T,L,N], or use 'auto'.")
-            : new MultiuserDecoder(receiver, shape, options);
+            : new MultiuserDecoder(receiver, shape, options, assessment.Warnings);
     }
 
     private static Identifiability Assess(string receiver, MultiuserShape shape)
@@ -50,6 +51,11 @@ internal sealed class MultiuserReceivers : IReceiverFamily
         if (receiver == "auto" && !shape.KnownSymbols)
         {
             conditions.Add(new($"M > L ({m} > {l})", m > l, "Use more antennas than users, or known symbols."));
+            if (m > l && m < l + 3)
+            {
+                warnings.Add($"With {m - l} spare antenna(s) a new path can hide among the users' channels, and noise then spoils decisions unnoticed. Use {l + 3} antennas or more.");
+            }
+
             if (l == 1 && m < 32)
             {
                 warnings.Add("A single user's symbols are fixed only up to a turn of the constellation; the turn that gives the weakest path is taken, which with few antennas may be wrong. Use 32 antennas or more, or known symbols.");

@@ -80,26 +80,27 @@ internal sealed class NewPath
         double[] noise = Array.ConvertAll(_gains, gain => gain * _noise), costs = Costs(soft, decided, shifts);
         for (int l = 0; l < noise.Length; l++)
         {
-            bool smallShift = _gains[l] / _freeAntennas * _waveEnergy / soft.Rows < margin / 10, fits = costs[l] / soft.Rows < Math.Min(2.5 * noise[l], margin / 6);
-            if (!smallShift && !fits && constellation.Points.Count <= SearchOrder && _waveEnergy > 0 && Search(l, constellation) is var other && other.Cost < costs[l])
+            bool smallShift = _gains[l] / _freeAntennas * _waveEnergy / soft.Rows < margin / 10, fits = costs[l] / soft.Rows < Math.Min(2.5 * noise[l], smallShift ? double.MaxValue : margin / 6);
+            if (!fits && constellation.Points.Count <= SearchOrder && _waveEnergy > 0 && Search(l, constellation) is var other && other.Cost < costs[l])
             {
+                shifts[l] = other.Shift;
                 soft.SetColumn(l, other.Soft);
                 decided.SetColumn(l, other.Decided);
             }
         }
 
-        return new(soft, decided, noise);
+        return new(soft, decided, noise) { ShiftSurprise = shifts.Select((shift, l) => shift.Power() * _freeAntennas / _gains[l]).Sum() };
     }
 
     // One right guess at the sample where the path is strongest gives a, so every point is tried there.
-    private (Complex[] Soft, Complex[] Decided, double Cost) Search(int user, Constellation constellation)
+    private (Complex[] Soft, Complex[] Decided, Complex Shift, double Cost) Search(int user, Constellation constellation)
     {
         int peak = Enumerable.Range(0, Waveform.Length).MaxBy(t => Waveform[t].Power());
         Complex[] guesses = [.. constellation.Points.Select(point => (point - ZeroForced[peak, user]) / Waveform[peak])];
         var (soft, decided, shifts) = Settle(ComplexMatrix.Create(Waveform.Length, guesses.Length, (t, _) => ZeroForced[t, user]), guesses, constellation, new());
         double[] costs = Costs(soft, decided, shifts);
         int best = TensorPrimitives.IndexOfMin<double>(costs);
-        return (soft.Column(best), decided.Column(best), costs[best]);
+        return (soft.Column(best), decided.Column(best), shifts[best], costs[best]);
     }
 
     // Alternates decisions and the likeliest shift −a, for each column on its own.

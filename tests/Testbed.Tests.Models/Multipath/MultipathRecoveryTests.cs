@@ -10,13 +10,13 @@ public class MultipathRecoveryTests
     internal static readonly Settings Reference = new() { Model = "multipath", Constellation = "16qam", SnrDb = 10, ReceiveAntennas = 3, TransmitAntennas = 3, Frames = 5 };
 
     private static readonly Gen<Settings> Shapes =
-        from m in Gen.OneOfConst(1, 2, 3, 5, 7)
-        from l in Gen.OneOfConst(1, 2, 3, 5)
-        from frames in Gen.OneOfConst(1, 2, 3, 7)
-        from spare in Gen.OneOfConst(0, 0, 2)
-        from rows in Gen.OneOfConst(1, 2, 3, 5).Array[1, 4]
+        from m in ModelRig.Pick(1, 2, 3, 5, 7)
+        from l in ModelRig.Pick(1, 2, 3, 5)
+        from frames in ModelRig.Pick(1, 2, 3, 7)
+        from spare in ModelRig.Pick(0, 0, 2)
+        from rows in ModelRig.Pick(1, 2, 3, 5).Array[1, 4]
         from paths in Gen.Int[1, 3]
-        from constellation in Gen.OneOfConst("bpsk", "8psk", "16qam", "64qam")
+        from constellation in ModelRig.Pick("bpsk", "8psk", "16qam", "64qam")
         from seed in Gen.Int[0, 1_000_000]
         select Reference with
         {

@@ -11,15 +11,15 @@ public class MultiuserRecoveryTests
     internal static readonly Settings Reference = new() { Model = "multiuser", Constellation = "4qam", SnrDb = null, ReceiveAntennas = 128, TransmitAntennas = 11, Elements = 8, SymbolsPerBlock = 32 };
 
     private static readonly Gen<Settings> Shapes =
-        from l in Gen.OneOfConst(1, 2, 3, 5, 7)
-        from m in Gen.OneOfConst(1, 2, l + 1, l + 2, 13, 37)
-        from n in Gen.OneOfConst(1, 2, 3, 7)
-        from t in Gen.OneOfConst(l + 12, 23)
-        from spare in Gen.OneOfConst(0, 0, 2)
-        from data in Gen.OneOfConst(0, 0, 1, 19)
+        from l in ModelRig.Pick(1, 2, 3, 5, 7)
+        from m in ModelRig.Pick(1, 2, l + 1, l + 2, 13, 37)
+        from n in ModelRig.Pick(1, 2, 3, 7)
+        from t in ModelRig.Pick(l + 12, 23)
+        from spare in ModelRig.Pick(0, 0, 2)
+        from data in ModelRig.Pick(0, 0, 1, 19)
         from power in Gen.Double[0.2, 5].Array[l]
-        from protocol in Gen.Frequency((4, Gen.Const(MultiuserProtocol.Staged)), (1, Gen.Const(MultiuserProtocol.OnOffPilots)))
-        from constellation in Gen.OneOfConst("bpsk", "4qam", "8psk", "16qam", "64qam")
+        from protocol in Gen.Int[0, 4].Select(draw => draw > 0 ? MultiuserProtocol.Staged : MultiuserProtocol.OnOffPilots)
+        from constellation in ModelRig.Pick("bpsk", "4qam", "8psk", "16qam", "64qam")
         from seed in Gen.Int[0, 1_000_000]
         select Reference with
         {
@@ -45,7 +45,9 @@ public class MultiuserRecoveryTests
             var rig = new ModelRig(settings);
             var trial = rig.Source.Draw(settings.Seed);
             var blocks = known ? trial.BlocksWithSymbols : trial.Blocks;
-            if (Decoders.Assess("multiuser", receiver, blocks, rig.Options) is not { Works: true, Warnings: [] })
+
+            // Too few spare antennas matter only under noise.
+            if (Decoders.Assess("multiuser", receiver, blocks, rig.Options) is var plan && (!plan.Works || plan.Warnings.Any(w => !w.Contains("spare", StringComparison.Ordinal))))
             {
                 continue;
             }
