@@ -42,7 +42,7 @@ internal abstract class GpioSurface(GpioBus bus, SurfaceInfo info) : ISurface, I
 
     public void Play(StepSource source, TimeSpan period, CancellationToken cancellation)
     {
-        if (source == StepSource.Timer)
+        if (source is not (StepSource.Command or StepSource.Trigger))
         {
             throw new BadInputException("A board on GPIO pins has no timer, and the host's is too uneven to pair samples with patterns.", "Step by command, or by a trigger line.");
         }

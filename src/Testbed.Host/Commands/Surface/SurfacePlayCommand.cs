@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Testbed.Bench;
+using Testbed.Devices;
 using Testbed.Numerics;
 using Testbed.Storage;
 
@@ -10,12 +11,18 @@ internal sealed class SurfacePlayCommand : BoardCommand
     private const double LongestDwellMs = 86_400_000;
     private readonly Argument<string> _file = new("FILE") { Description = "A pattern list, one pattern a line." };
     private readonly Option<double> _dwell = new("--dwell-ms") { Description = "How long to hold each pattern before the next.", HelpName = "MS" };
+    private readonly Option<StepSource?> _step = new("--step")
+    {
+        Description = "Upload the list and play it from the board, stepped by command, by its timer (every --dwell-ms) or by its trigger line.",
+        HelpName = "command|timer|trigger",
+    };
 
     public SurfacePlayCommand()
         : base("play", "Apply the patterns of a file in order, and leave the last on.")
     {
         Add(_file);
         Add(_dwell);
+        Add(_step);
     }
 
     protected override bool ShowsProgress => true;
@@ -33,7 +40,10 @@ internal sealed class SurfacePlayCommand : BoardCommand
 
         // Every line is checked before the first is sent.
         var patterns = list.Patterns(rig.Info, PatternFiles.Order(rig.Layout));
-        var played = Playback.Play(rig, patterns, TimeSpan.FromMilliseconds(dwellMs), invocation.Job);
+        var dwell = TimeSpan.FromMilliseconds(dwellMs);
+        var played = invocation.Arguments.GetValue(_step) is { } source
+            ? StoredPlayback.Play(rig, patterns, source, dwell, invocation.Job)
+            : Playback.Play(rig, patterns, dwell, invocation.Job);
         return Outcome.Of(played, console => console.WritePairs(
             ("port", PortsOf(rig)),
             ("patterns", $"{played.Patterns}"),
