@@ -92,7 +92,9 @@ internal sealed class ScpiDriver : RadioDriver
         {
             Baud = null,
             Timeout = TimeSpan.FromMilliseconds(scpi.TimeoutMs) + (2 * SweepTime(setup)),
-            Retries = 1,
+
+            // A restart costs two: the lost connection, and the time that the instrument is deaf.
+            Retries = 2,
             ReconnectTime = TimeSpan.FromMilliseconds(Math.Min(scpi.TimeoutMs, 10_000)),
             Cure = "Check that radio.scpi.address is its raw SCPI socket and that no other program holds it; raise radio.scpi.timeoutMs for a slow sweep.",
         };

@@ -13,8 +13,7 @@ internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, 
     private readonly ScpiSession _session = new(link);
     private ScpiProfile? _profile;
     private string _identity = "";
-    private int _configuredConnection;
-    private bool _answerPending;
+    private int _configuredConnection, _unfinishedConnection;
     private bool? _transmitting;
 
     protected ScpiSetup Setup => setup;
@@ -95,15 +94,15 @@ internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, 
     private void Exchange(Action work, CancellationToken cancellation) => link.Exchange(
         _ =>
         {
-            if (_answerPending)
+            if (_unfinishedConnection == link.Connections)
             {
                 link.Open();
-                _session.Clear();
             }
 
-            _answerPending = true;
+            _session.Clear();
+            _unfinishedConnection = link.Connections;
             work();
-            _answerPending = false;
+            _unfinishedConnection = 0;
         },
         cancellation);
 

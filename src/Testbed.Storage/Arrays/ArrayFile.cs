@@ -49,7 +49,10 @@ internal static class ArrayFile
         }
         catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
         {
-            string reason = error is EndOfStreamException ? "it ends too early" : error.Message.TrimEnd('.');
+            // .NET blames the compression method for any damage to compressed data.
+            string reason = error is EndOfStreamException ? "it ends too early"
+                : error.Message.Contains("compression method", StringComparison.Ordinal) ? "its compressed data cannot be unpacked, or fail their checksum"
+                : error.Message.TrimEnd('.');
             throw new BadInputException($"'{source}' is damaged or cut short: {reason}.", "Save or copy it again.", error);
         }
 

@@ -104,6 +104,11 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
             Judge.Same(ArrayFile.Read(_folder.PathTo("expected.npz")), ArrayFile.Read(_folder.PathTo(name), passedOver), name);
             Assert.Equal(["record"], passedOver);
         });
+
+        // The first variable ends in its checksum.
+        byte[] packed = File.ReadAllBytes(_folder.PathTo("True.mat"));
+        packed[135 + BitConverter.ToInt32(packed, 132)] ^= 1;
+        Assert.Contains("checksum", Judge.Refusal(() => Judge.Read(packed)));
     }
 
     [NeedsFact("python:h5py")]
