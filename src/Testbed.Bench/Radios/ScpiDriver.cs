@@ -80,9 +80,18 @@ internal sealed class ScpiDriver : RadioDriver
 
     public override TimeSpan? BlockTime(Settings settings, int symbols) => SweepTime(SetupOf(settings));
 
-    public override IRadio Create(RadioContext context) => context.Settings.Radio.Scpi.Address is { } address
-        ? Connect(context.Settings, address, context.Job.Logger)
-        : ScpiEmulation.Start(context.Settings, context.Air!, context.Surface!, context.Job.Logger);
+    public override IRadio Create(RadioContext context)
+    {
+        // Refused here, a run leaves no folder behind.
+        if (context.Folder is not null && !IsNetwork(context.Settings))
+        {
+            throw ScpiSpectrumAnalyser.NoBlocks();
+        }
+
+        return context.Settings.Radio.Scpi.Address is { } address
+            ? Connect(context.Settings, address, context.Job.Logger)
+            : ScpiEmulation.Start(context.Settings, context.Air!, context.Surface!, context.Job.Logger);
+    }
 
     /// <summary>The driver of the instrument at an address, not yet open.</summary>
     public static ScpiInstrument Connect(Settings settings, string address, ILogger logger)

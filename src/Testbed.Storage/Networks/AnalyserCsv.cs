@@ -64,7 +64,7 @@ internal static partial class AnalyserCsv
     private static List<TextRow> DataRows(TextTable table)
     {
         List<TextRow> all = [.. table.Rows.Where(row => !row[0].StartsWith('!'))];
-        int end = all.FindIndex(row => TextTable.Key(row[0]) == "end");
+        int end = all.FindIndex(row => row.Cells[^1].Equals("end", StringComparison.OrdinalIgnoreCase));
         if (end >= 0 && end + 1 < all.Count && all.Skip(end + 1).FirstOrDefault(row => IsBegin(row) || row.TryNumber(0, out _)) is { } more)
         {
             throw more.Error("a second block of data starts here.", "Save one channel a file.");

@@ -13,7 +13,7 @@ public sealed class LimitTests
             MatlabTests.Save73 + """
             import os, io, zipfile, scipy.io
             os.chdir(sys.argv[1])
-            zeros = np.zeros((8192, 8192), 'u1')
+            zeros = np.zeros((6600, 6600), 'u1')
             np.savez_compressed('bomb.npz', Y=zeros)
             scipy.io.savemat('bomb.mat', {'Y': zeros}, do_compression=True)
             save73('bomb73.mat', lambda f: f.create_dataset('Y', zeros.shape, 'u1', chunks=(1024, 1024)))
