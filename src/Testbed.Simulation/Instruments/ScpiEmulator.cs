@@ -67,7 +67,7 @@ internal abstract class ScpiEmulator : BoardEmulator
 
     /// <summary>The index of the choice that the first argument spells, in short or long form.</summary>
     protected static int Choice(string[] arguments, params string[] choices) =>
-        Array.FindIndex(choices, choice => Argument(arguments).ToUpperInvariant() is var word && (word == choice.ToUpperInvariant() || word == Short(choice))) is >= 0 and var index ? index : throw Illegal();
+        Array.FindIndex(choices, choice => new[] { choice, Short(choice) }.Contains(Argument(arguments), StringComparer.OrdinalIgnoreCase)) is >= 0 and var index ? index : throw Illegal();
 
     protected static bool Switch(string[] arguments) => Choice(arguments, "OFF", "ON", "0", "1") % 2 == 1;
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace Testbed.Storage;
@@ -5,6 +6,8 @@ namespace Testbed.Storage;
 /// <summary>Reads numbers as people and spreadsheets write them, whatever this machine's locale.</summary>
 internal static class NumberText
 {
+    private static readonly SearchValues<char> NumberCharacters = SearchValues.Create("0123456789+-.,eE\u2212\u2013 '\u2019\u00A0\u202F\u2009");
+
     /// <summary>
     /// Reads a finite number. <paramref name="decimalMark"/> is the mark that the rest of the file uses, if known;
     /// it settles 1,234, which is otherwise refused.
@@ -46,7 +49,7 @@ internal static class NumberText
     public static char? MarkOf(ReadOnlySpan<char> text)
     {
         int last = text.LastIndexOfAny('.', ',');
-        if (last < 0 || text.ContainsAnyExcept("0123456789+-.,eE\u2212\u2013 '\u2019\u00A0\u202F\u2009") || CouldGroup(text, text[last]))
+        if (last < 0 || text.ContainsAnyExcept(NumberCharacters) || CouldGroup(text, text[last]))
         {
             return null;
         }

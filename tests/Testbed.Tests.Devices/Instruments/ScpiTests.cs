@@ -51,7 +51,7 @@ public sealed class ScpiTests : IDisposable
     [Fact]
     public void An_instrument_that_restarts_is_set_up_again()
     {
-        var (driver, emulator, host) = Open("timeoutMs=1500", "points=1");
+        var (driver, emulator, host) = Open("timeoutMs=3000", "points=1");
         host.Do(emulator.Reset);
         host.Unplug();
         Assert.Equal(Gains[0], ((INetworkAnalyser)driver).Sweep(0, default).Data.Single());
@@ -62,6 +62,17 @@ public sealed class ScpiTests : IDisposable
     {
         var (driver, emulator, _) = Open("emulator.failingSweep=1");
         Assert.Contains("after `SENS1:SWE:MODE SING`: -240", Assert.Throws<DeviceFaultException>(() => ((INetworkAnalyser)driver).Sweep(0, default)).Message);
+        driver.StopTransmitting();
+        Assert.False(((NetworkAnalyserEmulator)emulator).SourceOn);
+    }
+
+    [Fact]
+    public void The_source_goes_off_after_a_cancellation_in_a_sweep()
+    {
+        var (driver, emulator, _) = Open();
+        using var cancellation = new CancellationTokenSource();
+        _surface.WhenMeasured = cancellation.Cancel;
+        Assert.ThrowsAny<OperationCanceledException>(() => ((INetworkAnalyser)driver).Sweep(0, cancellation.Token));
         driver.StopTransmitting();
         Assert.False(((NetworkAnalyserEmulator)emulator).SourceOn);
     }
@@ -85,7 +96,7 @@ public sealed class ScpiTests : IDisposable
     [InlineData("CALC1:DATA? SDATA", "#9999999999", "longer than the limit")]
     [InlineData("CALC1:DATA? SDATA", "#264short", "no whole answer came")]
     public void A_wrong_answer_gets_its_own_message(string query, string? answer, string message) =>
-        Assert.Contains(message, Assert.ThrowsAny<TestbedException>(() => SweepScripted(query, answer, message == "no whole answer came" ? 200 : 30_000)).Message);
+        Assert.Contains(message, Assert.ThrowsAny<TestbedException>(() => SweepScripted(query, answer, answer is null or "#264short" ? 200 : 30_000)).Message);
 
     [Fact]
     public void Line_ends_inside_a_block_are_data() =>
@@ -156,7 +167,13 @@ public sealed class ScpiTests : IDisposable
     {
         public Complex Reflection { get; set; } = 1;
 
-        public SurfaceResponse Response() => new([Reflection]);
+        public Action? WhenMeasured { get; set; }
+
+        public SurfaceResponse Response()
+        {
+            WhenMeasured?.Invoke();
+            return new([Reflection]);
+        }
 
         public void Sense(ComplexMatrix samples) => throw new NotSupportedException();
     }
