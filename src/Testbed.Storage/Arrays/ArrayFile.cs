@@ -47,11 +47,11 @@ internal static class ArrayFile
                     throw new BadInputException($"'{source}' is neither a NumPy .npz file nor a MATLAB .mat file.", "Save the arrays with numpy.savez, or with save -v7 in MATLAB or Octave.");
             }
         }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
+        catch (Exception error) when (error is InvalidDataException or EndOfStreamException or IOException { Source: "System.IO.Compression" })
         {
             // .NET blames the compression method for any damage to compressed data.
             string reason = error is EndOfStreamException ? "it ends too early"
-                : error.Message.Contains("compression method", StringComparison.Ordinal) ? "its compressed data cannot be unpacked, or fail their checksum"
+                : error is IOException || error.Message.Contains("compression method", StringComparison.Ordinal) ? "its compressed data cannot be unpacked, or fail their checksum"
                 : error.Message.TrimEnd('.');
             throw new BadInputException($"'{source}' is damaged or cut short: {reason}.", "Save or copy it again.", error);
         }

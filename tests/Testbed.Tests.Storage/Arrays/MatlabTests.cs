@@ -109,6 +109,10 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
         byte[] packed = File.ReadAllBytes(_folder.PathTo("True.mat"));
         packed[135 + BitConverter.ToInt32(packed, 132)] ^= 1;
         Assert.Contains("checksum", Judge.Refusal(() => Judge.Read(packed)));
+
+        // A zlib header that asks for a preset dictionary.
+        (packed[136], packed[137]) = (0x78, 0x20);
+        Assert.Contains("cannot be unpacked", Judge.Refusal(() => Judge.Read(packed)));
     }
 
     [NeedsFact("python:h5py")]
