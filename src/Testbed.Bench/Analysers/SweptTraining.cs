@@ -20,6 +20,9 @@ internal sealed class SweptTraining : Training
         }
     }
 
+    /// <summary>The training of one frequency.</summary>
+    public Training Inner => _inner;
+
     public override int BlockCount => _inner.BlockCount;
 
     public override IReadOnlyList<SymbolLayout> Symbols => _inner.Symbols;

@@ -7,7 +7,7 @@ internal sealed class ScpiSpectrumAnalyser(Link link, ScpiSetup setup, Func<stri
 {
     public static BadInputException NoBlocks() => new(
         "A spectrum analyser reads power and no phase, so it cannot capture blocks for a receiver.",
-        "Use it with 'testbed optimize' or 'testbed calibrate', or set radio.scpi.instrument to network.");
+        "Use it with 'testbed optimize', or set radio.scpi.instrument to network.");
 
     public double ReadDbm(long index, CancellationToken cancellation)
     {
