@@ -8,7 +8,7 @@ namespace Testbed.Bench;
 /// <summary>A report in one HTML file that needs no network and runs no script. Everything given to it stays text.</summary>
 internal sealed class ReportPage(string title)
 {
-    private const int PlotWidth = 560, PlotHeight = 360, LegendRowHeight = 10;
+    private const int PlotWidth = 560, PlotHeight = 360, LegendRowHeight = 14;
     private const string Style = """
         body { margin: 0 auto; padding: 1rem 1.5rem 3rem; max-width: 1180px; font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; }
         h1 { margin-bottom: .2rem; overflow-wrap: anywhere; } h2 { margin-top: 2rem; border-bottom: 1px solid #d5dae1; font-size: 1.15rem; }
@@ -47,8 +47,10 @@ internal sealed class ReportPage(string title)
     {
         name = string.Concat(name.Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'));
         int height = PlotHeight + (LegendRowHeight * Math.Max(0, plot.Series.Count(series => series.Title is not null) - 3));
-        // Clip paths are numbered afresh in each plot, and would collide on one page.
+        // OxyPlot lays text out by one font's name, so the fallbacks are added afterwards. Clip paths
+        // are numbered afresh in each plot, and would collide on one page.
         string svg = SvgExporter.ExportToString(plot, PlotWidth, height, isDocument: false)
+            .Replace("font-family=\"Arial\"", "font-family=\"Arial, Helvetica, sans-serif\"", StringComparison.Ordinal)
             .Replace("id=\"clipPath", $"id=\"{name}-clip", StringComparison.Ordinal).Replace("url(#clipPath", $"url(#{name}-clip", StringComparison.Ordinal);
         _plots[name] = svg = $"<svg viewBox=\"0 0 {PlotWidth} {height}\" role=\"img\" aria-label=\"{Text(caption)}\"{svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]}";
         Add($"<figure><figcaption>{Text(caption)}<span>{Text(note)}</span></figcaption>{svg}</figure>");

@@ -15,14 +15,7 @@ internal static class RunReport
         var page = new ReportPage($"Run: {(settings.Name.Length > 0 ? settings.Name : settings.Model)}");
         page.Paragraph(settings.Notes);
         page.Verdict("The fit gives no reason for doubt.", result.Doubts, result.Warnings);
-        page.Pairs([
-            .. RunSummaryRows.Of(result),
-            .. result.BoundsDb.Select(bound => ($"Bound {bound.Key}", (string?)Invariant($"{bound.Value:F1} dB"))),
-            .. result.Metrics.Concat(result.Figures).Select(figure => (figure.Key, (string?)Invariant($"{figure.Value:G4}"))),
-            ("Started", record.Started),
-            ("Calibration", record.Calibration is { } used ? JsonOutput.ToText(used, indented: false) : "none: the nominal state table"),
-            ("Program", $"Testbed {record.ProgramVersion}, seed {record.Seed}"),
-        ]);
+        page.Pairs(RunSummaryRows.Of(result));
         if (result.BestPatterns is { } best)
         {
             page.Heading("Best pattern for each antenna");
@@ -43,6 +36,14 @@ internal static class RunReport
         }
 
         Course(page, outcome);
+        page.Heading("Details");
+        page.Pairs([
+            .. result.BoundsDb.Select(bound => ($"Bound {bound.Key}", (string?)Invariant($"{bound.Value:F1} dB"))),
+            .. result.Metrics.Concat(result.Figures).Select(figure => (figure.Key, (string?)Invariant($"{figure.Value:G4}"))),
+            ("Started", record.Started),
+            ("Calibration", record.Calibration is { } used ? JsonOutput.ToText(used, indented: false) : "none: the nominal state table"),
+            ("Program", $"Testbed {record.ProgramVersion}, seed {record.Seed}"),
+        ]);
         page.Folded("Settings", JsonOutput.ToText(record.Settings));
         page.Write(folder);
     }
