@@ -48,15 +48,17 @@ internal sealed record SlurmSubmission(string Folder, int Shards, string? ArrayJ
         }
 
         string start = $"cd {Quote(folder.Root)} || exit 2\nexec {string.Join(' ', program.Select(Quote))}";
-        AtomicFile.WriteText(folder.File(ArrayScript), $"#!/bin/sh\n#SBATCH --job-name=testbed-sweep\n#SBATCH --array=0-{shards - 1}\n#SBATCH --output=shards/%a.out\n{start} resume \"shards/$SLURM_ARRAY_TASK_ID\" --set \"sweep.threads=${{SLURM_CPUS_PER_TASK:-1}}\"\n");
-        AtomicFile.WriteText(folder.File(MergeScript), $"#!/bin/sh\n#SBATCH --job-name=testbed-merge\n#SBATCH --output=merge.out\n{start} merge shards/*/ --out .\n");
+        AtomicFile.WriteText(folder.File(ArrayScript), $"#!/bin/sh\n#SBATCH --job-name=testbed-sweep\n#SBATCH --array=0-{shards - 1}\n{start} resume \"shards/$SLURM_ARRAY_TASK_ID\" --set \"sweep.threads=${{SLURM_CPUS_PER_TASK:-1}}\"\n");
+        AtomicFile.WriteText(folder.File(MergeScript), $"#!/bin/sh\n#SBATCH --job-name=testbed-merge\n{start} merge shards/*/ --out .\n");
         return new SlurmSubmission(folder.Root, shards, null, null);
     }
 
     public SlurmSubmission Submit(IReadOnlyList<string> options)
     {
-        string array = Sbatch([.. options, ArrayScript]);
-        return this with { ArrayJob = array, MergeJob = Sbatch([.. options, $"--dependency=afterok:{array}", "--kill-on-invalid-dep=yes", MergeScript]) };
+        // Slurm expands % in the whole path of a log, the folder's part too.
+        string logs = $"--output={Folder.Replace("%", "%%", StringComparison.Ordinal)}";
+        string array = Sbatch([$"{logs}/shards/%a.out", .. options, ArrayScript]);
+        return this with { ArrayJob = array, MergeJob = Sbatch([$"{logs}/merge.out", .. options, $"--dependency=afterok:{array}", "--kill-on-invalid-dep=yes", MergeScript]) };
     }
 
     private static string Quote(string word) => $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
