@@ -56,7 +56,7 @@ internal sealed record ExperimentPlan
         var verdicts = Decoders.Names(settings.Model).Select(name => (Name: name, Verdict: Assess(design, name, design.BlockFile(silence, symbols, name)))).ToList();
         var chosen = verdicts.First(v => v.Name == settings.Receiver).Verdict;
         int[] lengths = [.. Enumerable.Range(0, training.BlockCount).Select(block => training.Transmit(block, symbols).Columns)];
-        long data = training.Symbols.Sum(s => (long)s.DataSymbols), pilots = training.Symbols.Sum(s => (long)s.Pilots);
+        long data = training.Symbols.Sum(s => (long)s.DataSymbols), pilots = training.Symbols.Sum(s => (long)s.Pilots) + design.ModelTraining.SeparatePilots;
         bool allKnown = settings.KnownSymbols || Decoders.NeedsSymbols(settings.Model, settings.Receiver);
         double perPattern = (settings.Surface.SettleTimeMs / 1000) + SurfaceRig.WireTime(settings.Surface, design.Surface).TotalSeconds;
         return new ExperimentPlan

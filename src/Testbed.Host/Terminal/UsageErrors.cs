@@ -1,10 +1,11 @@
 using System.CommandLine;
+using System.Text.RegularExpressions;
 using Testbed.Numerics;
 
 namespace Testbed.Host;
 
 /// <summary>Mistakes on the command line, in the form of every other error.</summary>
-internal static class UsageErrors
+internal static partial class UsageErrors
 {
     public static BadInputException Of(ParseResult parsed)
     {
@@ -14,6 +15,9 @@ internal static class UsageErrors
         string? meant = parsed.Tokens.Select(t => t.Value).Where(t => t.StartsWith("--", StringComparison.Ordinal) && !names.Contains(t))
             .Concat(parsed.UnmatchedTokens).Select(token => Spelling.Nearest(token, names)).FirstOrDefault(name => name is not null);
         string path = command is RootCommand ? "" : command.Parents.FirstOrDefault() is Command { } parent and not RootCommand ? $"{parent.Name} {command.Name} " : $"{command.Name} ";
-        return new BadInputException(string.Join(' ', parsed.Errors.Select(e => e.Message).Reverse()), $"{(meant is null ? "" : $"Did you mean '{meant}'? ")}See: testbed {path}--help");
+        return new BadInputException(string.Join(' ', parsed.Errors.Select(e => TypeName().Replace(e.Message, ".")).Reverse()), $"{(meant is null ? "" : $"Did you mean '{meant}'? ")}See: testbed {path}--help");
     }
+
+    [GeneratedRegex(@" as expected type '[^']*'\.")]
+    private static partial Regex TypeName();
 }

@@ -17,6 +17,9 @@ internal abstract class Training
     /// <summary>The symbol arrays that the blocks carry.</summary>
     public abstract IReadOnlyList<SymbolLayout> Symbols { get; }
 
+    /// <summary>Pilots that are in none of <see cref="Symbols"/>.</summary>
+    public virtual long SeparatePilots => 0;
+
     public abstract SurfacePattern Pattern(int block);
 
     /// <summary>The frame of a block; a channel holds still within a frame.</summary>
