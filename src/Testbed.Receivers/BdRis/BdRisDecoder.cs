@@ -36,6 +36,7 @@ internal sealed class BdRisDecoder(BdRisBlocks layout, IDecoder inner, Scatterin
             estimate["HS"] = UnderFirst(stacked);
         }
 
+        estimate["S0"] = layout.Scattering[0].Copy().AsArray();
         arrays["cascaded"] = UnderFirst(arrays["cascaded"]);
         if (arrays.Find("Hd") is { } direct)
         {

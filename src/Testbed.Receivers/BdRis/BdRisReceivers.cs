@@ -23,7 +23,7 @@ internal sealed class BdRisReceivers : IReceiverFamily
             stacked["Hd"] = new ComplexArray([.. layout.Scattering.SelectMany(_ => direct.Data)], [layout.Scattering.Count * direct.Shape[0], .. direct.Shape.Skip(1)]);
         }
 
-        return Problem(layout, options).Bounds(stacked, noiseVariance).Select(bound => (bound.Name == "crbH" ? "crbHS" : bound.Name, bound.Value));
+        return Problem(layout, options).Bounds(stacked, noiseVariance);
     }
 
     public Identifiability Assess(string receiver, ArraySet blocks, ReceiverOptions options)

@@ -61,8 +61,8 @@ internal sealed class HrisDecoder : IDecoder
         var surface = Judge(_joint.SensedEvidence, errors.G, _joint.Errors.G, energies.G);
         figures["sensedResidual"] = surface.Residual;
         AddFigure("sensedSnrDb", surface.SnrDb);
-        AddFigure("predictedNmseGDb", surface.PredictedNmseDb);
-        AddFigure("predictedNmseHDb", Judge(_joint.ReflectedEvidence, errors.H, _joint.Errors.H, energies.H).PredictedNmseDb);
+        AddFigure("predictedNmseG", Linear(surface));
+        AddFigure("predictedNmseH", Linear(Judge(_joint.ReflectedEvidence, errors.H, _joint.Errors.H, energies.H)));
         var quality = station with
         {
             Figures = figures,
@@ -70,6 +70,8 @@ internal sealed class HrisDecoder : IDecoder
             Doubts = [.. station.Doubts, .. Misfit("Y", _work.Reflected, _joint.ReflectedEvidence), .. surface.Doubts.Select(AtSurface), .. Misfit("Ys", _work.Sensed, _joint.SensedEvidence)],
         };
         return new Estimate(arrays, _published is null ? quality : WithPair(quality, arrays, figures, known));
+
+        static double? Linear(FitQuality quality) => quality.PredictedNmseDb is { } db ? Decibels.ToPower(db) : null;
 
         void AddFigure(string name, double? value)
         {

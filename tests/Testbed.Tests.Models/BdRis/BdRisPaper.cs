@@ -81,7 +81,7 @@ internal sealed class BdRisPaper
         return (hs, ComplexMatrix.Create(_i, _l * _n, (i, path) => Vectors.Inner(omega.Column(path), filtered.AsMatrix(3).Column(path).AsSpan(i * _t * _m))), x);
     }
 
-    private (ComplexMatrix HS, ComplexMatrix X) SharedFactors(ComplexArray paths)
+    private static (ComplexMatrix HS, ComplexMatrix X) SharedFactors(ComplexArray paths)
     {
         return (Columns(paths.Permute(4, 2, 0, 1, 3)), Columns(paths.Permute(3, 1, 0, 2, 4)));
 

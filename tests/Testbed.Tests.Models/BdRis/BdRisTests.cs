@@ -177,13 +177,21 @@ public class BdRisTests(ITestOutputHelper output)
         Assert.True(conditions.Take(5).All(c => c.Holds) && !conditions[^1].Holds);
     }
 
-    [Fact]
-    public void A_static_path_is_fitted_under_two_S0()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void With_a_static_path_the_estimate_predicts_every_block_played(int scatteringMatrices)
     {
-        var settings = Reference with { Blocks = null, SnrDb = null, StaticPath = true, Channel = new() { DirectDb = 10 }, BdRis = new() { ScatteringMatrices = 2 }, Schedule = new() { Kind = ScheduleKind.Hadamard } };
-        var trial = Trials(settings, 1)[0];
+        var settings = Reference with { Blocks = null, SnrDb = null, StaticPath = true, Channel = new() { DirectDb = 10 }, BdRis = new() { ScatteringMatrices = scatteringMatrices }, Schedule = new() { Kind = ScheduleKind.Hadamard } };
+        var source = new TrialSource(settings);
+        var trial = source.Draw(0);
         var estimate = Decode("auto", trial.Blocks, Options(settings));
         Assert.All(["Hd", "cascaded"], name => Assert.InRange(Distance(estimate.Arrays[name], trial.Truth[name]), 0, 1e-8));
+
+        var training = source.Training;
+        var predicted = training.Assemble([.. Enumerable.Range(0, training.BlockCount).Select(k => new CapturedBlock(
+            source.Model.Predict(estimate.Arrays, SurfaceResponse.Of(training.Pattern(k), source.Surface.Table), training.Frame(k))!.Times(training.Transmit(k, trial.Symbols))))]);
+        Assert.InRange(Distance(predicted["Y"], trial.Blocks["Y"]), 0, 1e-8);
     }
 
     private static Estimate Decode(string receiver, ArraySet blocks, ReceiverOptions? options = null) =>

@@ -38,10 +38,13 @@ public class HrisAccuracyTests(ITestOutputHelper output)
         var trials = Trials(settings, 40);
         var model = new HrisModel();
         var bounds = trials.SelectMany(trial => model.Bounds(settings, trial)).ToLookup(b => b.Name, b => b.Value);
-        foreach (var (receiver, bound) in new[] { ("auto", "knownSymbols"), ("pilot-ls", "pilotLs") })
+        foreach (var (receiver, bound) in new[] { ("auto", "crb"), ("pilot-ls", "pilotLs") })
         {
             var decoder = Decoders.Prepare("hris", receiver, trials[0].BlocksWithSymbols, new());
-            var metrics = trials.SelectMany(trial => model.Metrics(settings, trial, decoder.Decode(trial.BlocksWithSymbols))).ToLookup(m => m.Name, m => m.Value);
+            Estimate[] estimates = [.. trials.Select(trial => decoder.Decode(trial.BlocksWithSymbols))];
+            var metrics = trials.SelectMany((trial, i) => model.Metrics(settings, trial, estimates[i])).ToLookup(m => m.Name, m => m.Value);
+            Assert.All(["G", "H"], factor => Assert.Equal(
+                Decibels.FromPower(metrics["nmse" + factor].Average()), Decibels.FromPower(estimates.Average(e => e.Quality.Figures["predictedNmse" + factor])), 1.0));
             Assert.Equal(Decibels.FromPower(bounds[bound].Average()), Mean("hris", receiver, trials, new(), known: true).Db, 0.3);
             Assert.Equal(Decibels.FromPower(bounds[bound + "G"].Average()), Decibels.FromPower(metrics["nmseG"].Average()), 0.3);
             Assert.Equal(Decibels.FromPower(bounds[bound + "H"].Average()), Decibels.FromPower(metrics["nmseH"].Average()), 0.7);

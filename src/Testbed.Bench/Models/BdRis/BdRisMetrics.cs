@@ -24,7 +24,7 @@ internal static class BdRisMetrics
 
         // No measurement with one S0 gives the scale of an element, so these take it from the truth.
         ComplexMatrix alignedHs = AlignRows(fittedHs, hs), alignedG = AlignRows(fittedG, g);
-        yield return ("alignedNmseHS", Scores.Nmse(alignedHs.AsArray(), hs.AsArray()));
+        yield return ("alignedNmseH", Scores.Nmse(alignedHs.AsArray(), hs.AsArray()));
         yield return ("alignedNmseG", Scores.Nmse(alignedG.AsArray(), g.AsArray()));
         yield return ("alignedNmseComposite", CompositeNmse(alignedHs, alignedG, hs, g, layout.GroupSize));
     }

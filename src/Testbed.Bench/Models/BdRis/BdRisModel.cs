@@ -60,6 +60,27 @@ internal sealed class BdRisModel : MeasurementModel
             ComplexMatrix.Create(frames[0].Data.Length, settings.Frames, (at, i) => frames[Math.Min(i, frames.Count - 1)].Data[at]).Data, frames[0].Rows, frames[0].Columns, settings.Frames);
     }
 
+    public override ComplexMatrix? Predict(ArraySet estimate, SurfaceResponse response, int frame)
+    {
+        var scattering = response.Scattering ?? ComplexMatrix.Identity(1);
+        int group = scattering.Columns;
+        frame = Math.Min(frame, estimate["cascaded"].Shape[^1] - 1);
+        if (estimate.Contains("H"))
+        {
+            var blocks = ComplexMatrix.Create(response.Reflection.Length, group, (n, b) => scattering[n % scattering.Rows, b] * response.Reflection[n - (n % group) + b]);
+            return BdRisChannel.Predict(estimate, blocks, frame);
+        }
+
+        // Without H, only the S0 that the cascaded channel refers to can be predicted.
+        if (!scattering.Data.AsSpan().SequenceEqual(estimate["S0"].Data))
+        {
+            return null;
+        }
+
+        var channel = base.Predict(new ArraySet { ["cascaded"] = estimate["cascaded"] }, response, frame)!;
+        return estimate.Find("Hd") is { } direct ? channel.Plus(ComplexMatrix.Create(channel.Rows, channel.Columns, (m, l) => direct[m, l, frame])) : channel;
+    }
+
     public override IEnumerable<string> Remarks(Settings settings, Training training) => ((BdRisTraining)training).Scattering[0].Rows > 1
         ? ["S0·diag(p) is unitary but in general not symmetric, so a reciprocal network cannot realise it. The board needs non-reciprocal parts, or phase shifters on the incoming side alone."]
         : [];

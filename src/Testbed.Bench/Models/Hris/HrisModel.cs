@@ -95,7 +95,7 @@ internal sealed class HrisModel : MeasurementModel
         var (joint, inTurn) = HrisReceivers.KnownSymbolNmse(trial.Blocks, trial.Truth, trial.NoiseVariance);
         (string Name, double Value)[] bounds =
         [
-            ("knownSymbols", joint.Cascaded), ("knownSymbolsG", joint.G), ("knownSymbolsH", joint.H),
+            ("crb", joint.Cascaded), ("crbG", joint.G), ("crbH", joint.H),
             ("pilotLs", inTurn.Cascaded), ("pilotLsG", inTurn.G), ("pilotLsH", inTurn.H),
         ];
         return bounds.Where(bound => double.IsFinite(bound.Value));
