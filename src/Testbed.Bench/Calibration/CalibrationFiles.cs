@@ -59,6 +59,7 @@ internal static class CalibrationFiles
             Doubts = failures,
         };
         JUnitFile.Write(folder.File(JUnit), script, progress.Steps);
+        CalibrationReport.Write(folder, result, progress, rig.Design.Surface);
         progress.Draft.Write(folder.File(result.File is null ? "rejected.json" : Name));
         if (result.File is not null && result.File != folder.File(Name))
         {

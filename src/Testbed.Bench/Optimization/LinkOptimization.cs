@@ -11,6 +11,7 @@ namespace Testbed.Bench;
 internal sealed class LinkOptimization
 {
     private const int RoundsInResult = 1000, LeastSymbols = 16;
+    private const string SettingsName = "optimization.json";
 
     // A null that is not this much below the random patterns' leak has not worked.
     private const double LeastNullDb = 3;
@@ -24,6 +25,8 @@ internal sealed class LinkOptimization
     private readonly ComplexMatrix _pilots;
     private readonly bool[] _unwanted;
     private readonly int _framesARound;
+    private TrackingRound[] _rounds = [];
+    private double[] _randomDb = [];
 
     private LinkOptimization(Rig rig, RunFolder folder)
     {
@@ -59,17 +62,21 @@ internal sealed class LinkOptimization
     {
         settings = WithStaticPath(ExperimentDesign.Resolve(settings));
         var folder = outputFolder is null ? RunFolder.Fresh(settings.RunFolder, "optimization") : new RunFolder(outputFolder);
-        if (File.Exists(folder.File("settings.json")))
+        // An optimisation that stopped before its first result holds nothing to keep, so it may start again in place.
+        if (!File.Exists(folder.File(SettingsName)))
+        {
+            folder.RequireUnused();
+        }
+        else if (File.Exists(folder.Result))
         {
             throw new BadInputException($"{folder.Root} already holds an optimisation, which is never overwritten.", "Choose another --out.");
         }
 
-        folder.RequireUnused();
-        bool estimates = settings.Optimize.Method is OptimizeMethod.Estimate or OptimizeMethod.Auto && settings.Radio.Driver != "scpi";
+        bool estimates = settings.Optimize.Method is OptimizeMethod.Estimate or OptimizeMethod.Auto && RadioDriver.Named(settings.Radio.Driver) is not ScpiDriver;
         using var rig = estimates ? ExperimentRun.Open(settings, null, job) : Rig.Open(settings, job);
         var loop = new LinkOptimization(rig, folder);
         folder.Create();
-        AtomicFile.WriteText(folder.File("settings.json"), JsonOutput.ToText(settings));
+        AtomicFile.WriteText(folder.File(SettingsName), JsonOutput.ToText(settings));
         using var log = job.LogTo(folder.Log);
         var result = loop.Rounds();
         rig.KeepPattern = true;
@@ -83,39 +90,42 @@ internal sealed class LinkOptimization
     private OptimizeResult Rounds()
     {
         var clock = Stopwatch.StartNew();
-        var rounds = new Queue<TrackingRound>();
         var (choice, result) = Optimise(0);
-        string table = _folder.File("rounds.csv");
-        for (int round = 1; ; round++)
+        result = Keep(result, new TrackingRound(1, clock.Elapsed.TotalSeconds, null, true, result.MeasuredPowerDb!.Value, result.Trusted));
+        try
         {
-            double? heldDb = null;
-            bool retrain = true;
-            if (round > 1)
+            for (int round = 1; _aim.Track && round != _aim.Rounds; round++)
             {
                 _probe.Hold(choice.Pattern, TimeSpan.FromMilliseconds(_aim.IntervalMs));
-                var held = MeasureAt(round - 1, _aim.Repeats, "Watching", _ => choice.Pattern);
-                double change = _aim.Goal == OptimizeGoal.Null ? held.PowerOn(_unwanted) - result.MeasuredLeakDb!.Value : held.PowerDb - result.MeasuredPowerDb!.Value;
-                (heldDb, retrain) = (held.PowerDb, !result.Trusted || Math.Abs(change) >= _aim.RetrainDb);
-                (choice, result) = retrain ? Optimise(round - 1) : (choice, result);
+                var held = MeasureAt(round, _aim.Repeats, "Watching", _ => choice.Pattern);
+                double change = _aim.Goal == OptimizeGoal.Nulling ? held.PowerOn(_unwanted) - result.MeasuredLeakDb!.Value : held.PowerDb - result.MeasuredPowerDb!.Value;
+                bool retrain = !result.Trusted || Math.Abs(change) >= _aim.RetrainDb;
+                (choice, result) = retrain ? Optimise(round) : (choice, result);
+                result = Keep(result, new TrackingRound(round + 1, clock.Elapsed.TotalSeconds, held.PowerDb, retrain, retrain ? result.MeasuredPowerDb!.Value : held.PowerDb, result.Trusted));
             }
 
-            if (_aim.Track)
-            {
-                var entry = new TrackingRound(round, clock.Elapsed.TotalSeconds, heldDb, retrain, retrain ? result.MeasuredPowerDb!.Value : heldDb!.Value, result.Trusted);
-                rounds.Enqueue(entry);
-                _ = rounds.Count > RoundsInResult && rounds.TryDequeue(out _);
-                string text = CsvOutput.ToText(["round", "seconds", "heldPowerDb", "retrained", "powerDb", "trusted"], [[round, entry.Seconds, heldDb, retrain, entry.PowerDb, entry.Trusted]]);
-                File.AppendAllText(table, round == 1 ? text : text[(text.IndexOf('\n') + 1)..]);
-                _rig.Job.Logger.LogInformation("Round {Round}: {Power:F2} {Unit}, {Action}", round, entry.PowerDb, result.PowerUnit, retrain ? "new pattern" : "pattern kept");
-            }
-
-            result = result with { Rounds = [.. rounds] };
-            AtomicFile.WriteText(_folder.Result, JsonOutput.ToText(result));
-            if (!_aim.Track || round == _aim.Rounds)
-            {
-                return result;
-            }
+            return result;
         }
+        finally
+        {
+            // Tracking usually ends by an interruption, and gets its report then.
+            OptimizeReport.Write(_folder, result, _rig.Design, _randomDb);
+        }
+    }
+
+    private OptimizeResult Keep(OptimizeResult result, TrackingRound round)
+    {
+        if (_aim.Track)
+        {
+            _rounds = [.. _rounds.TakeLast(RoundsInResult - 1), round];
+            string text = CsvOutput.ToText(["round", "seconds", "heldPowerDb", "retrained", "powerDb", "trusted"], [[round.Round, round.Seconds, round.HeldPowerDb, round.Retrained, round.PowerDb, round.Trusted]]);
+            File.AppendAllText(_folder.File("rounds.csv"), round.Round == 1 ? text : text[(text.IndexOf('\n') + 1)..]);
+            _rig.Job.Logger.LogInformation("Round {Round}: {Power:F2} {Unit}, {Action}", round.Round, round.PowerDb, result.PowerUnit, round.Retrained ? "new pattern" : "pattern kept");
+        }
+
+        result = result with { Rounds = _rounds };
+        AtomicFile.WriteText(_folder.Result, JsonOutput.ToText(result));
+        return result;
     }
 
     private MeasuredLink MeasureAt(int round, int count, string stage, Func<int, SurfacePattern> pattern)
@@ -135,6 +145,7 @@ internal sealed class LinkOptimization
             _ => _methods.ByGreedy(),
         };
         var chosen = MeasureAt(round, _aim.Repeats, "Chosen pattern", _ => choice.Pattern);
+        _randomDb = [.. random.Soundings.Select(sounding => Decibels.FromPower(Vectors.Energy(sounding.Channel)))];
         choice.Write(_folder.File("pattern.npz"), _rig.Design.Surface);
         choice.Write(_folder.File("pattern.txt"), _rig.Design.Surface);
         choice.Warnings.ToList().ForEach(_rig.Findings.Warn);
@@ -154,8 +165,8 @@ internal sealed class LinkOptimization
             GainUncertaintyDb = Decibels.FromPower(1 + double.Hypot(random.RelativeError, chosen.RelativeError)),
             RandomRate = rate is null ? null : random.Rate(rate),
             MeasuredRate = rate is null ? null : chosen.Rate(rate),
-            RandomLeakDb = _aim.Goal == OptimizeGoal.Null ? random.PowerOn(_unwanted) : null,
-            MeasuredLeakDb = _aim.Goal == OptimizeGoal.Null ? chosen.PowerOn(_unwanted) : null,
+            RandomLeakDb = _aim.Goal == OptimizeGoal.Nulling ? random.PowerOn(_unwanted) : null,
+            MeasuredLeakDb = _aim.Goal == OptimizeGoal.Nulling ? chosen.PowerOn(_unwanted) : null,
             TruePowerDb = truth?.PowerDb,
             TrueOptimumDb = truth?.OptimumDb,
             Warnings = [.. _rig.Findings.Warnings],
@@ -177,7 +188,7 @@ internal sealed class LinkOptimization
             yield return $"The chosen pattern is no better than random ones. {Cure}";
         }
 
-        if (_aim.Goal != OptimizeGoal.Null && result.MeasuredPowerDb - result.PredictedPowerDb is { } excess && Math.Abs(excess) > _aim.ToleranceDb)
+        if (_aim.Goal != OptimizeGoal.Nulling && result.MeasuredPowerDb - result.PredictedPowerDb is { } excess && Math.Abs(excess) > _aim.ToleranceDb)
         {
             yield return $"The measured power is {Math.Abs(excess):F1} dB {(excess > 0 ? "above" : "below")} the prediction. {Cure}";
         }

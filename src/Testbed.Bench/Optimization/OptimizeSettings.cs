@@ -8,7 +8,7 @@ internal enum OptimizeGoal
 {
     Power,
     Rate,
-    Null,
+    Nulling,
 }
 
 internal enum OptimizeMethod
@@ -22,7 +22,7 @@ internal enum OptimizeMethod
 /// <summary>What testbed optimize aims for.</summary>
 internal sealed record OptimizeSettings
 {
-    /// <summary>The most received power, the highest rate, or a null on nullUsers and nullAntennas with the most power on the rest.</summary>
+    /// <summary>The most received power, the highest rate, or nulling: silence on nullUsers and nullAntennas with the most power on the rest.</summary>
     public OptimizeGoal Goal { get; init; }
 
     /// <summary>From a channel estimate, from a fit to power readings, or element by element; auto estimates unless the instrument reads only power.</summary>
@@ -78,11 +78,11 @@ internal sealed record OptimizeSettings
     public bool[] Unwanted(int antennas, int streams)
     {
         bool named = NullUsers.Count + NullAntennas.Count > 0;
-        if (NullUsers.Any(user => user > streams) || NullAntennas.Any(antenna => antenna > antennas) || (Goal == OptimizeGoal.Null ? !named && antennas * streams > 1 : named))
+        if (NullUsers.Any(user => user > streams) || NullAntennas.Any(antenna => antenna > antennas) || (Goal == OptimizeGoal.Nulling ? !named && antennas * streams > 1 : named))
         {
             throw new BadInputException(
-                !named ? "The goal 'null' does not say what to silence." : Goal != OptimizeGoal.Null ? "optimize.nullUsers and optimize.nullAntennas need the goal 'null'." : "optimize.nullUsers or optimize.nullAntennas names one that the link does not have.",
-                $"Give --goal null, with optimize.nullUsers from 1 to {streams} or optimize.nullAntennas from 1 to {antennas}.");
+                !named ? "The goal 'nulling' does not say what to silence." : Goal != OptimizeGoal.Nulling ? "optimize.nullUsers and optimize.nullAntennas need the goal 'nulling'." : "optimize.nullUsers or optimize.nullAntennas names one that the link does not have.",
+                $"Give --goal nulling, with optimize.nullUsers from 1 to {streams} or optimize.nullAntennas from 1 to {antennas}.");
         }
 
         return [.. Enumerable.Range(0, antennas * streams).Select(i => !named || NullUsers.Contains((i % streams) + 1) || NullAntennas.Contains((i / streams) + 1))];
@@ -98,7 +98,7 @@ internal sealed record OptimizeSettings
         return Goal switch
         {
             OptimizeGoal.Rate => new RateGoal(link.Streams, noise),
-            OptimizeGoal.Null => new NullGoal(unwanted, Math.Max(1e-300, NoiseDb is null ? Math.Max(error, 1e-6) * share * link.MeanPower : noise * share * unwanted.Length / link.Streams)),
+            OptimizeGoal.Nulling => new NullGoal(unwanted, Math.Max(1e-300, NoiseDb is null ? Math.Max(error, 1e-6) * share * link.MeanPower : noise * share * unwanted.Length / link.Streams)),
             _ => new PowerGoal(),
         };
     }

@@ -50,7 +50,7 @@ internal sealed record PatternChoice(SurfacePattern Pattern)
     public static PatternChoice OfPowers(IReadOnlyList<int[]> patterns, IReadOnlyList<double> powers, StateTable table, OptimizeGoal aim, SurfacePattern template, CancellationToken cancellation)
     {
         var fit = PowerFit.Of(patterns, powers, table, cancellation);
-        LinkGoal goal = aim == OptimizeGoal.Null ? new NullGoal([.. fit.Link.Static.Select(_ => true)], Math.Max(1e-300, 1e-4 * fit.Link.MeanPower)) : new PowerGoal();
+        LinkGoal goal = aim == OptimizeGoal.Nulling ? new NullGoal([.. fit.Link.Static.Select(_ => true)], Math.Max(1e-300, 1e-4 * fit.Link.MeanPower)) : new PowerGoal();
         int[] states = PatternSearch.Best(fit.Link, goal, cancellation);
         Array.ForEach(fit.Unchanged, n => states[n] = patterns[0][n]);
         int unknowns = 2 * (states.Length - fit.Unchanged.Length);
@@ -59,7 +59,7 @@ internal sealed record PatternChoice(SurfacePattern Pattern)
         {
             Exact = PatternSearch.IsExact(fit.Link, goal),
             Power = power,
-            Leak = aim == OptimizeGoal.Null ? power : null,
+            Leak = aim == OptimizeGoal.Nulling ? power : null,
             MeanPower = fit.Link.MeanPower + fit.Floor,
             Unexplained = fit.Unexplained,
             Warnings = fit.Unchanged.Length > 0 ? [$"{fit.Unchanged.Length} of the {states.Length} elements never change in the readings, and keep their state."] : [],

@@ -29,7 +29,7 @@ internal sealed class PatternMethods(Rig rig, LinkProbe probe, RunFolder folder,
     {
         if (aim.Goal == OptimizeGoal.Rate || aim.NullUsers.Count + aim.NullAntennas.Count > 0)
         {
-            throw new BadInputException("Power readings tell neither the rate nor the users and antennas apart.", "Use the goal power or null with no list, or the method estimate with a radio.");
+            throw new BadInputException("Power readings tell neither the rate nor the users and antennas apart.", "Use the goal power or nulling with no list, or the method estimate with a radio.");
         }
     }
 
@@ -91,7 +91,7 @@ internal sealed class PatternMethods(Rig rig, LinkProbe probe, RunFolder folder,
             States = GreedySearch.Run(_surface.Elements, _surface.Table.States, total, states =>
             {
                 rig.Job.Progress(new JobProgress("Searching", ++Readings, total));
-                return _aim.Goal == OptimizeGoal.Null ? -Read(states) : Read(states);
+                return _aim.Goal == OptimizeGoal.Nulling ? -Read(states) : Read(states);
             }),
         });
     }

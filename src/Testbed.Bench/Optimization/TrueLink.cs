@@ -33,7 +33,7 @@ internal static class TrueLink
         }
         else
         {
-            var hs = response.Scattering is { } blocks ? ComplexMatrix.Create(h.Rows, h.Columns, (m, n) => Enumerable.Range(n - (n % blocks.Columns), blocks.Columns).Aggregate(Complex.Zero, (sum, i) => sum + (h[m, i] * blocks[i % blocks.Rows, n % blocks.Columns]))) : h;
+            var hs = response.Scattering is { } blocks ? BdRisChannel.Through(h, blocks) : h;
             var paths = ComplexMatrix.Create(g.Rows, direct.Length, (n, d) => hs[d / g.Columns, n] * g[n, d % g.Columns]);
             var link = new LinkModel(direct, paths, g.Columns, StateTable.PerElement(ComplexMatrix.Create(g.Rows, states.Length, (n, s) => columns[s][n])));
             optimum = link.Power(PatternSearch.Best(link, new PowerGoal(), rig.Job.Cancellation));

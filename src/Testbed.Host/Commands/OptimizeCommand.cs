@@ -20,7 +20,7 @@ internal sealed class OptimizeCommand : TestbedCommand
     {
         Add(_experiment);
         Array.ForEach<Option>([_estimate, _log, _phases, _gains, _out], Add);
-        Shorthand<string>("--goal", "optimize.goal", "power, rate or null.", "GOAL");
+        Shorthand<string>("--goal", "optimize.goal", "power, rate or nulling.", "GOAL");
         Shorthand<string>("--method", "optimize.method", "estimate, power (a fit to power readings) or greedy.", "METHOD");
         Shorthand<int>("--readings", "optimize.readings", "The readings that the methods power and greedy may take.", "N");
         Shorthand<bool>("--track", "optimize.track", "Keep watching the link, and optimise again when it has moved.");
@@ -51,8 +51,6 @@ internal sealed class OptimizeCommand : TestbedCommand
 
     private static void Show(IAnsiConsole console, OptimizeResult result)
     {
-        static string? Three(string unit, params (string Name, double? Value)[] values) =>
-            string.Join(", ", values.Where(v => v.Value is not null).Select(v => $"{v.Name} {v.Value:F2}")) is { Length: > 0 } text ? $"{text} {unit}" : null;
         if (result.Rounds.Count > 0)
         {
             console.WriteTable(
@@ -60,20 +58,6 @@ internal sealed class OptimizeCommand : TestbedCommand
                 result.Rounds.TakeLast(MostRoundsShown).Select(r => (string[])[$"{r.Round}", $"{r.Seconds:F1}", $"{r.HeldPowerDb:F2}", r.Retrained ? "yes" : "no", $"{r.PowerDb:F2}"]));
         }
 
-        console.WritePairs(
-        [
-            ("Goal", $"{result.Goal}, by {result.Method}".ToLowerInvariant() + (result.Readings is { } readings ? $" from {readings} readings" : "") + (result.Exact ? "; exact for the fitted link" : "")),
-            ("Bench", result.Surface is { } board ? $"{board.Driver} ({board.Identity}){(board.Simulated ? ", emulated" : "")}; radio {result.Radio!.Driver}" : null),
-            ("Power", Three(result.PowerUnit, ("random", result.RandomPowerDb), ("best logged", result.BestLoggedDb), ("predicted", result.PredictedPowerDb), ("measured", result.MeasuredPowerDb))),
-            ("Gain over random", Three(result.GainUncertaintyDb is { } error ? $"± {error:F2} dB" : "dB", ("predicted", result.PredictedGainDb), ("measured", result.MeasuredGainDb))),
-            ("Rate", Three("bit/s/Hz", ("random", result.RandomRate), ("predicted", result.PredictedRate), ("measured", result.MeasuredRate))),
-            ("Leak", Three(result.PowerUnit, ("random", result.RandomLeakDb), ("predicted", result.PredictedLeakDb), ("measured", result.MeasuredLeakDb))),
-            ("Simulator's truth", Three("dB", ("this pattern", result.TruePowerDb), ("optimum", result.TrueOptimumDb))),
-            ("Unexplained", result.Unexplained is { } share ? $"{100 * share:G3} % of the held-out readings' variation" : null),
-            ("Pattern", result.Pattern.Length <= 300 || (result.File ?? result.Folder) is null ? result.Pattern : null),
-            ("Trusted", result.Trusted ? "yes" : "NO"),
-            ("Folder", result.Folder),
-            ("File", result.File),
-        ]);
+        console.WritePairs([.. OptimizeReport.Rows(result), ("Folder", result.Folder), ("File", result.File)]);
     }
 }

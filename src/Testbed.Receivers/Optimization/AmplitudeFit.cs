@@ -5,7 +5,11 @@ namespace Testbed.Receivers;
 /// <summary>A solution of phase retrieval: reading k has the power Σ_r |a_k·z_r|² + Floor².</summary>
 /// <param name="Channels">One z_r a row.</param>
 /// <param name="Floor">The amplitude of what adds in power, such as noise.</param>
-internal sealed record AmplitudeModel(ComplexMatrix Channels, double Floor);
+internal sealed record AmplitudeModel(ComplexMatrix Channels, double Floor)
+{
+    /// <summary>The energy of all but the static path.</summary>
+    public double ElementEnergy => Math.Max(0, Channels.Energy - Vectors.Energy(Channels.Column(Channels.Columns - 1)));
+}
 
 /// <summary>
 /// Fits amplitudes without phases by Gerchberg and Saxton's alternation, with Nesterov's momentum: give each reading the
@@ -16,15 +20,25 @@ internal sealed class AmplitudeFit
     private const int MostIterations = 400;
 
     // The columns have unit power, so this is the weight of a hundredth of a reading; it settles what no reading decides.
-    private const double Ridge = 0.01;
+    public const double LeastRidge = 0.01;
     private readonly ComplexMatrix _design, _adjoint;
     private readonly double[] _amplitudes;
     private readonly Cholesky _gram;
+    private readonly double _ridge;
 
-    public AmplitudeFit(ComplexMatrix design, double[] amplitudes)
+    /// <param name="design">A row a_k for each reading; its last column is the static path's.</param>
+    /// <param name="amplitudes">The readings.</param>
+    /// <param name="ridge">The weight of the elements' energy beside the squared errors.</param>
+    public AmplitudeFit(ComplexMatrix design, double[] amplitudes, double ridge)
     {
-        (_design, _adjoint, _amplitudes) = (design, design.Adjoint(), amplitudes);
-        _gram = Cholesky.Of(_adjoint.TimesAdjoint(_adjoint).Plus(ComplexMatrix.Identity(design.Columns), Ridge))!;
+        (_design, _adjoint, _amplitudes, _ridge) = (design, design.Adjoint(), amplitudes, ridge);
+        var gram = _adjoint.TimesAdjoint(_adjoint);
+        for (int n = 0; n < gram.Rows; n++)
+        {
+            gram[n, n] += n + 1 < gram.Rows ? ridge : LeastRidge;
+        }
+
+        _gram = Cholesky.Of(gram)!;
     }
 
     /// <summary>The sum of squared amplitude errors on any readings.</summary>
@@ -49,7 +63,7 @@ internal sealed class AmplitudeFit
             (model, error) = (next, reached);
         }
 
-        return (model, Error(model, _design, _amplitudes));
+        return (model, Error(model, _design, _amplitudes) + (_ridge * model.ElementEnergy));
     }
 
     private static double[] Predict(AmplitudeModel model, ComplexMatrix fields)
@@ -73,7 +87,7 @@ internal sealed class AmplitudeFit
     {
         var fields = model.Channels.TimesTranspose(_design);
         double[] predicted = Predict(model, fields);
-        double error = 0, floor = 0;
+        double error = _ridge * model.ElementEnergy, floor = 0;
         for (int k = 0; k < predicted.Length; k++)
         {
             double ratio = predicted[k] > 0 ? _amplitudes[k] / predicted[k] : 0;

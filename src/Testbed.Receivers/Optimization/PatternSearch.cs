@@ -4,9 +4,9 @@ using Testbed.Signals;
 namespace Testbed.Receivers;
 
 /// <summary>
-/// The best states for a link. Power and rate with one antenna at each end are solved exactly. Otherwise the search
-/// alternates between the direction in which the channel should grow and the exact best pattern for that direction,
-/// then changes single elements while that helps, from several starts.
+/// The best states for a link. Power and rate with one antenna at each end are solved exactly, and a small surface
+/// has all its patterns tried. Otherwise the search alternates between the direction in which the channel should grow and the
+/// exact best pattern for that direction, then changes single elements while that helps, from several starts.
 /// </summary>
 internal sealed class PatternSearch
 {
@@ -14,7 +14,7 @@ internal sealed class PatternSearch
 
     // Starts are added until one pass over all of them costs about this many operations.
     private const double WorkOfOnePass = 2e6;
-    private const double LeastGain = 1e-9;
+    private const double WorkOfTryingAll = 2e7, LeastGain = 1e-9;
     private readonly LinkModel _link;
     private readonly PhaseSweep _sweep;
     private readonly CancellationToken _cancellation;
@@ -34,12 +34,36 @@ internal sealed class PatternSearch
         (_link, _sweep, _cancellation) = (link, new PhaseSweep(table, link.Elements, link.CanSwitchOff), cancellation);
     }
 
-    public static bool IsExact(LinkModel link, LinkGoal goal) => link.Static.Length == 1 && goal is not NullGoal;
+    public static bool IsExact(LinkModel link, LinkGoal goal) => CanSweep(link, goal) || CanTryAll(link, goal);
 
-    public static int[] Best(LinkModel link, LinkGoal goal, CancellationToken cancellation = default)
+    public static int[] Best(LinkModel link, LinkGoal goal, CancellationToken cancellation = default) =>
+        CanSweep(link, goal) ? new PatternSearch(link, exact: true, cancellation).Along([1])
+        : CanTryAll(link, goal) ? TryAll(link, goal)
+        : Alternating(link, goal, cancellation);
+
+    public static int[] Alternating(LinkModel link, LinkGoal goal, CancellationToken cancellation = default) =>
+        new PatternSearch(link, exact: false, cancellation).FromManyStarts(goal);
+
+    private static bool CanSweep(LinkModel link, LinkGoal goal) => link.Static.Length == 1 && goal is not NullGoal;
+
+    private static bool CanTryAll(LinkModel link, LinkGoal goal) =>
+        Math.Pow(link.Table.States + (link.CanSwitchOff ? 1 : 0), link.Elements) * (link.Static.Length + 8) * (link.Elements + (goal is RateGoal ? 8 * link.Streams : 0)) <= WorkOfTryingAll;
+
+    private static int[] TryAll(LinkModel link, LinkGoal goal)
     {
-        var search = new PatternSearch(link, IsExact(link, goal), cancellation);
-        return IsExact(link, goal) ? search.Along([1]) : search.FromManyStarts(goal);
+        int count = link.Table.States + (link.CanSwitchOff ? 1 : 0);
+        int[] Pattern(int code)
+        {
+            int[] states = new int[link.Elements];
+            for (int n = 0; n < states.Length; n++, code /= count)
+            {
+                states[n] = code % count < link.Table.States ? code % count : SurfacePattern.Off;
+            }
+
+            return states;
+        }
+
+        return Pattern(Enumerable.Range(0, (int)Math.Pow(count, link.Elements)).MaxBy(code => goal.Score(link.Channel(Pattern(code)))));
     }
 
     private int[] FromManyStarts(LinkGoal goal)
@@ -102,7 +126,7 @@ internal sealed class PatternSearch
     private int[] Shaken(int[] states, SeededRandom random)
     {
         int[] shaken = [.. states];
-        for (int changes = 2 + random.Next(4); changes > 0; changes--)
+        for (int changes = 2 + random.Next(Math.Clamp(shaken.Length / 4, 12, 64)); changes > 0; changes--)
         {
             shaken[random.Next(shaken.Length)] = random.Next(_link.Table.States);
         }

@@ -19,6 +19,7 @@ internal sealed record PowerFit(LinkModel Link, double Floor, double Unexplained
     public const long MostEntries = 1 << 23;
 
     private const int HeldOutEvery = 8, Starts = 4, MostAntennas = 16;
+    private const double NotableRidge = 0.005;
 
     public static void RequireSize(long readings, int elements)
     {
@@ -41,8 +42,17 @@ internal sealed record PowerFit(LinkModel Link, double Floor, double Unexplained
         var (design, centres, spreads) = Standardised(patterns, table);
         double scale = Math.Sqrt(powers.Average()) is > 0 and var rms ? rms : 1;
         double[] amplitudes = [.. powers.Select(p => Math.Sqrt(p) / scale)];
-        var (chosen, unexplained) = Select(design, amplitudes, cancellation);
-        var (model, _) = new AmplitudeFit(design, amplitudes).Refine(chosen, cancellation);
+        var (chosen, unexplained, noise) = Select(design, amplitudes, AmplitudeFit.LeastRidge, cancellation);
+
+        // Beside a strong static path, the part of a channel at right angles to it shows only in second order and soaks up noise.
+        // A Gaussian prior holds it back; twice Wiener's weight did best in simulation.
+        double ridge = Math.Clamp(2 * noise * 2 * elements / Math.Max(chosen.ElementEnergy, 1e-30), AmplitudeFit.LeastRidge, 0.1 * count);
+        if (ridge > NotableRidge * count)
+        {
+            (chosen, unexplained, _) = Select(design, amplitudes, ridge, cancellation);
+        }
+
+        var (model, _) = new AmplitudeFit(design, amplitudes, ridge).Refine(chosen, cancellation);
 
         var paths = ComplexMatrix.Create(elements, model.Channels.Rows, (n, r) => spreads[n] > 0 ? model.Channels[r, n] * scale / spreads[n] : 0);
         Complex[] direct = [.. Enumerable.Range(0, paths.Columns).Select(r => (model.Channels[r, elements] * scale) - Vectors.Dot(paths.Column(r), centres))];
@@ -50,7 +60,7 @@ internal sealed record PowerFit(LinkModel Link, double Floor, double Unexplained
     }
 
     // Antennas are added while they predict held-out readings better. They also lead out of a poor local optimum.
-    private static (AmplitudeModel Model, double Unexplained) Select(ComplexMatrix design, double[] amplitudes, CancellationToken cancellation)
+    private static (AmplitudeModel Model, double Unexplained, double Noise) Select(ComplexMatrix design, double[] amplitudes, double ridge, CancellationToken cancellation)
     {
         (ComplexMatrix Design, double[] Amplitudes) Part(bool heldOut)
         {
@@ -59,7 +69,7 @@ internal sealed record PowerFit(LinkModel Link, double Floor, double Unexplained
         }
 
         var (seen, unseen) = (Part(false), Part(true));
-        var fit = new AmplitudeFit(seen.Design, seen.Amplitudes);
+        var fit = new AmplitudeFit(seen.Design, seen.Amplitudes, ridge);
         var random = new SeededRandom(0);
         AmplitudeModel Grown(AmplitudeModel from, int antennas, double power) => new(
             new ComplexMatrix(antennas, design.Columns, [.. from.Channels.Data, .. random.GaussianMatrix(antennas - from.Channels.Rows, design.Columns, power / design.Columns).Data]), 0.1);
@@ -85,7 +95,7 @@ internal sealed record PowerFit(LinkModel Link, double Floor, double Unexplained
         }
 
         double mean = seen.Amplitudes.Average(), variance = unseen.Amplitudes.Sum(a => (a - mean) * (a - mean));
-        return (best, variance > 1e-20 ? error / variance : 1);
+        return (best, variance > 1e-20 ? error / variance : 1, error / unseen.Amplitudes.Length);
     }
 
     // Columns of zero mean and unit power, and a last one of ones for the static path.

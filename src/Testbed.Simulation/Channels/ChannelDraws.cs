@@ -25,10 +25,18 @@ internal static class ChannelDraws
     public static Scene Scene(ChannelSettings settings, SurfaceInfo surface, int receiveAntennas, int transmitAntennas, int frames, SeededRandom random)
     {
         Aperture receiver = Aperture.Linear(receiveAntennas), transmitter = Aperture.Linear(transmitAntennas), panel = Aperture.Of(surface);
+        var g = new ComplexMatrix[frames];
+        for (int i = 0; i < frames; i++)
+        {
+            double kept = i == 0 ? 0 : settings.FrameCorrelation;
+            var fresh = Link(settings, panel, transmitter, random.Fork("G", i));
+            g[i] = kept == 0 ? fresh : fresh.Scaled(Math.Sqrt(1 - (kept * kept))).Plus(g[i - 1], kept);
+        }
+
         return new Scene
         {
             H = Link(settings, receiver, panel, random.Fork("H")),
-            G = [.. Enumerable.Range(0, frames).Select(i => Link(settings, panel, transmitter, random.Fork("G", i)))],
+            G = g,
             Direct = settings.DirectDb is { } db
                 ? [Link(settings, receiver, transmitter, random.Fork("Hd")).Scaled(Math.Sqrt(surface.Elements * Decibels.ToPower(db)))]
                 : [],

@@ -18,6 +18,10 @@ internal sealed record ChannelSettings
     [Range(1, 1000)]
     public int Paths { get; init; } = 1;
 
+    /// <summary>The correlation of the channel to the surface from one frame to the next; 0 draws it afresh.</summary>
+    [Range(0.0, 1.0)]
+    public double FrameCorrelation { get; init; }
+
     /// <summary>The mean power of the direct path over that of the surface's path under random phases; null for none.</summary>
     [Range(-200.0, 200.0)]
     public double? DirectDb { get; init; }

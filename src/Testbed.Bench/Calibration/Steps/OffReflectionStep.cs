@@ -37,6 +37,7 @@ internal sealed record OffReflectionStep : CalibrationStep
         bench.Figures["offReflectionDb"] = off.GainDb;
         bench.Figures["uncertaintyDb"] = Decibels.FromPower(uncertainty * uncertainty);
         bench.Calibration = bench.Calibration with { OffReflection = off };
+        bench.Notes.Add("It is measured from the table's zero, so an offset of all states counts into it.");
         if (off.Value.Magnitude < 3 * uncertainty)
         {
             bench.Notes.Add("The reflection is within the noise, so the figure is an upper bound at best.");

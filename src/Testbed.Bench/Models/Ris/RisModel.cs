@@ -25,8 +25,9 @@ internal sealed class RisModel : MeasurementModel
         return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath, settings.Surface), settings.SymbolsPerBlock, offBlocks);
     }
 
+    // A training lies in one frame; only tracking lives to see the channel move.
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random) =>
-        ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, 1, random);
+        ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, settings.Optimize.Track ? settings.Frames : 1, random);
 
     public override ArraySet Truth(Settings settings, Scene scene, Training training)
     {
