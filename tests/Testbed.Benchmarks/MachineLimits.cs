@@ -17,7 +17,7 @@ internal static class MachineLimits
     private static double Peak<T>()
         where T : unmanaged, ILanes<T> => 4.0 * T.Count * Steps * Chains / Timing.Median(() => MultiplyAdds(T.All(0.5))).TotalSeconds;
 
-    [MethodImpl(Lanes.Hot | MethodImplOptions.NoInlining)]
+    [MethodImpl(Lanes.Hot)]
     private static Complex MultiplyAdds<T>(T x)
         where T : unmanaged, ILanes<T>
     {

@@ -40,6 +40,10 @@ internal static class NumPyPeer
             ["OPENBLAS_L2_SIZE"] = null,
             ["OPENBLAS_NUM_THREADS"] = "1",
             ["OMP_NUM_THREADS"] = "1",
+
+            // Left alone, glibc hands large temporaries back to the system, and the peer pays for fresh pages each call.
+            ["MALLOC_MMAP_THRESHOLD_"] = $"{32 << 20}",
+            ["MALLOC_TRIM_THRESHOLD_"] = $"{1 << 30}",
             ["PYTHONDONTWRITEBYTECODE"] = "1",
         };
         var answer = Tool.Run(Tool.PythonPath, [Repository.PathTo("tests", "Testbed.Benchmarks", "peers", script), folder.Root, .. arguments], environment: environment).Expect(0).Json;

@@ -17,8 +17,11 @@ internal static unsafe class Lanes
     /// <summary>Rows whose length is a multiple of this need no narrow tail at any width.</summary>
     public const int Widest = 4;
 
-    /// <summary>Kernels skip the unoptimised tier, so that the first capture is decoded at full speed.</summary>
-    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+    /// <summary>
+    /// Kernels skip the unoptimised tier, so that the first capture is decoded at full speed. They are never inlined:
+    /// a caller can run out of its inlining budget, and every vector operation then becomes a call.
+    /// </summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 

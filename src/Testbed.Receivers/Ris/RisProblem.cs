@@ -5,12 +5,13 @@ namespace Testbed.Receivers;
 
 /// <summary>
 /// What a block file says before its samples are read, for Y_ki = (Hd_i + H·diag(S_k)·G_i)·diag(W_k)·Xᵀ. The RIS
-/// model has one frame; a BD-RIS has several.
+/// model has one frame; a BD-RIS has several. Its decoders share scratch memory, so each thread reads its own.
 /// </summary>
 internal sealed class RisProblem
 {
     private const long MaxWorkingEntries = 1 << 28;
     private readonly Lazy<BlockTransform> _transform;
+    private readonly ScheduleOperator?[] _operators = new ScheduleOperator?[2];
 
     private RisProblem(RisShape shape, ScheduleRows rows, ComplexMatrix code, ComplexMatrix? offCode, ReceiverOptions options, bool framed)
     {
@@ -89,7 +90,7 @@ internal sealed class RisProblem
     public RisProblem WithoutStatic() => new(Shape with { OffBlocks = 0 }, Rows, Code, null, Options with { StaticPath = false }, Framed);
 
     /// <summary>Products with Ψ, as fast as its structure allows; they may deviate a little from the real coefficients.</summary>
-    public ScheduleOperator Operator(bool staticPath) => new(Shape, _transform.Value, AllCodes(), staticPath);
+    public ScheduleOperator Operator(bool staticPath) => _operators[staticPath ? 1 : 0] ??= new(Shape, _transform.Value, AllCodes(), staticPath);
 
     /// <summary>Products with the coefficients exactly as they are.</summary>
     public ScheduleOperator ExactOperator() =>

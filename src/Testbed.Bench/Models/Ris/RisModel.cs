@@ -7,6 +7,9 @@ namespace Testbed.Bench;
 
 internal sealed class RisModel : MeasurementModel
 {
+    private static readonly (string Metric, string Estimate, string Truth)[] Compared =
+        [("nmseHd", "Hd", "Hd"), ("nmseX", "X", "X"), ("firstStageNmseHd", "firstHd", "Hd"), ("firstStageNmseX", "firstX", "X")];
+
     public override string Name => "ris";
 
     public override Training Design(Settings settings, SurfaceInfo surface)
@@ -63,15 +66,24 @@ internal sealed class RisModel : MeasurementModel
     public override IEnumerable<(string Name, double Value)> Metrics(Settings settings, Trial trial, Estimate estimate)
     {
         ArraySet found = estimate.Arrays, truth = trial.Truth;
-        if (found.Find("Hd") is { } direct && truth.Find("Hd") is { } trueDirect && direct.Data.Length == trueDirect.Data.Length)
+        foreach (var (metric, name, trueName) in Compared)
         {
-            yield return ("directNmse", Scores.Nmse(direct, trueDirect));
+            if (found.Find(name) is { } array && truth.Find(trueName) is { } actual && array.Data.Length == actual.Data.Length)
+            {
+                yield return (metric, Scores.Nmse(array, actual));
+            }
+        }
+
+        if (found.Find("firstX") is { Shape: [> 1, var streams] } first)
+        {
+            var decided = new ArraySet { ["symbols"] = Decisions.Of(first, streams, Constellation.Parse(settings.Constellation)).Points };
+            yield return ("firstStageSer", Scores.SymbolErrorRate([SymbolLayout.WithPilotRow(first.Shape[0], streams)], decided, trial.Symbols) ?? 0);
         }
 
         if (found.Find("H") is { Rank: 2 } h && found.Find("G") is { Rank: 2 } g && truth.Find("H") is { } trueH && truth.Find("G") is { } trueG)
         {
-            yield return ("alignedHNmse", AlignedNmse(h.AsMatrix().Transpose(), trueH.AsMatrix().Transpose()));
-            yield return ("alignedGNmse", AlignedNmse(g.AsMatrix(), trueG.AsMatrix()));
+            yield return ("alignedNmseH", AlignedNmse(h.AsMatrix().Transpose(), trueH.AsMatrix().Transpose()));
+            yield return ("alignedNmseG", AlignedNmse(g.AsMatrix(), trueG.AsMatrix()));
         }
     }
 

@@ -17,15 +17,11 @@ internal sealed class ConstantChannelFit(ComplexMatrix code)
         for (int l = 0; l < code.Columns; l++)
         {
             var (left, right) = RankOne.Fit(new ComplexMatrix(antennas, symbols, [.. slices.Row(l)]));
-            Complex pilot = right[0] == 0 ? 1 : right[0];
-            Vectors.Scale(left, pilot);
-            Vectors.Scale(right, 1 / pilot);
-            right[0] = 1;
             channel.SetColumn(l, left);
             x.SetColumn(l, right);
         }
 
-        return (channel, x);
+        return WithPilots(channel, x);
     }
 
     /// <summary>Bilinear alternating least squares, Remark 4, from random symbols.</summary>
@@ -48,7 +44,7 @@ internal sealed class ConstantChannelFit(ComplexMatrix code)
             }
         }
 
-        return (channel, x);
+        return WithPilots(channel, x);
     }
 
     /// <summary>The least-squares channel for given symbols, eq. 44.</summary>
@@ -77,6 +73,12 @@ internal sealed class ConstantChannelFit(ComplexMatrix code)
         var signal = channel.KhatriRao(x).Scaled(-1);
         RowCombination.Multiply(LeftFactor.Of(signal.Data, signal.Rows, signal.Columns), code.Transpose().Data, rest.Data, code.Rows, add: true);
         return rest;
+    }
+
+    private static (ComplexMatrix Channel, ComplexMatrix Symbols) WithPilots(ComplexMatrix channel, ComplexMatrix x)
+    {
+        Complex Pilot(int stream) => x[0, stream] == 0 ? 1 : x[0, stream];
+        return (ComplexMatrix.Create(channel.Rows, channel.Columns, (m, l) => channel[m, l] * Pilot(l)), ComplexMatrix.Create(x.Rows, x.Columns, (t, l) => t == 0 ? 1 : x[t, l] / Pilot(l)));
     }
 
     private ComplexMatrix Match(ComplexArray y) => y.AsMatrix(2).Times(code.Conjugate());

@@ -36,6 +36,8 @@ internal sealed class EnhancedTals(RisProblem problem) : AlternatingReceiver(pro
             },
         }.Estimate();
         estimate.Arrays["Hd"] = direct.AsArray();
+        estimate.Arrays["firstHd"] = first.AsArray();
+        estimate.Arrays["firstX"] = symbols.AsArray();
         return estimate;
     }
 
