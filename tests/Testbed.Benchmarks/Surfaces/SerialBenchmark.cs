@@ -21,9 +21,9 @@ internal sealed class SerialBenchmark : IBenchmark
         const int Patterns = 10_000;
         using var folder = new TempFolder();
         using ServedDevice board = new(Driver), native = new("native", "--set", "elements=256", "--set", "surface.bits=1");
-        string list = WriteList(folder, Patterns, boards: 1), peer = Repository.PathTo("tests", "Testbed.Benchmarks", "peers", "pyserial_play.py");
+        string list = WriteList(folder, Patterns, boards: 1);
         var rounds = Enumerable.Range(0, 5).Select(_ => (
-            Peer: Tool.Run(Tool.PythonPath, [peer, board.Address, list]).Expect(0).Json.GetDouble(),
+            Peer: PySerial(list, board),
             Ascii: Play(folder, list, Driver, "--port", board.Address),
             Native: Play(folder, list, "native", "--port", native.Address))).ToList();
         double pyserial = Median(rounds.Select(round => round.Peer));
@@ -44,6 +44,9 @@ internal sealed class SerialBenchmark : IBenchmark
         using ServedDevice a = new(Driver, "--paced"), b = new(Driver, "--paced"), c = new(Driver, "--paced"), d = new(Driver, "--paced");
         double one = Patterns / Play(folder, WriteList(folder, Patterns, boards: 1), Driver, "--port", a.Address);
         double four = Patterns / Play(folder, WriteList(folder, Patterns, boards: 4), Driver, [.. new[] { a, b, c, d }.SelectMany(tile => new[] { "--port", tile.Address })]);
+
+        // A busy machine slows the emulator, and so both clients alike.
+        yield return new("pyserial loop on a board paced at 115200 baud", $"{Patterns / 2 / PySerial(WriteList(folder, Patterns / 2, boards: 1), a):0.0} patterns a second");
         yield return new("one board paced at 115200 baud", $"{one:0.0} patterns a second, {one / WireRate:P1} of the wire's", "at least 95%", one >= 0.95 * WireRate);
         yield return new("four paced tiles", $"{four:0.0} patterns a second, {four / one:P1} of one tile's", "at least 90%", four >= 0.9 * one);
     }
@@ -60,6 +63,9 @@ internal sealed class SerialBenchmark : IBenchmark
         double share = (Environment.CpuUsage.TotalTime - before) / span;
         return new($"idle {driver} connection, with its emulator", $"{share:P2} of a core", "under 1%", share < 0.01);
     }
+
+    private static double PySerial(string list, ServedDevice board) =>
+        Tool.Run(Tool.PythonPath, [Repository.PathTo("tests", "Testbed.Benchmarks", "peers", "pyserial_play.py"), board.Address, list]).Expect(0).Json.GetDouble();
 
     private static double Play(TempFolder folder, string list, string driver, params string[] options) =>
         Tool.Testbed(folder.Root, ["surface", "play", list, "--json", "--driver", driver, .. options]).Expect(0).Json.GetProperty("seconds").GetDouble();
