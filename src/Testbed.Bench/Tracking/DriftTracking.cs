@@ -31,6 +31,7 @@ internal static class DriftTracking
         string[] message = [$"The drift between reference blocks is known only to {errorDb:F1} dB. Lower tracking.every, share one reference clock, keep the room still, or try another tracking.patternSeed."];
         return quality with
         {
+            PredictedNmseDb = quality.PredictedNmseDb is { } predictedDb ? Decibels.FromPower(Decibels.ToPower(predictedDb) + Decibels.ToPower(errorDb)) : null,
             Figures = new Dictionary<string, double>(quality.Figures) { ["driftSpanDeg"] = Span("driftDeg"), ["driftSpanDb"] = Span("driftDb"), [TrackedTraining.ErrorName] = errorDb },
             Doubts = [.. quality.Doubts, .. errorDb > UsableErrorDb ? message : []],
             Warnings = [.. quality.Warnings, .. errorDb <= UsableErrorDb && errorDb > Math.Max(quality.PredictedNmseDb ?? 0, -40) + NotableExcessDb ? message : []],

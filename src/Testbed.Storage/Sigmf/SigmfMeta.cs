@@ -18,6 +18,7 @@ internal sealed record SigmfMeta(SigmfGlobal Global, IReadOnlyList<SigmfCapture>
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
         AllowDuplicateProperties = false,
+        Converters = { new WholeNumberConverter<int>(), new WholeNumberConverter<long>() },
     };
 
     /// <summary>Whether the name is that of a SigMF file.</summary>
@@ -45,7 +46,7 @@ internal sealed record SigmfMeta(SigmfGlobal Global, IReadOnlyList<SigmfCapture>
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw new BadInputException($"{path} is not valid SigMF metadata: {error.Message}", "Mend it; `global` needs at least core:datatype.", error);
+            throw new BadInputException($"{path} is not valid SigMF metadata: {error.Message}", "Mend that place; a recording needs at least `global` with core:datatype.", error);
         }
     }
 

@@ -47,6 +47,13 @@ public class TrackingTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void The_predicted_error_includes_what_tracking_leaves()
+    {
+        var trials = Run(Experiment("ris", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=5"), 20);
+        Assert.InRange(trials.Average(trial => trial.Quality.PredictedNmseDb!.Value - Decibels.FromPower(trial.Nmse)), -1, 3);
+    }
+
+    [Fact]
     public void Drift_too_fast_to_follow_is_a_doubt() =>
         Assert.All(Run(Experiment("ris", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=40"), 10), trial => Assert.Contains(trial.Quality.Doubts, doubt => doubt.Contains("drift")));
 

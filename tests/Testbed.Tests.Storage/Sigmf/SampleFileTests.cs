@@ -33,8 +33,8 @@ public sealed class SampleFileTests : IDisposable
         File.WriteAllBytes(_folder.PathTo("capture.bin"), [9, 9, 9, 64, 0, 0, 64, 32, 0, 0, 32, 9, 9, 9, 9]);
         string path = _folder.Write("a.sigmf-meta", "\uFEFF" + """
             { // from another tool
-              "global": { "core:datatype": "ci8", "core:num_channels": "2", "core:dataset": "capture.bin", "core:trailing_bytes": 4, "core:extensions": [{ "name": "x" }], "x:y": [1] },
-              "captures": [{ "core:sample_start": 0, "core:header_bytes": 3 }],
+              "global": { "core:datatype": "ci8", "core:num_channels": "2", "core:dataset": "capture.bin", "core:trailing_bytes": 4.0, "core:extensions": [{ "name": "x" }], "x:y": [1] },
+              "captures": [{ "core:sample_start": 0, "core:header_bytes": 0.3e+01 }],
             }
             """);
         using var file = SigmfMeta.Read(path).OpenSamples(path);
