@@ -14,7 +14,7 @@ internal static class ChannelCheck
     public static void Run(Rig rig, IReadOnlyList<CapturedBlock> stored)
     {
         var training = rig.Design.Training;
-        if (training is TrackedTraining tracked)
+        if (DriftTracking.Of(rig.Design) is { } tracked)
         {
             // Other blocks each have their own drift; the last reference is what the run will be joined to.
             if (TrackedCapture.LastReference(tracked, stored.Count) is { } last)

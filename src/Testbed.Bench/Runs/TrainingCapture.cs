@@ -8,7 +8,7 @@ namespace Testbed.Bench;
 internal static class TrainingCapture
 {
     /// <summary>The blocks that follow those already stored, in order. A block is final once it is yielded.</summary>
-    public static IEnumerable<CapturedBlock> Blocks(Rig rig, IReadOnlyList<CapturedBlock> stored) => rig.Design.Training is TrackedTraining tracked
+    public static IEnumerable<CapturedBlock> Blocks(Rig rig, IReadOnlyList<CapturedBlock> stored) => DriftTracking.Of(rig.Design) is { } tracked
         ? Tracked(rig, tracked, stored)
         : Enumerable.Range(stored.Count, rig.Design.Training.BlockCount - stored.Count).Select(rig.Capture);
 

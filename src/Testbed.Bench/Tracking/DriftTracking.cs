@@ -17,6 +17,9 @@ internal static class DriftTracking
         return IsOn(settings) ? new TrackedTraining(training, surface, settings.Tracking.Every, settings.Tracking.PatternSeed) : training;
     }
 
+    /// <summary>The tracked training that a design plays, if it has one.</summary>
+    public static TrackedTraining? Of(ExperimentDesign design) => (design.Training is SweptTraining swept ? swept.Inner : design.Training) as TrackedTraining;
+
     public static bool IsOn(Settings settings) => settings.Tracking.Enabled ?? SampleRadios.InUse(settings);
 
     /// <summary>The quality with the drift that the block file shows.</summary>

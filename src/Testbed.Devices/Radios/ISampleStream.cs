@@ -33,6 +33,9 @@ internal interface ISampleStream : ISampleSource, IDisposable
     /// <param name="block">The block that they belong to.</param>
     long Send(float[] samples, long? at, BlockRequest block);
 
+    /// <summary>Does work with the stream's time stopped. Only a simulation may ask for it, since a real transmitter runs dry meanwhile.</summary>
+    T Paused<T>(Func<T> work) => work();
+
     /// <summary>Drops the samples that are queued.</summary>
     void Silence();
 

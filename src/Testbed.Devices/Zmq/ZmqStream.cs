@@ -91,6 +91,8 @@ internal sealed class ZmqStream : ISampleStream
         }
     }
 
+    public T Paused<T>(Func<T> work) => Locked(work);
+
     public void Silence()
     {
         lock (_gate)

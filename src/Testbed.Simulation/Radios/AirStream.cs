@@ -43,41 +43,8 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
 
     public void Open(CancellationToken cancellation) => stream.Open(cancellation);
 
-    public long Send(float[] samples, long? at, BlockRequest block)
-    {
-        int antennas = air.Scene.TransmitAntennas, count = samples.Length / (2 * antennas);
-        float[] heard = new float[2 * count * Channels];
-        long start = at ?? NextSent;
-        ComplexMatrix? channel = null;
-        for (int n = 0; n < count; n++)
-        {
-            for (; _stepsLeft > 0 && _nextStep <= start + n; _stepsLeft--, _nextStep += _period, channel = null)
-            {
-                _board!.Advance(CancellationToken.None);
-            }
-
-            channel ??= _gains.Apply(air.Scene.Channel(surface.Response(), block.Frame).Scaled(_gain), block.Index);
-            for (int m = 0; m < Channels; m++)
-            {
-                Complex sum = 0;
-                for (int l = 0, i = 2 * n * antennas; l < antennas; l++, i += 2)
-                {
-                    sum += channel[m, l] * new Complex(samples[i], samples[i + 1]);
-                }
-
-                int to = 2 * ((n * Channels) + m);
-                (heard[to], heard[to + 1]) = ((float)sum.Real, (float)sum.Imaginary);
-            }
-        }
-
-        // An HRIS has a receiver of its own, whose blocks are ideal.
-        if (block.Transmit.Columns > 0 && surface.Response() is { Combiner: not null } response)
-        {
-            surface.Sense(air.Hear(response, block.Index, block.Frame, block.Transmit).Sensed!);
-        }
-
-        return stream.Send(heard, at, block);
-    }
+    // An emulated board is stepped over its wire, which may take longer than the slots that it is meant to keep.
+    public long Send(float[] samples, long? at, BlockRequest block) => _stepsLeft > 0 ? stream.Paused(() => Propagate(samples, at, block)) : Propagate(samples, at, block);
 
     public void Read(long from, Span<float> samples) => stream.Read(from, samples);
 
@@ -114,5 +81,41 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
     {
         _stepsLeft = 0;
         return _board!.Halt(cancellation);
+    }
+
+    private long Propagate(float[] samples, long? at, BlockRequest block)
+    {
+        int antennas = air.Scene.TransmitAntennas, count = samples.Length / (2 * antennas);
+        float[] heard = new float[2 * count * Channels];
+        long start = at ?? NextSent;
+        ComplexMatrix? channel = null;
+        for (int n = 0; n < count; n++)
+        {
+            for (; _stepsLeft > 0 && _nextStep <= start + n; _stepsLeft--, _nextStep += _period, channel = null)
+            {
+                _board!.Advance(CancellationToken.None);
+            }
+
+            channel ??= _gains.Apply(air.Scene.Channel(surface.Response(), block.Frame).Scaled(_gain), block.Index);
+            for (int m = 0; m < Channels; m++)
+            {
+                Complex sum = 0;
+                for (int l = 0, i = 2 * n * antennas; l < antennas; l++, i += 2)
+                {
+                    sum += channel[m, l] * new Complex(samples[i], samples[i + 1]);
+                }
+
+                int to = 2 * ((n * Channels) + m);
+                (heard[to], heard[to + 1]) = ((float)sum.Real, (float)sum.Imaginary);
+            }
+        }
+
+        // An HRIS has a receiver of its own, whose blocks are ideal.
+        if (block.Transmit.Columns > 0 && surface.Response() is { Combiner: not null } response)
+        {
+            surface.Sense(air.Hear(response, block.Index, block.Frame, block.Transmit).Sensed!);
+        }
+
+        return stream.Send(heard, at, block);
     }
 }

@@ -61,6 +61,16 @@ public sealed class SampleRunTests : IDisposable
     }
 
     [Fact]
+    public void A_tracked_analyser_run_is_resumed_from_its_last_reference()
+    {
+        var settings = new Settings().WithExperiment("analyser").With("elements=16", "tracking.enabled=true");
+        Interrupt(settings);
+        var result = ExperimentRun.Resume(settings, Folder, new JobContext()).Result;
+        Assert.InRange(result.NmseUpToPhaseDb!.Value, -40, result.PredictedNmseDb!.Value + 3);
+        Assert.True(result.Trusted);
+    }
+
+    [Fact]
     public void The_recording_of_a_hybrid_surface_holds_what_it_sensed()
     {
         var outcome = Run(new Settings().WithExperiment("hris").With("radio.impairments.samples=true", "capture.keepSamples=true"));

@@ -33,6 +33,13 @@ public sealed class ZmqRadioTests : IDisposable
     }
 
     [Fact]
+    public void Continuous_capture_runs_over_the_sockets()
+    {
+        using var flowgraph = new Loopback(2);
+        Assert.InRange(Run(flowgraph, ["capture.mode=continuous", "capture.dwellMs=2", "radio.zmq.leadMs=30", "capture.retries=50"]).NmseUpToPhaseDb!.Value, -400, -40);
+    }
+
+    [Fact]
     public void A_flowgraph_that_is_silent_from_the_start_is_dead()
     {
         using var flowgraph = new Loopback(2);

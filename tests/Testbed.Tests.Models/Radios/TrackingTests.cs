@@ -39,7 +39,7 @@ public class TrackingTests(ITestOutputHelper output)
         Complex Gain(int block, double degrees) => Phases.FromDegrees(degrees * block, Decibels.ToAmplitude(0.02 * (block - ((clean.Length - 1) / 2.0))));
         var blocks = training.Assemble([.. clean.Select((block, k) => new CapturedBlock(block.Received.Scaled(Gain(k, 15)), block.Sensed?.Scaled(Gain(k, -7))))]);
         var still = training.Inner.Assemble([.. clean.Where((_, k) => !training.IsReference(k))]);
-        Assert.All(still.Names, name => Assert.True(Scores.Nmse(blocks[name], still[name]) < 1e-12, name));
+        Assert.All(still.Names, name => Assert.True(Vectors.DistanceSquared(blocks[name].Data, still[name].Data) <= 1e-12 * still[name].Energy, name));
         Assert.All(blocks["driftBlock"].Data.Zip(blocks["driftDeg"].Data), pair => Assert.Equal(15 * pair.First.Real, pair.Second.Real, 1e-5));
         var quality = Review(blocks);
         Assert.Equal(0.02 * (clean.Length - 1), quality.Figures["driftSpanDb"], 1e-5);
