@@ -145,7 +145,8 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
 
     private ArraySet Detect(MultiuserFindings found, ArraySet blocks, out double? evm)
     {
-        var kind = options.Multiuser.DetectorOf(receiver);
+        var kind = options.Multiuser.Detector ?? (receiver == "gram" ? Detector.MatchedFilter : Detector.ZeroForcing);
+        found.Figures["matchedFilter"] = kind == Detector.MatchedFilter ? 1 : 0;
         var alphabet = options.Constellation ?? found.Alphabet;
         var arrays = new ArraySet();
         double moved = 0, count = 0;

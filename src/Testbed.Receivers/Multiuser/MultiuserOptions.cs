@@ -15,6 +15,4 @@ public sealed record MultiuserOptions
 {
     /// <summary>The detector behind the symbols in the estimate; null is the matched filter for <c>gram</c>, and otherwise zero forcing.</summary>
     public Detector? Detector { get; init; }
-
-    internal Detector DetectorOf(string receiver) => Detector ?? (receiver == "gram" ? Receivers.Detector.MatchedFilter : Receivers.Detector.ZeroForcing);
 }

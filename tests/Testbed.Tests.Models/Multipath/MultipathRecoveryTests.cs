@@ -128,7 +128,7 @@ public class MultipathRecoveryTests
         var auto = rig.Mean("auto", Trials);
         Assert.InRange(auto.NmseDb - rig.Mean("auto", Trials, knownSymbols: true).NmseDb, -0.1, 0.3);
         Assert.InRange(auto.NmseDb + snrDb, -27, -25.8);
-        Assert.InRange(auto.NmseDb - rig.MeanBoundDb("knownSymbols", Trials), -0.5, 0.5);
+        Assert.InRange(auto.NmseDb - rig.MeanBoundDb("crbPaths", Trials), -0.5, 0.5);
         Assert.InRange(auto.PredictedDb - auto.NmseDb, -1, 1);
         Assert.Equal(0, auto.Doubted);
         foreach (string receiver in (string[])["mkrf", "mkrf-ls", "mkrf-als", "mkrf-ls-als"])

@@ -73,7 +73,7 @@ public class MultiuserRecoveryTests
         var auto = rig.Mean("auto", Trials);
         Assert.InRange(auto.NmseDb - rig.Mean("auto", Trials, knownSymbols: true).NmseDb, -0.1, 0.3);
         Assert.InRange(auto.NmseDb - Decibels.FromPower(noise), -18, -16.6);
-        Assert.InRange(auto.NmseDb - rig.MeanBoundDb("knownSymbols", Trials), -0.3, 0.5);
+        Assert.InRange(auto.NmseDb - rig.MeanBoundDb("crb", Trials), -0.3, 0.5);
         Assert.InRange(auto.PredictedDb - auto.NmseDb, -1, 1);
         Assert.Equal(0, auto.Doubted);
         var gram = rig.Mean("gram", 3);
@@ -87,7 +87,7 @@ public class MultiuserRecoveryTests
         var rig = new ModelRig(Reference);
         var pilots = rig.Mean("pilot-ls", 8, knownSymbols: true);
         Assert.InRange(pilots.PredictedDb - pilots.NmseDb, -0.3, 0.3);
-        Assert.InRange(rig.MeanBoundDb("pilotLs", 8) - pilots.NmseDb, -0.3, 0.3);
+        Assert.InRange(rig.MeanBoundDb("crbUnstructured", 8) - pilots.NmseDb, -0.3, 0.3);
     }
 
     [Fact]

@@ -52,7 +52,7 @@ internal static class MultipathMetrics
 
         double[] Sines(string name) => Array.ConvertAll(trial.Truth[name].Data, angle => LinearArray.Sine(angle.Real));
         var problem = new PathProblem(shape, channel, gram, new double[channel.Rows], trial.NoiseVariance);
-        yield return ("knownSymbols", unit * PathFit.At(problem, Sines("doa"), Sines("dod")).Errors().Channel);
+        yield return ("crbPaths", unit * PathFit.At(problem, Sines("doa"), Sines("dod")).Errors().Channel);
     }
 
     /// <summary>Eq. 89 for one trial, under the best pairing of the paths; null without angles. A path that was not found takes the nearest.</summary>

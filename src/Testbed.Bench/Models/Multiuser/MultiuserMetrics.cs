@@ -10,8 +10,9 @@ internal static class MultiuserMetrics
     // Keeps the rate of a noiseless trial finite.
     private const double LeastDistortion = 1e-20;
 
-    public static IEnumerable<(string Name, double Value)> Of(MultiuserSettings settings, Detector detector, Trial trial, ArraySet estimate)
+    public static IEnumerable<(string Name, double Value)> Of(MultiuserSettings settings, Trial trial, Estimate result)
     {
+        var (estimate, detector) = (result.Arrays, result.Quality.Figures.GetValueOrDefault("matchedFilter") > 0 ? Detector.MatchedFilter : Detector.ZeroForcing);
         var shape = new MultiuserShape(trial.Blocks);
         StagedChannels truth = StagedChannels.Of(trial.Truth, shape), found = StagedChannels.Of(estimate, shape);
         double[] zeroForcing = new double[shape.Users], matched = new double[shape.Users], knownChannel = new double[shape.Users], alone = new double[shape.Users];
@@ -32,7 +33,7 @@ internal static class MultiuserMetrics
         }
 
         double[] rates = detector == Detector.ZeroForcing ? zeroForcing : matched;
-        yield return ("directNmse", Scores.Nmse(estimate["Hd"], trial.Truth["Hd"]));
+        yield return ("nmseHd", Scores.Nmse(estimate["Hd"], trial.Truth["Hd"]));
         yield return ("rate", rates.Average());
         yield return ("sumRate", rates.Sum());
         yield return ("sumRateZeroForcing", zeroForcing.Sum());
@@ -57,8 +58,8 @@ internal static class MultiuserMetrics
         if (pilot.Independent && stages.All(stage => stage.Independent))
         {
             var fit = MultiuserDecoder.KnownSymbolFit(shape, pilot, stages, data is { Independent: true } ? data : null, pool).Solve(0, 0);
-            yield return ("knownSymbols", Nmse(fit.PathErrors(Array.ConvertAll(shape.Power, power => 1 / power))));
-            yield return ("pilotLs", Nmse(MultiuserDecoder.FreeErrors(shape, pilot, stages)));
+            yield return ("crb", Nmse(fit.PathErrors(Array.ConvertAll(shape.Power, power => 1 / power))));
+            yield return ("crbUnstructured", Nmse(MultiuserDecoder.FreeErrors(shape, pilot, stages)));
         }
     }
 

@@ -60,8 +60,7 @@ internal sealed class MultiuserModel : MeasurementModel
         }
     }
 
-    public override IEnumerable<(string Name, double Value)> Metrics(Settings settings, Trial trial, Estimate estimate) =>
-        MultiuserMetrics.Of(settings.Multiuser, Options(settings).Multiuser.DetectorOf(settings.Receiver.ToLowerInvariant()), trial, estimate.Arrays);
+    public override IEnumerable<(string Name, double Value)> Metrics(Settings settings, Trial trial, Estimate estimate) => MultiuserMetrics.Of(settings.Multiuser, trial, estimate);
 
     public override IEnumerable<(string Name, double Value)> Bounds(Settings settings, Trial trial) => MultiuserMetrics.Bounds(trial);
 
