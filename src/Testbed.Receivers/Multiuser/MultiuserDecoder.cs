@@ -183,6 +183,11 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         }
 
         evm = count > 0 ? Math.Sqrt(moved / count) : null;
+        if (evm > 0.25 * alphabet?.MinimumDistance && found.Doubts.Count == 0)
+        {
+            found.Warnings.Add($"The EVM is {evm:P0}, so many of the decided symbols are wrong. {(kind == Detector.MatchedFilter ? "Use zero forcing." : "Raise the SNR, or check the constellation.")}");
+        }
+
         return arrays;
     }
 }

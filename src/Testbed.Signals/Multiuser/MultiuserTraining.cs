@@ -40,6 +40,8 @@ internal sealed class MultiuserTraining : Training
 
     public override IReadOnlyList<SymbolLayout> Symbols { get; }
 
+    public override long SeparatePilots => _pilots.Data.Length * (_stageSymbols is null ? 1L + _surface.Elements : 1);
+
     /// <summary>Whether an element is on in a block: block 0 is the pilots, 1 to N the stages, N + 1 the data.</summary>
     public static bool IsOn(int element, int block, int elements, bool staged) => block > elements || block == element + 1 || (staged && block > 0 && element == 0);
 

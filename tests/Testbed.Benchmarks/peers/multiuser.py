@@ -43,8 +43,6 @@ def prepare(blocks: common.Arrays, arguments: list[str]) -> common.Decoder:
         loudest = np.arange(last - first), left.argmax(1)
         wave = stages @ (stages[loudest] - forced[loudest] @ channel).conj()[:, :, None]
         row = adjoint(wave)
-        wave = stages @ adjoint(row @ stages - (row @ forced) @ channel)
-        row = adjoint(wave)
         soft[first:last] = forced - wave @ (row @ (forced - decide(forced)) / (row @ wave))
         decided[first:last] = decide(soft[first:last])
         symbols = adjoint(decided[first:last])

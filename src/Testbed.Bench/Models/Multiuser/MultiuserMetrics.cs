@@ -15,7 +15,7 @@ internal static class MultiuserMetrics
         var (estimate, detector) = (result.Arrays, result.Quality.Figures.GetValueOrDefault("matchedFilter") > 0 ? Detector.MatchedFilter : Detector.ZeroForcing);
         var shape = new MultiuserShape(trial.Blocks);
         StagedChannels truth = StagedChannels.Of(trial.Truth, shape), found = StagedChannels.Of(estimate, shape);
-        double[] zeroForcing = new double[shape.Users], matched = new double[shape.Users], knownChannel = new double[shape.Users], alone = new double[shape.Users];
+        Rates zeroForcing = new(shape.Users), matched = new(shape.Users), knownChannel = new(shape.Users);
 
         // Eq. 30: the stages that carry data, then the rest of the coherence block with every element on.
         double training = shape.Pilots.Rows + ((double)shape.Elements * shape.StageSymbols), coherence = Math.Max(settings.CoherenceSymbols, training);
@@ -23,23 +23,20 @@ internal static class MultiuserMetrics
         {
             double share = (block <= shape.Elements ? shape.StageSymbols : coherence - training) / coherence;
             ComplexMatrix channel = truth.InBlock(block, shape.Staged), estimated = found.InBlock(block, shape.Staged);
-            AddRates(zeroForcing, share, new(estimated, Detector.ZeroForcing), channel, trial.NoiseVariance);
-            AddRates(matched, share, new(estimated, Detector.MatchedFilter), channel, trial.NoiseVariance);
-            AddRates(knownChannel, share, new(channel, detector), channel, trial.NoiseVariance);
-            for (int l = 0; l < alone.Length; l++)
-            {
-                alone[l] += share * Rate(trial.NoiseVariance / Vectors.Energy(channel.Row(l)));
-            }
+            zeroForcing.Add(share, new(estimated, Detector.ZeroForcing), channel, trial.NoiseVariance);
+            matched.Add(share, new(estimated, Detector.MatchedFilter), channel, trial.NoiseVariance);
+            knownChannel.Add(share, new(channel, detector), channel, trial.NoiseVariance);
         }
 
-        double[] rates = detector == Detector.ZeroForcing ? zeroForcing : matched;
+        var chosen = detector == Detector.ZeroForcing ? zeroForcing : matched;
         yield return ("nmseHd", Scores.Nmse(estimate["Hd"], trial.Truth["Hd"]));
-        yield return ("rate", rates.Average());
-        yield return ("sumRate", rates.Sum());
-        yield return ("sumRateZeroForcing", zeroForcing.Sum());
-        yield return ("sumRateMatchedFilter", matched.Sum());
-        yield return ("sumRateKnownChannel", knownChannel.Sum());
-        yield return ("outage", rates.Select((rate, l) => rate < (settings.OutageRate ?? settings.OutageShare * alone[l]) ? 1.0 : 0).Average());
+        yield return ("rate", chosen.AsPublished.Average());
+        yield return ("sumRate", chosen.AsPublished.Sum());
+        yield return ("sumRateBySinr", chosen.BySinr.Sum());
+        yield return ("sumRateZeroForcing", zeroForcing.AsPublished.Sum());
+        yield return ("sumRateMatchedFilter", matched.AsPublished.Sum());
+        yield return ("sumRateKnownChannel", knownChannel.AsPublished.Sum());
+        yield return ("outage", chosen.AsPublished.Select((rate, l) => rate < (settings.OutageRate ?? settings.OutageShare * knownChannel.AsPublished[l]) ? 1.0 : 0).Average());
     }
 
     /// <summary>The known-symbol errors as NMSE: with rank-one paths fitted over all blocks, and with a free channel for each.</summary>
@@ -63,16 +60,26 @@ internal static class MultiuserMetrics
         }
     }
 
-    // Eq. 22, 25 and 28: all that reaches a user's output besides its own symbol counts as noise.
-    private static void AddRates(double[] rates, double share, LinearDetector detector, ComplexMatrix channel, double noise)
+    private sealed class Rates(int users)
     {
-        var weights = detector.Weights;
-        var leak = channel.Times(weights).Minus(ComplexMatrix.Identity(rates.Length));
-        for (int l = 0; l < rates.Length; l++)
+        /// <summary>By eq. 22, 25 and 28, which take the symbol to arrive at full strength. A detector that gives nothing thus earns one bit.</summary>
+        public double[] AsPublished { get; } = new double[users];
+
+        /// <summary>By the strength at which the symbol really arrives, over the other users and the noise.</summary>
+        public double[] BySinr { get; } = new double[users];
+
+        public void Add(double share, LinearDetector detector, ComplexMatrix channel, double noise)
         {
-            rates[l] += share * Rate(Vectors.Energy(leak.Column(l)) + (noise * Vectors.Energy(weights.Column(l))));
+            var weights = detector.Weights;
+            var response = channel.Times(weights);
+            for (int l = 0; l < users; l++)
+            {
+                Complex own = response[l, l];
+                response[l, l] = 0;
+                double disturbance = Math.Max(Vectors.Energy(response.Column(l)) + (noise * Vectors.Energy(weights.Column(l))), LeastDistortion);
+                AsPublished[l] += share * Math.Log2(1 + (1 / (disturbance + (own - 1).Power())));
+                BySinr[l] += share * Math.Log2(1 + (own.Power() / disturbance));
+            }
         }
     }
-
-    private static double Rate(double distortion) => Math.Log2(1 + (1 / Math.Max(distortion, LeastDistortion)));
 }

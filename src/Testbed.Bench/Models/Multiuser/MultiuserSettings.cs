@@ -45,7 +45,7 @@ internal sealed record MultiuserSettings
     [Range(1, int.MaxValue)]
     public int CoherenceSymbols { get; init; } = 500;
 
-    /// <summary>A user is in outage below this share, η, of its rate with a known channel and no other user.</summary>
+    /// <summary>A user is in outage below this share, η, of its rate with the channel known.</summary>
     [Range(0.0, 1.0)]
     public double OutageShare { get; init; } = 0.6;
 
