@@ -15,14 +15,10 @@ internal interface IBenchmark
 
 internal static class Timing
 {
-    /// <summary>The median time of one call, after a second of calls that lets the JIT finish.</summary>
+    /// <summary>The median time of one call, after warming up.</summary>
     public static TimeSpan Median(Action work, int repeats = 51)
     {
-        for (var warmUp = Stopwatch.StartNew(); warmUp.Elapsed.TotalSeconds < 1;)
-        {
-            work();
-        }
-
+        Bench.Decoding.WarmUp(work);
         return Enumerable.Range(0, repeats).Select(_ => Once(work)).Order().ElementAt(repeats / 2);
     }
 

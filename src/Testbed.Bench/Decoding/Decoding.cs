@@ -9,9 +9,6 @@ internal static class Decoding
 {
     private const string StaticPathFlag = "staticPath";
 
-    // The JIT optimises a method only after many calls and a pause, on another thread.
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
-
     public static IDecoder Prepare(Settings settings, ArraySet blocks)
     {
         var options = MeasurementModel.Named(settings.Model).Options(settings);
@@ -41,6 +38,16 @@ internal static class Decoding
     public static ArraySet Marked(ArraySet blocks, Settings settings) =>
         settings.StaticPath ? blocks.With(new ArraySet { [StaticPathFlag] = ComplexArray.FromWhole([1]) }) : blocks;
 
+    /// <summary>The JIT optimises a method only after many calls and a pause, and the heap settles after about 150 decodes.</summary>
+    public static void WarmUp(Action work)
+    {
+        var clock = Stopwatch.StartNew();
+        for (int calls = 0; clock.Elapsed.TotalSeconds < (calls < 200 ? 3 : 1); calls++)
+        {
+            work();
+        }
+    }
+
     /// <summary>The median time of one decode, with <paramref name="threads"/> decoders at work side by side.</summary>
     public static TimeSpan MedianTime(IDecoder decoder, Func<IDecoder> another, ArraySet blocks, int repeats, int threads, CancellationToken cancellation)
     {
@@ -54,11 +61,7 @@ internal static class Decoding
                 return Stopwatch.GetTimestamp() - start;
             }
 
-            for (var clock = Stopwatch.StartNew(); clock.Elapsed < WarmUp;)
-            {
-                Once();
-            }
-
+            WarmUp(() => Once());
             return [.. Enumerable.Range(0, repeats).Select(_ => Once())];
         }
 

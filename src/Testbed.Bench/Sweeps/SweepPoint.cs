@@ -83,7 +83,7 @@ internal sealed record SweepPoint(string? Case, IReadOnlyList<string> Values, Se
 
         double steps = (double)(last - first) / (double)step;
         return steps is >= 0 and < MaxPoints
-            ? Enumerable.Range(0, (int)((last - first) / step) + 1).Select(i => ((double)(first + (i * step))).ToString(CultureInfo.InvariantCulture))
+            ? Enumerable.Range(0, (int)((last - first) / step) + 1).Select(i => ((double)(first + (i * step)) + 0.0).ToString(CultureInfo.InvariantCulture))
             : throw new BadInputException($"The range {text} of '{key}' has no values, or more than {MaxPoints:N0}.", "Write it as first:step:last.");
     }
 }
