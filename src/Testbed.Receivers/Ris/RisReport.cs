@@ -10,7 +10,6 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
 
     // The fast fits find their residual as a difference of energies, which is blind below this share.
     private const double Rounding = 1e-10;
-    private const string DeclarePath = "Set staticPath (--static-path), with a schedule that was designed for it.";
     private readonly RisShape _shape = work.Shape;
 
     /// <summary>What a receiver's earlier stage adds to the fit.</summary>
@@ -47,11 +46,21 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
             return new(arrays, open with { PredictedNmseDb = null, Doubts = [.. doubts, .. open.Doubts] });
         }
 
-        double misfit = CheckFit(gain / channelEnergy, doubts, warnings);
-        CheckStreams(energies, gain, warnings);
-        if (FindsUndeclaredPath(gain, channelEnergy))
+        if (outcome.RivalDistance > Math.Max(0.1 * channelEnergy, 4 * gain * NoiseVariance))
         {
-            doubts.Add($"There is a path that does not change with the pattern, and none was declared. {DeclarePath}");
+            doubts.Add("Another start gave a quite different channel that fits as well. Use more blocks, or raise the SNR.");
+        }
+
+        double misfit = CheckFit(gain / channelEnergy, doubts, warnings);
+
+        // The finer checks read the fitted channel, which means nothing once the fit is in doubt.
+        if (doubts.Count == 0)
+        {
+            CheckStreams(energies, gain, warnings);
+            if (FindsUndeclaredPath(gain, channelEnergy))
+            {
+                doubts.Add("There is a path that does not change with the pattern, and none was declared. Set staticPath (--static-path), with a schedule that was designed for it.");
+            }
         }
 
         var quality = evidence.Judge(gain * misfit, channelEnergy);

@@ -9,12 +9,17 @@ internal sealed class RisTraining(Schedule schedule, int symbolsPerBlock, int of
 
     public Schedule Schedule => schedule;
 
+    /// <summary>Whether the channel may differ in each block with the surface off; the schedule is then frame 0.</summary>
+    public bool OffBlocksAreFrames { get; init; }
+
     public override int BlockCount => offBlocks + schedule.Blocks;
 
     public override IReadOnlyList<SymbolLayout> Symbols { get; } = [SymbolLayout.WithPilotRow(symbolsPerBlock, schedule.Code.Columns)];
 
     public override SurfacePattern Pattern(int block) =>
         block < offBlocks ? SurfacePattern.Filled(schedule.Surface.Elements, SurfacePattern.Off) : schedule.Pattern(block - offBlocks);
+
+    public override int Frame(int block) => OffBlocksAreFrames && block < offBlocks ? block + 1 : 0;
 
     public override ComplexMatrix Transmit(int block, ArraySet symbols) =>
         Coded(block < offBlocks ? _offCode.Row(block) : schedule.Code.Row(block - offBlocks), symbols["X"]);

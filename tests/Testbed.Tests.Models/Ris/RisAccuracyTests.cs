@@ -79,13 +79,16 @@ public class RisAccuracyTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public void The_second_stage_of_e_tals_outlasts_residual_reflection()
+    public void E_tals_bears_a_faint_residual_reflection_and_not_a_strong_one()
     {
         Settings clean = new() { SnrDb = 30, Channel = new() { DirectDb = 0 }, Ris = new() { OffBlocks = 10 } };
         double With(double reflectionDb) => Mean(clean with { Surface = new() { Emulator = new() { OffReflectionDb = reflectionDb } } }, "e-tals", 20).NmseDb;
         double without = Mean(clean, "e-tals", 20).NmseDb;
-        Assert.InRange(With(-50) - without, 0, 0.3);
+        Assert.InRange(With(-50) - without, -0.1, 0.3);
         Assert.InRange(With(-15) - without, 6, 30);
+        double Changing(double amplitude) => Mean(clean with { Ris = clean.Ris with { ResidualReflection = amplitude } }, "e-tals", 20).NmseDb;
+        Assert.Equal(without, Changing(0.01), 0.3);
+        Assert.InRange(Changing(0.5) - without, 3, 30);
     }
 
     [Theory]

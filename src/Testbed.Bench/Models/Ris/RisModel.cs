@@ -25,12 +25,31 @@ internal sealed class RisModel : MeasurementModel
         var schedule = Uses(settings, "cascaded-krf") && settings.Schedule is { Kind: ScheduleKind.Auto, Path: null }
             ? settings.Schedule with { Kind = ScheduleKind.Constant }
             : settings.Schedule;
-        return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath, settings.Surface), settings.SymbolsPerBlock, offBlocks);
+        return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath, settings.Surface), settings.SymbolsPerBlock, offBlocks)
+        {
+            OffBlocksAreFrames = settings.Ris.ResidualReflection > 0,
+        };
     }
 
-    // A training lies in one frame; only tracking lives to see the channel move.
-    public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random) =>
-        ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, settings.Optimize.Track ? settings.Frames : 1, random);
+    public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
+    {
+        // A training lies in one frame; only tracking lives to see the channel move.
+        var scene = ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, settings.Optimize.Track ? settings.Frames : 1, random);
+        if (settings.Ris.ResidualReflection == 0)
+        {
+            return scene;
+        }
+
+        if (settings.Optimize.Track)
+        {
+            throw new BadInputException("ris.residualReflection cannot be simulated while tracking a moving channel.", "Use surface.emulator.offReflectionDb instead.");
+        }
+
+        // Eq. 46: each block with the surface off is a frame of its own, whose direct path holds a faint pattern.
+        var phases = random.Fork("residual");
+        ComplexMatrix Under(double amplitude) => scene.Channel(new([.. Enumerable.Range(0, surface.Elements).Select(_ => amplitude * phases.Phasor())]), 0);
+        return scene with { Direct = [Under(0), .. Enumerable.Range(0, OffBlocks(settings)).Select(_ => Under(settings.Ris.ResidualReflection))] };
+    }
 
     public override ArraySet Truth(Settings settings, Scene scene, Training training)
     {
@@ -42,7 +61,7 @@ internal sealed class RisModel : MeasurementModel
         }
 
         var truth = new ArraySet { ["H"] = h.AsArray(), ["G"] = g.AsArray(), ["cascaded"] = cascaded };
-        if (scene.Direct.Count > 0)
+        if (scene.Direct is [{ Energy: > 0 }, ..])
         {
             truth["Hd"] = scene.Direct[0].AsArray();
         }
@@ -82,19 +101,20 @@ internal sealed class RisModel : MeasurementModel
 
         if (found.Find("H") is { Rank: 2 } h && found.Find("G") is { Rank: 2 } g && truth.Find("H") is { } trueH && truth.Find("G") is { } trueG)
         {
-            yield return ("alignedNmseH", AlignedNmse(h.AsMatrix().Transpose(), trueH.AsMatrix().Transpose()));
-            yield return ("alignedNmseG", AlignedNmse(g.AsMatrix(), trueG.AsMatrix()));
+            ComplexMatrix columns = h.AsMatrix().Transpose(), trueColumns = trueH.AsMatrix().Transpose();
+            yield return ("alignedNmseH", AlignedNmse(columns, trueColumns, g.AsMatrix(), trueG.AsMatrix()));
+            yield return ("alignedNmseG", AlignedNmse(g.AsMatrix(), trueG.AsMatrix(), columns, trueColumns));
         }
     }
 
-    // The paper scores H and G after giving each element the scale that the truth has, which no receiver can know.
-    private static double AlignedNmse(ComplexMatrix estimate, ComplexMatrix truth)
+    // Each element's scale is taken from the other factor's truth, which no receiver knows and the bounds of Appendix A assume.
+    private static double AlignedNmse(ComplexMatrix estimate, ComplexMatrix truth, ComplexMatrix other, ComplexMatrix otherTruth)
     {
         var aligned = estimate.Copy();
         for (int n = 0; n < truth.Rows; n++)
         {
-            double energy = Vectors.Energy(estimate.Row(n));
-            Vectors.Scale(aligned.Row(n), energy > 0 ? Vectors.Inner(estimate.Row(n), truth.Row(n)) / energy : 0);
+            double energy = Vectors.Energy(otherTruth.Row(n));
+            Vectors.Scale(aligned.Row(n), energy > 0 ? Vectors.Inner(otherTruth.Row(n), other.Row(n)) / energy : 0);
         }
 
         return Scores.Nmse(aligned.AsArray(), truth.AsArray());

@@ -12,4 +12,8 @@ internal sealed record RisSettings
 
     /// <summary>How e-tals estimates the direct channel from the blocks with the surface off.</summary>
     public RisFirstStage FirstStage { get; init; }
+
+    /// <summary>Simulated: the amplitude ξ that elements still reflect while off, under new random phases each block.</summary>
+    [Range(0.0, 1.0)]
+    public double ResidualReflection { get; init; }
 }

@@ -10,6 +10,9 @@ internal sealed class GeneralFit(RisWorkspace work, ReceiverOptions options, boo
 {
     private const double DefaultTolerance = 1e-4, Rounding = 1e-28, NearRounding = 1e-22;
     private const int DefaultIterations = 200, AlternatingRounds = 8;
+
+    // A fit whose residual is higher by fewer noise variances than this is not ruled out.
+    private const double RivalNoises = 5;
     private readonly RisShape _shape = work.Shape;
     private readonly RisFactors _before = new(work.Shape), _best = new(work.Shape);
 
@@ -18,11 +21,13 @@ internal sealed class GeneralFit(RisWorkspace work, ReceiverOptions options, boo
     {
         work.Capture.Measure();
         RisOutcome? best = null;
+        List<(double Residual, Complex[] Columns)> ends = [];
         int agreeing = 0;
         foreach (var start in Starts(knownSymbols))
         {
             start();
-            var outcome = Descend(knownSymbols);
+            var outcome = Finish(Descend(knownSymbols), knownSymbols);
+            ends.Add((outcome.Residual, [.. work.Columns]));
             bool same = best is not null && Math.Abs(outcome.Residual - best.Residual) <= 1e-3 * best.Residual;
             agreeing = same ? agreeing + 1 : best is null || outcome.Residual < best.Residual ? 0 : agreeing;
             if (best is null || outcome.Residual < best.Residual)
@@ -38,7 +43,9 @@ internal sealed class GeneralFit(RisWorkspace work, ReceiverOptions options, boo
         }
 
         _best.Values.CopyTo(work.Factors.Values);
-        return Finish(best!, knownSymbols);
+        work.Linearization.Update();
+        double asGood = best!.Residual * (1 + (RivalNoises / Math.Max(1, _shape.Observations - work.Unknowns(knownSymbols))));
+        return best with { RivalDistance = ends.Max(end => end.Residual < asGood ? Vectors.DistanceSquared(end.Columns, work.Columns) : 0) };
     }
 
     /// <summary>Goes on from the factors in hand.</summary>

@@ -38,7 +38,7 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
 
             // At a low SNR the start is mostly the pilot's own noise, which X leaves slowly at first.
             bool settled = !(turn > Math.Max(options.Tolerance ?? DefaultTolerance, 1e-14))
-                || (options.Tolerance is null && turn < FirstTurn && residual < explained && turn * explained < residual / 4);
+                || (options.Tolerance is null && turn < FirstTurn && residual < explained / 8 && turn * explained < residual / 4);
             if (settled || convergence.Count >= (options.MaxIterations ?? DefaultIterations))
             {
                 for (int l = 0; l < _energies.Length; l++)

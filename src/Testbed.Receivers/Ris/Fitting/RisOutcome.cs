@@ -19,6 +19,9 @@ internal sealed record RisOutcome(double Residual, NoiseFloor Noise)
     /// <summary>Whether the symbols lie too far from the constellation for noise to be the cause.</summary>
     public bool ForeignSymbols { get; init; }
 
+    /// <summary>The largest squared distance to a channel, reached from another start, that fits as well within the noise.</summary>
+    public double RivalDistance { get; init; }
+
     /// <summary>Whether the columns are H ⋄ G.</summary>
     public bool RankOne { get; init; } = true;
 }
