@@ -21,12 +21,10 @@ internal sealed record LinkLevels(double Noise, double Signal, double Surface, d
     public static LinkLevels Measure(LinkProbe probe, int patterns, ComplexMatrix pilots, SeededRandom random, string stage)
     {
         var pairs = probe.Each(patterns, stage, _ => new SurfacePattern(probe.RandomStates(random)) is var pattern ? (First: probe.Sound(pattern, pilots).Channel, Second: probe.Sound(pattern, pilots).Channel) : default);
-        // A common turn between two readings is carrier drift, so it counts neither as noise nor as the surface's doing.
-        static double Apart(Complex[] a, Complex[] b) => Math.Max(0, Vectors.Energy(a) + Vectors.Energy(b) - (2 * Vectors.Inner(a, b).Magnitude));
         int entries = pairs[0].First.Length, streams = pilots.Rows;
-        double free = (2 * entries) - 1, symbols = (double)pilots.Columns / streams;
-        double noise = pairs.Average(pair => Apart(pair.First, pair.Second)) / free;
-        double change = pairs.Zip(pairs.Skip(1), (a, b) => Apart(a.Second, b.First)).Average() / free;
+        double free = (2 * entries) - (probe.HoldsPhase ? 0 : 1), symbols = (double)pilots.Columns / streams;
+        double noise = pairs.Average(pair => probe.Apart(pair.First, pair.Second)) / free;
+        double change = pairs.Zip(pairs.Skip(1), (a, b) => probe.Apart(a.Second, b.First)).Average() / free;
         double power = pairs.Average(pair => Vectors.Energy(pair.First) + Vectors.Energy(pair.Second)) / (2 * entries);
         return new(noise * streams * symbols, Math.Max(0, power - noise) * streams, Math.Max(0, change - noise) * streams, symbols);
     }

@@ -37,6 +37,9 @@ internal sealed class LinkProbe
 
     public INetworkAnalyser? Analyser => _rig.Radio.Find<INetworkAnalyser>();
 
+    /// <summary>Whether the phase of a reading can be compared with that of the next.</summary>
+    public bool HoldsPhase => Meter is null && !DriftTracking.IsOn(_rig.Settings);
+
     private CancellationToken Cancellation => _rig.Job.Cancellation;
 
     public static void RequireUsable(ExperimentDesign design)
@@ -48,6 +51,10 @@ internal sealed class LinkProbe
                 design.Radio is ReplayDriver ? "Use `testbed run`, which names the best stored pattern, or another radio." : "Use the model ris, bd-ris, hris or multiuser.");
         }
     }
+
+    /// <summary>The squared distance of two channels; where the phase does not hold, after the common turn that brings them nearest.</summary>
+    public double Apart(Complex[] a, Complex[] b) =>
+        HoldsPhase ? Vectors.DistanceSquared(a, b) : Math.Max(0, Vectors.Energy(a) + Vectors.Energy(b) - (2 * Vectors.Inner(a, b).Magnitude));
 
     /// <summary>Orthogonal chirps of unit power, L×T; a radio may block a constant. An instrument sends no symbols, and gets one.</summary>
     public ComplexMatrix Pilots(int symbols)
@@ -124,7 +131,7 @@ internal sealed class LinkProbe
 
     public int[] RandomStates(SeededRandom random) => [.. Enumerable.Range(0, _rig.Design.Surface.Elements).Select(_ => random.Next(_rig.Design.Surface.Table.States))];
 
-    private static ComplexMatrix Rows(IReadOnlyList<Complex[]> rows) => new(rows.Count, rows[0].Length, [.. rows.SelectMany(row => row)]);
+    private static ComplexMatrix Rows(Complex[][] rows) => new(rows.Length, rows[0].Length, [.. rows.SelectMany(row => row)]);
 
     // An analyser's block holds every frequency of its sweep, and the carrier is the middle one.
     private ComplexMatrix AtCarrier(ComplexMatrix received)

@@ -79,7 +79,7 @@ internal sealed class Codebook
             Complex[] weights = _cascade(_beams[b]);
             _states[b] = _sweep.Maximise(0, weights);
             double reached = new LinkModel([0], new ComplexMatrix(weights.Length, 1, weights), 1, surface.Table).Power(_states[b]);
-            _beams[b] = _beams[b] with { GainDb = Decibels.FromPower(reached / Math.Pow(weights.Sum(w => w.Magnitude), 2)) };
+            _beams[b] = _beams[b] with { GainDb = Math.Round(Decibels.FromPower(reached / Math.Pow(weights.Sum(w => w.Magnitude), 2)), 4) + 0.0 };
         }
     }
 

@@ -70,7 +70,9 @@ internal sealed class PatternMethods(Rig rig, LinkProbe probe, RunFolder folder,
         var choice = estimate.Factors is var (h, g) && template.Scattering is { } s0
             ? WithFreeScattering(link, h.Scaled(scale), g, s0.Columns, goal)
             : PatternChoice.Of(link, goal, template, rig.Job.Cancellation);
-        return choice with { Warnings = quality.Warnings, Doubts = quality.Doubts };
+        // A null is no deeper than the estimate is good.
+        double? leak = goal is NullGoal { Unwanted: var unwanted } ? choice.Leak + (error * (link with { Static = new Complex[unwanted.Length] }).MeanPower * unwanted.Count(entry => entry) / unwanted.Length) : null;
+        return choice with { Leak = leak, Warnings = quality.Warnings, Doubts = quality.Doubts };
     }
 
     public PatternChoice ByPower(SeededRandom random)

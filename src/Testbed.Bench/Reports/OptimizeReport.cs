@@ -39,10 +39,10 @@ internal static class OptimizeReport
         var (settings, surface, unit) = (design.Settings, design.Surface, $"Power ({result.PowerUnit})");
         var page = new ReportPage($"Optimisation: {(settings.Name.Length > 0 ? settings.Name : settings.Model)}");
         page.Verdict("The measurement bears the choice out.", result.Doubts, result.Warnings);
-        page.Pairs(Rows(result));
+        page.Pairs(Rows(result).Where(row => row.Name != "Pattern"));
         Curve Level(string name, double? power, bool dashed) => new(name, power is { } y ? [new(1, y), new(randomDb.Count, y)] : [], dashed);
         page.Figure("power", "The chosen pattern against random ones", "Each random pattern was read once.", Charts.Lines("Random patterns, from the weakest", unit,
-            [new Curve("random", [.. randomDb.Order().Select((y, i) => new CurvePoint(i + 1, y))]), Level("chosen, measured", result.MeasuredPowerDb, false), Level("chosen, predicted", result.PredictedPowerDb, true)]));
+            [new Curve("random", [.. randomDb.Order().Select((y, i) => new CurvePoint(i + 1, y))]), Level("measured", result.MeasuredPowerDb, false), Level("predicted", result.PredictedPowerDb, true)]));
         double Phase(int n) => result.States[n] == SurfacePattern.Off ? double.NaN : double.RadiansToDegrees(surface.Table.Coefficient(n, result.States[n]).Phase);
         page.Figure("pattern", "The chosen states", surface.GroupSize > 1 ? "Seen from the front; the scattering matrix is in pattern.npz." : "Seen from the front.", surface.Table.States <= 16
             ? Charts.Map(surface.Rows, surface.Columns, (r, c) => result.States[(r * surface.Columns) + c], ("Column", "Row", "State"))
@@ -50,7 +50,7 @@ internal static class OptimizeReport
         if (result.Rounds.Count > 1)
         {
             Curve Course(string name, Func<TrackingRound, double?> power) => new(name, [.. result.Rounds.Select(round => new CurvePoint(round.Round, power(round) ?? double.NaN))]);
-            page.Figure("tracking", "Tracking", "The power at the start and at the end of each round.", Charts.Lines("Round", unit, [Course("after the round", r => r.PowerDb), Course("last round's pattern", r => r.HeldPowerDb)]));
+            page.Figure("tracking", "Tracking", "The power at the start and at the end of each round.", Charts.Lines("Round", unit, [Course("end", r => r.PowerDb), Course("start", r => r.HeldPowerDb)]));
         }
 
         page.Folded("Settings", JsonOutput.ToText(settings));

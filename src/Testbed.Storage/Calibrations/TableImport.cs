@@ -52,6 +52,11 @@ internal static class TableImport
         var table = TextTable.Parse(text, source, AllNames);
         var value = ValueReader(table);
         CheckOtherColumns(table.Header!, warnings);
+        if (table.FindColumn([.. RealNames, .. GainNames, .. LossNames, .. MagnitudeNames]) is null)
+        {
+            warnings.Add($"{source} has no column for the gain, so every state counts as lossless.");
+        }
+
         int? state = table.FindColumn(StateNames), element = table.FindColumn(ElementNames), bias = table.FindColumn(BiasNames), uncertainty = table.FindColumn(UncertaintyNames);
         var (frequency, hertz) = FrequencyNames.Select(unit => (Column: table.FindColumn(unit.Names), unit.Hertz)).FirstOrDefault(unit => unit.Column is not null);
         var counts = new Dictionary<(double?, int?), int>();

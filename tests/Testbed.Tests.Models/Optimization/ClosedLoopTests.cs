@@ -73,6 +73,7 @@ public sealed class ClosedLoopTests : SimulatedLab
         var silenced = Optimize(settings.With("optimize.goal=nulling", "optimize.nullUsers=2"));
         Assert.True(silenced is { Trusted: true, MeasuredGainDb: > -3 });
         Assert.True(silenced.MeasuredLeakDb < silenced.RandomLeakDb - 20);
+        Assert.Equal(silenced.PredictedLeakDb!.Value, silenced.MeasuredLeakDb!.Value, 6.0);
         Assert.Throws<BadInputException>(() => Optimize(settings.With("optimize.goal=nulling")));
     }
 

@@ -39,8 +39,7 @@ internal sealed record SettlingStep : CalibrationStep
             bench.Probe.Hold(pattern, Window);
             return (Pattern: pattern, bench.Sound(pattern).Channel);
         }).OrderBy(end => Vectors.Energy(end.Channel)).ToArray();
-        bool turning = DriftTracking.IsOn(bench.Rig.Settings);
-        double Apart(Complex[] a, Complex[] b) => turning ? Vectors.Energy(a) + Vectors.Energy(b) - (2 * Vectors.Inner(a, b).Magnitude) : Vectors.DistanceSquared(a, b);
+        double Apart(Complex[] a, Complex[] b) => bench.Probe.Apart(a, b);
         double change = Apart(ends[0].Channel, ends[^1].Channel);
         bench.Probe.Hold(ends[0].Pattern, Window);
         var watches = bench.Probe.Each(Switches, bench.Stage, i => bench.Rig.Retrying(() => Watch(bench, ends[i % 2 == 0 ? ^1 : 0].Pattern)));
@@ -62,8 +61,8 @@ internal sealed record SettlingStep : CalibrationStep
         var median = watches.OrderBy(Settled).ElementAt(Switches / 2);
         double settleMs = Settled(median);
         bench.Figures["settleTimeMs"] = settleMs;
-        bench.Figures["resolutionMs"] = median[^1].Ms / (median.Count - 1);
-        bench.Traces.Add(new("Time after the switch (ms)", "Share of the change still to come", [.. median.Select(r => r.Ms)], [.. median.Select(r => Math.Sqrt(Math.Max(0, Apart(r.Channel, median[^1].Channel)) / change))]));
+        bench.Figures["resolutionMs"] = median.FindIndex(reading => reading.Ms >= settleMs) is > 0 and var at ? settleMs - median[at - 1].Ms : median[1].Ms;
+        bench.Traces.Add(new("Time after the switch (ms)", "Share of the change still to come", [.. median.Select(r => r.Ms)], [.. median.Select(r => Math.Sqrt(Apart(r.Channel, median[^1].Channel) / change))]));
         if (bench.Require(settleMs <= WindowMs / 2, $"The channel still moved {settleMs:G3} ms after a switch, in a window of {WindowMs:G4} ms. Raise 'windowMs', or track the carrier's drift."))
         {
             bench.Calibration = bench.Calibration with { SettleTimeMs = settleMs };

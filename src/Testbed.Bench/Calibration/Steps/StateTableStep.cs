@@ -9,7 +9,7 @@ namespace Testbed.Bench;
 /// <summary>The coefficient of each state, checked on random patterns that the fit has not seen.</summary>
 internal record StateTableStep : CalibrationStep
 {
-    private const double UselessDb = -6;
+    private const double UselessDb = -6, RoundingDb = -100;
 
     /// <summary>Whether each element gets a table of its own.</summary>
     public bool PerElement { get; init; }
@@ -110,7 +110,7 @@ internal record StateTableStep : CalibrationStep
         double errorDb = bench.Figures["predictionErrorDb"] = ErrorDb(measured), nominalDb = bench.Figures["nominalPredictionErrorDb"] = ErrorDb(bench.Surface.Table);
         bench.Figures["improvementDb"] = nominalDb - errorDb;
         bench.Require(errorDb < UselessDb, $"The table predicts unseen patterns only to {errorDb:F1} dB. Check the settling time and the drift, or set 'perElement' or more 'states'.");
-        if (errorDb > nominalDb + 1)
+        if (errorDb > Math.Max(nominalDb + 1, RoundingDb))
         {
             bench.Notes.Add("The nominal table predicts better than this one, which holds mostly noise. Raise 'repeats' or 'symbols', or use no table.");
         }
