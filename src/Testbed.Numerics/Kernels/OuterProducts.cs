@@ -17,6 +17,17 @@ internal static unsafe class OuterProducts
         }
     }
 
+    /// <summary>into[i, j] = a[i]·b[j].</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Write(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> into)
+    {
+        fixed (Complex* left = a, right = b, result = into[..(a.Length * b.Length)])
+        {
+            var loop = new Loop { A = left, B = right, Into = result, Rows = 1, Count = a.Length, Length = b.Length };
+            Lanes.Run(ref loop, b.Length);
+        }
+    }
+
     private struct Loop : ILaneLoop
     {
         public Complex* A, B, Into;

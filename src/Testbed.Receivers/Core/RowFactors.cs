@@ -13,31 +13,30 @@ internal static class RowFactors
         return gram;
     }
 
-    public static double[] RowEnergies(this ComplexMatrix a)
+    /// <summary>Whether a Gram matrix has only rounding error off its diagonal.</summary>
+    public static bool IsDiagonal(this ComplexMatrix gram)
     {
-        double[] energies = new double[a.Rows];
-        for (int i = 0; i < energies.Length; i++)
+        for (int i = 0; i < gram.Rows; i++)
         {
-            energies[i] = Vectors.Energy(a.Row(i));
+            for (int j = 0; j < i; j++)
+            {
+                if (gram[i, j].Power() > 1e-24 * gram[i, i].Real * gram[j, j].Real)
+                {
+                    return false;
+                }
+            }
         }
 
-        return energies;
+        return true;
     }
 
     /// <summary>Row r is a_r ⊗ b_r.</summary>
     public static ComplexMatrix RowKronecker(this ComplexMatrix a, ComplexMatrix b)
     {
         var product = new ComplexMatrix(a.Rows, a.Columns * b.Columns);
-        Complex[] data = product.Data;
-        for (int r = 0, at = 0; r < a.Rows; r++)
+        for (int r = 0; r < a.Rows; r++)
         {
-            foreach (Complex left in a.Row(r))
-            {
-                foreach (Complex right in b.Row(r))
-                {
-                    data[at++] = left * right;
-                }
-            }
+            OuterProducts.Write(a.Row(r), b.Row(r), product.Row(r));
         }
 
         return product;

@@ -9,12 +9,16 @@ namespace Testbed.Receivers;
 internal sealed class CodedStreams(MultipathShape shape)
 {
     private readonly ComplexMatrix _code = shape.Code, _codeGram = shape.Code.Gram();
-    private readonly ComplexMatrix _received = new(shape.Code.Rows, shape.ReceiveAntennas * shape.Frames * shape.BlockLength);
-    private readonly ComplexMatrix[] _matched = Blocks(shape, shape.TransmitAntennas), _scratch = Blocks(shape, shape.Code.Rows);
+    private readonly int _entries = shape.ReceiveAntennas * shape.Frames, _blockSize = shape.ReceiveAntennas * shape.Frames * shape.BlockLength;
+    private readonly AlignedBuffer _received = Buffer(shape, shape.Code.Rows), _matched = Buffer(shape, shape.TransmitAntennas);
+    private readonly ComplexMatrix[] _scratch = [.. Enumerable.Range(0, shape.Code.Rows).Select(_ => new ComplexMatrix(shape.ReceiveAntennas * shape.Frames, shape.BlockLength))];
 
     public double Energy { get; private set; }
 
-    public long Samples => _received.Data.Length;
+    public long Samples => _received.Length;
+
+    /// <summary>Whether the code's columns are orthogonal, so that each transmit antenna can be fitted alone.</summary>
+    public bool Orthogonal { get; } = shape.Code.Gram().IsDiagonal();
 
     private ComplexMatrix CodeInverse => field ??= _code.Times(_codeGram.InverseOfGram()).Transpose();
 
@@ -26,17 +30,12 @@ internal sealed class CodedStreams(MultipathShape shape)
             throw new BadInputException($"Y has shape {y}, which is not the one this decoder was prepared for.", "Prepare a decoder for these blocks.");
         }
 
-        int entries = _scratch[0].Rows;
-        for (int k = 0; k < _received.Rows; k++)
+        for (int k = 0; k < _code.Rows; k++)
         {
-            Transposition.Gather(y.Data.AsSpan(k * _received.Columns), 1, entries, _received.Row(k), entries, shape.BlockLength);
+            Transposition.Gather(y.Data.AsSpan(k * _blockSize), 1, _entries, _received.Rows(k, _blockSize), _entries, shape.BlockLength);
         }
 
-        for (int l = 0; l < _matched.Length; l++)
-        {
-            Energy = RowCombination.Multiply(LeftFactor.AdjointOf(_code.Column(l), _code.Rows, 1), _received.Data, _matched[l].Data, _received.Columns);
-        }
-
+        Energy = RowCombination.Multiply(LeftFactor.AdjointOf(_code.Data, _code.Rows, _code.Columns), _received.Span, _matched.Span, _blockSize);
         if (!double.IsFinite(Energy))
         {
             ShapeBinder.RequireFinite("Y", y);
@@ -48,9 +47,12 @@ internal sealed class CodedStreams(MultipathShape shape)
     /// <summary>One transmit antenna's part of W⁺·Y (eq. 46), valid until the next call.</summary>
     public ComplexMatrix Separate(int antenna)
     {
-        _received.Combine(CodeInverse.Row(antenna), _scratch[0].Data);
+        RowCombination.Multiply(LeftFactor.AdjointOf(CodeInverse.Row(antenna), _code.Rows, 1), _received.Span, _scratch[0].Data, _blockSize);
         return _scratch[0];
     }
+
+    /// <summary>The same at any scale, which an orthogonal code gives for nothing.</summary>
+    public ReadOnlySpan<Complex> SeparateUnscaled(int antenna) => Orthogonal ? _matched.Rows(antenna, _blockSize) : Separate(antenna).Data;
 
     /// <summary>The Gram matrix of the code and these factors together (eq. 73).</summary>
     public ComplexMatrix Gram(IEnumerable<ComplexMatrix> factors) => factors.Aggregate(_codeGram, (gram, factor) => gram.Hadamard(factor.RowGram()));
@@ -62,10 +64,10 @@ internal sealed class CodedStreams(MultipathShape shape)
     public (ComplexMatrix Channel, double Residual) FitChannel(ComplexMatrix[] symbols)
     {
         var product = symbols.Aggregate(RowFactors.RowKronecker);
-        var along = new ComplexMatrix(product.Rows, _matched[0].Rows);
+        var along = new ComplexMatrix(product.Rows, _entries);
         for (int l = 0; l < along.Rows; l++)
         {
-            RowCorrelation.Add(_matched[l].Data, product.Row(l), along.Row(l), product.Columns);
+            RowCorrelation.Add(_matched.Rows(l, _blockSize), product.Row(l), along.Row(l), product.Columns);
         }
 
         var channel = Gram(symbols).InverseOfGram().Times(along);
@@ -78,7 +80,7 @@ internal sealed class CodedStreams(MultipathShape shape)
         var along = new ComplexMatrix(channel.Rows, shape.BlockLength);
         for (int l = 0; l < along.Rows; l++)
         {
-            _matched[l].Combine(channel.Row(l), along.Row(l));
+            RowCombination.Multiply(LeftFactor.AdjointOf(channel.Row(l), _entries, 1), _matched.Rows(l, _blockSize), along.Row(l), along.Columns);
         }
 
         return along;
@@ -123,15 +125,14 @@ internal sealed class CodedStreams(MultipathShape shape)
         var product = symbols.Aggregate(RowFactors.RowKronecker);
         for (int k = 0; k < _scratch.Length; k++)
         {
-            _received.Row(k).CopyTo(_scratch[k].Data);
+            _received.Rows(k, _blockSize).CopyTo(_scratch[k].Data);
             _scratch[k].SubtractProduct(new ComplexMatrix(_code.Columns, 1, _code.Row(k).ToArray()).RowKronecker(channel).Transpose(), product);
         }
 
         return _scratch;
     }
 
-    private static ComplexMatrix[] Blocks(MultipathShape shape, int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => new ComplexMatrix(shape.ReceiveAntennas * shape.Frames, shape.BlockLength))];
+    private static AlignedBuffer Buffer(MultipathShape shape, long blocks) => new(blocks * shape.ReceiveAntennas * shape.Frames * shape.BlockLength);
 
     private ComplexMatrix SymbolGram(ComplexMatrix[] symbols, int matrix, ComplexMatrix channel) => Gram([.. symbols[..matrix], .. symbols[(matrix + 1)..], channel]);
 }

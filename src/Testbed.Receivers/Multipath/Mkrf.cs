@@ -30,12 +30,21 @@ internal static class Mkrf
         ComplexMatrix[] factors = Array.ConvertAll(shape.SymbolRows, rows => new ComplexMatrix(shape.TransmitAntennas, rows));
         for (int l = 0; l < shape.TransmitAntennas; l++)
         {
-            var stream = streams.Separate(l);
-            double[] energies = stream.RowEnergies();
-            Complex[] h = stream.ApplyToConjugate(stream.Row(Math.Max(0, TensorPrimitives.IndexOfMax<double>(energies))));
+            // The entry of the channel that is heard loudest seeds the step.
+            var stream = streams.SeparateUnscaled(l);
+            int length = shape.BlockLength, loudest = 0;
+            double total = 0, most = 0;
+            for (int at = 0; at < stream.Length; at += length)
+            {
+                double energy = Vectors.Energy(stream.Slice(at, length));
+                (total, most, loudest) = energy > most ? (total + energy, energy, at) : (total + energy, most, loudest);
+            }
+
+            Complex[] h = new Complex[stream.Length / length], product = new Complex[length];
+            RowCorrelation.Add(stream, stream.Slice(loudest, length), h, length);
             MatrixVector.Normalise(h);
-            Complex[] product = stream.Combine(h);
-            if (!(Vectors.Energy(product) > 0.5 * energies.Sum()))
+            RowCombination.Multiply(LeftFactor.AdjointOf(h, h.Length, 1), stream, product, length);
+            if (!(Vectors.Energy(product) > 0.5 * total))
             {
                 return null;
             }

@@ -40,10 +40,9 @@ internal sealed class PathProblem
 
     private static ComplexMatrix Root(ComplexMatrix gram)
     {
-        var diagonal = ComplexMatrix.Create(gram.Rows, gram.Rows, (i, j) => i == j ? Math.Sqrt(gram[i, i].Real) : 0);
-        if (gram.Minus(diagonal.Hadamard(diagonal)).Energy <= 1e-20 * gram.Energy)
+        if (gram.IsDiagonal())
         {
-            return diagonal;
+            return ComplexMatrix.Create(gram.Rows, gram.Rows, (i, j) => i == j ? Math.Sqrt(gram[i, i].Real) : 0);
         }
 
         var (values, vectors) = gram.HermitianEigen();

@@ -72,7 +72,8 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
             streams.FitSymbols(soft, channel);
             (channel, residual) = streams.FitChannel(soft);
             convergence.Add(streams.Energy > 0 ? Math.Max(residual, 0) / streams.Energy : 1);
-            converged = !(before - residual > ((options.Tolerance ?? 1e-5) * residual) + (1e-14 * streams.Energy));
+            double left = (before - residual) * (streams.Orthogonal ? Math.Pow(Contraction(streams, soft, channel, residual), 2) : 1);
+            converged = !(left > ((options.Tolerance ?? 1e-4) * residual) + (1e-14 * streams.Energy));
         }
 
         var reading = SymbolReading.Of(streams, soft, channel, residual, options.Constellation);
@@ -94,6 +95,14 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
         }
 
         return reading.Describe(new(soft, fitted, streams.FitChannel(fitted).Channel, scaleVariance) { Convergence = convergence, Converged = converged });
+    }
+
+    // A sweep of a rank-one fit shrinks its error by the noise's largest eigenvalue over the signal's.
+    private static double Contraction(CodedStreams streams, ComplexMatrix[] symbols, ComplexMatrix channel, double residual)
+    {
+        double length = symbols.Aggregate(1.0, (count, factor) => count * factor.Columns), weakest = streams.Gram([.. symbols, channel]).RealDiagonal().Min();
+        double ratio = residual / streams.Samples * Math.Pow(Math.Sqrt(length) + Math.Sqrt(channel.Columns), 2) / weakest;
+        return ratio < 0.05 ? ratio : 1;
     }
 
     private static ComplexMatrix Decide(ComplexMatrix soft, Constellation constellation) =>

@@ -102,7 +102,7 @@ internal sealed class BlindFit
         spokes[0] = _pilot;
         UserSide(hub, first).CopyTo(sides.Row(0));
         var start = new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray()), _pool).Solve(0, 0);
-        var detector = new LinearDetector(start.Hub);
+        var detector = new LinearDetector(start.Hub, room: _capture.ChannelRoom);
         double[] variances = start.HubCovariance.RealDiagonal();
         for (int n = 1; n < spokes.Length; n++)
         {

@@ -6,10 +6,19 @@ namespace Testbed.Receivers;
 internal sealed class LinearDetector
 {
     private readonly ComplexMatrix _inverse;
+    private readonly AlignedBuffer? _aligned;
 
-    public LinearDetector(ComplexMatrix channel, Detector kind = Detector.ZeroForcing)
+    /// <param name="channel">Users × antennas.</param>
+    /// <param name="kind">The detector.</param>
+    /// <param name="room">Takes a copy of the channel, which pays when many blocks are detected.</param>
+    public LinearDetector(ComplexMatrix channel, Detector kind = Detector.ZeroForcing, AlignedBuffer? room = null)
     {
-        Channel = channel;
+        (Channel, _aligned) = (channel, room);
+        if (room is { } aligned)
+        {
+            channel.Data.CopyTo(aligned.Span);
+        }
+
         var gram = channel.TimesAdjoint(channel);
         _inverse = kind == Detector.MatchedFilter
             ? ComplexMatrix.Create(gram.Rows, gram.Rows, (i, j) => i == j && gram[i, i].Real > 0 ? 1 / gram[i, i].Real : 0)
@@ -29,7 +38,7 @@ internal sealed class LinearDetector
     {
         pool ??= new();
         var soft = pool.Take(received.Symbols, Channel.Rows);
-        var matched = received.Correlate(Channel.Data, pool.Take(soft.Rows, soft.Columns));
+        var matched = received.Correlate(_aligned is { } aligned ? aligned.Span : Channel.Data, pool.Take(soft.Rows, soft.Columns));
         pool.Taken--;
         matched.Times(_inverse, soft);
         double[] left = new double[soft.Rows];

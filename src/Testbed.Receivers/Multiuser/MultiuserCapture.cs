@@ -17,6 +17,9 @@ internal sealed class MultiuserCapture(MultiuserShape shape)
     /// <summary>Holds the soft and decided symbols of this capture.</summary>
     public MatrixPool SymbolPool { get; } = new();
 
+    /// <summary>Room for the channel that the stages are detected with.</summary>
+    public AlignedBuffer ChannelRoom { get; } = new((long)shape.Users * shape.Antennas);
+
     public void Load(ArraySet blocks)
     {
         SymbolPool.Taken = 0;

@@ -105,7 +105,7 @@ public class MultiuserEquationTests
         double SpreadDb(PowerControl control)
         {
             var direct = new TrialSource(MultiuserRecoveryTests.Reference with { Multiuser = new() { Layout = UserLayout.Cell, PowerControl = control } }).Draw(1).Truth["Hd"];
-            double[] gains = direct.AsMatrix().Transpose().RowEnergies();
+            double[] gains = direct.AsMatrix().Gram().RealDiagonal();
             return Decibels.FromPower(gains.Max() / gains.Min());
         }
 
