@@ -14,8 +14,10 @@ internal abstract class ReferenceDecodeBenchmark(Settings settings, double limit
         var source = new TrialSource(settings);
         var trial = source.Draw(1);
         var decoder = Decoders.Prepare(Name, "auto", trial.Blocks, source.Model.Options(settings));
-        var ours = Enumerable.Range(0, 3).Min(_ => Timing.Median(() => decoder.Decode(trial.Blocks), 501));
-        var peer = NumPyPeer.Run($"{Name}.py", trial.Blocks, peerArguments);
+
+        // The two take turns and each keeps its best round, so that a busy moment counts against neither.
+        var rounds = Enumerable.Range(0, 4).Select(_ => (Ours: Timing.Median(() => decoder.Decode(trial.Blocks), 501), Peer: NumPyPeer.Run($"{Name}.py", trial.Blocks, peerArguments))).ToList();
+        var (ours, peer) = (rounds.Min(round => round.Ours), rounds.MinBy(round => round.Peer.Median).Peer);
         double NmseDb(ArraySet estimate) => Decibels.FromPower(Scores.Nmse(estimate[source.Model.ChannelName], trial.Truth[source.Model.ChannelName]));
         double oursDb = NmseDb(decoder.Decode(trial.Blocks).Arrays), peerDb = NmseDb(peer.Estimate);
         yield return new("auto, one capture", $"{ours.TotalMicroseconds:F0} µs", $"under {limitMs} ms", ours.TotalMilliseconds < limitMs);
