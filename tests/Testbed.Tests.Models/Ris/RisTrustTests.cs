@@ -114,6 +114,15 @@ public class RisTrustTests
         Assert.False(RisCase.Decode("auto", RisCase.WithSymbols(Reference.Draw(1).Blocks, Reference.Draw(2).Truth), new()).Quality.Trusted);
     }
 
+    [Fact]
+    public void A_second_channel_that_fits_as_well_is_a_doubt()
+    {
+        // With barely enough blocks and much noise, these captures have several minima.
+        int[] seeds = [17, 21, 25, 38];
+        var doubts = seeds.SelectMany(seed => RisCase.Decode("auto", (RisCase.Random(2, 9, 3, 2, 14, seed) with { SnrDb = 15 }).Draw(seed).Blocks, new()).Quality.Doubts);
+        Assert.Contains(doubts, doubt => doubt.StartsWith("Another start", StringComparison.Ordinal));
+    }
+
     [Theory]
     [InlineData("constant", "auto", "cascaded-krf")]
     [InlineData("varying", "cascaded-krf", "same pattern")]
