@@ -22,7 +22,7 @@ internal static class CalibrationFiles
                 : record;
         var inUse = Checked(Existing(settings.Calibration.Path), $"The calibration {settings.Calibration.Path} will not be replaced", "Name another file with --save, or remove this one.");
         var record = Checked(draft, "The calibration cannot carry on", "Connect the same board at the same frequency, or start a new calibration.") ?? inUse;
-        if (settings.Calibration.Path is { Length: > 0 } path && inUse is { Simulated: false } && rig.SurfaceIdentity.Simulated)
+        if (settings.Calibration.Path is { Length: > 0 } path && inUse is { Simulated: false } && (rig.SurfaceIdentity.Simulated || rig.Design.Radio.IsSimulated(settings)))
         {
             throw new BadInputException($"The calibration {path} is of a real board, and this one is emulated.", "Set surface.port, or name another file with --save.");
         }

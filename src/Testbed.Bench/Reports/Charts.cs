@@ -104,7 +104,7 @@ internal static class Charts
         var plot = Frame(
             new LinearAxis { Minimum = 0.5, Maximum = columns + 0.5, MinimumMajorStep = 1 }, titles.X,
             new LinearAxis { Minimum = 0.5, Maximum = rows + 0.5, MinimumMajorStep = 1, StartPosition = 1, EndPosition = 0 }, titles.Y);
-        var bar = new LinearColorAxis { Position = AxisPosition.Right, Title = titles.Colour, Palette = OxyPalettes.Viridis(32), MinimumRange = 0.1, MinorTickSize = 0, AxisTitleDistance = 12 };
+        var bar = new LinearColorAxis { Position = AxisPosition.Right, Title = titles.Colour, Palette = OxyPalettes.Viridis(32), MinimumRange = 0.1, MinorTickSize = 0, AxisTitleDistance = 6 };
         if (degrees)
         {
             (bar.Minimum, bar.Maximum, bar.MajorStep) = (-180, 180, 90);
@@ -118,11 +118,11 @@ internal static class Charts
 
     private static PlotModel Frame(Axis across, string xTitle, Axis up, string yTitle)
     {
-        var plot = new PlotModel { Background = OxyColors.White, DefaultFont = "Arial", DefaultFontSize = 12, PlotAreaBorderColor = OxyColors.Gray, Culture = System.Globalization.CultureInfo.InvariantCulture };
+        var plot = new PlotModel { Background = OxyColors.White, DefaultFont = "Arial, Helvetica, sans-serif", DefaultFontSize = 12, PlotAreaBorderColor = OxyColors.Gray, Culture = System.Globalization.CultureInfo.InvariantCulture };
         plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomLeft, LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendItemSpacing = 18, LegendLineSpacing = 5, LegendMargin = 4 });
         foreach (var (axis, position, title) in new[] { (across, AxisPosition.Bottom, xTitle), (up, AxisPosition.Left, yTitle) })
         {
-            (axis.Position, axis.Title, axis.MinorTickSize, axis.AxisTitleDistance) = (position, Plain(title), 0, 10);
+            (axis.Position, axis.Title, axis.MinorTickSize, axis.AxisTitleDistance) = (position, Plain(title), 0, 6);
             (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColors.Gainsboro);
             (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength) = (0.03, 0.03, position == AxisPosition.Left ? 35 : 55);
             plot.Axes.Add(axis);

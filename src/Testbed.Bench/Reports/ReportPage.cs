@@ -47,10 +47,8 @@ internal sealed class ReportPage(string title)
     {
         name = string.Concat(name.Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'));
         int height = PlotHeight + (LegendRowHeight * Math.Max(0, plot.Series.Count(series => series.Title is not null) - 3));
-        // OxyPlot lays text out by one font's name, so the fallbacks are added afterwards. Clip paths
-        // are numbered afresh in each plot, and would collide on one page.
-        string svg = SvgExporter.ExportToString(plot, PlotWidth, height, isDocument: false)
-            .Replace("font-family=\"Arial\"", "font-family=\"Arial, Helvetica, sans-serif\"", StringComparison.Ordinal)
+        // Clip paths are numbered afresh in each plot, and would collide on one page.
+        string svg = SvgExporter.ExportToString(plot, PlotWidth, height, isDocument: false, new TextMeasurer())
             .Replace("id=\"clipPath", $"id=\"{name}-clip", StringComparison.Ordinal).Replace("url(#clipPath", $"url(#{name}-clip", StringComparison.Ordinal);
         _plots[name] = svg = $"<svg viewBox=\"0 0 {PlotWidth} {height}\" role=\"img\" aria-label=\"{Text(caption)}\"{svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]}";
         Add($"<figure><figcaption>{Text(caption)}<span>{Text(note)}</span></figcaption>{svg}</figure>");

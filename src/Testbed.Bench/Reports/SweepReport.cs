@@ -11,15 +11,13 @@ internal static partial class SweepReport
 
     private static readonly Dictionary<string, string> Titles = new()
     {
-        ["snrDb"] = "SNR (dB)",
-        ["nmseDb"] = "NMSE (dB)",
         ["nmseUpToPhaseDb"] = "NMSE up to a common phase (dB)",
-        ["predictedNmseDb"] = "Predicted NMSE (dB)",
         ["ser"] = "Symbol error rate",
-        ["iterations"] = "Iterations",
         ["decodeMicroseconds"] = "Decode time (µs)",
         ["untrusted"] = "Share of trials in doubt",
     };
+
+    private static readonly Dictionary<string, string> Units = new() { ["Db"] = "dB", ["Dbm"] = "dBm", ["Deg"] = "degrees", ["Hz"] = "Hz", ["Ms"] = "ms", ["Ppm"] = "ppm" };
 
     public static void Write(RunFolder folder, Settings settings, SweepTable table, SweepResult result, bool onBench)
     {
@@ -48,6 +46,13 @@ internal static partial class SweepReport
 
     private static bool IsBound(string column) => column == "knownSymbolNmseDb" || column.StartsWith(PointTrials.BoundPrefix, StringComparison.Ordinal);
 
+    private static string BoundName(string column) => column[..^2] switch
+    {
+        "knownSymbolNmse" => "known-symbol fit",
+        "boundKnownSymbols" => "bound with known symbols",
+        var name => Title(name[PointTrials.BoundPrefix.Length..]).Replace("Crb", "CRB", StringComparison.Ordinal).Replace("Pilot ls", "expected pilot-ls", StringComparison.Ordinal),
+    };
+
     private static bool IsInterval(SweepTable table, string column) => table.Columns.Any(other => column == Part(other, "Low") || column == Part(other, "High"));
 
     private static string Part(string column, string part) => column.EndsWith("Db", StringComparison.Ordinal) ? $"{column[..^2]}{part}Db" : column + part;
@@ -69,6 +74,7 @@ internal static partial class SweepReport
 
         List<Curve> curves = [.. Curves(column, row => table.Keys.Count == 0 && !table.HasCases ? "" : row.Receiver, false)];
         bool logarithmic = column == "decodeMicroseconds" || column.EndsWith("ser", StringComparison.OrdinalIgnoreCase);
+        curves.RemoveAll(curve => logarithmic && curve.Points.All(point => point.Y == 0));
         if (curves.All(curve => curve.Points.All(point => point.Y == 0)))
         {
             return;
@@ -77,10 +83,10 @@ internal static partial class SweepReport
         if (column == "nmseDb" || (column.Contains("nmse", StringComparison.OrdinalIgnoreCase) && Subject(column) != ""))
         {
             curves.AddRange(table.Columns.Where(other => IsBound(other) && Subject(other) == Subject(column))
-                .SelectMany(bound => Curves(bound, _ => bound == "knownSymbolNmseDb" ? "known-symbol fit" : $"bound {bound[PointTrials.BoundPrefix.Length..^2]}", true)));
+                .SelectMany(bound => Curves(bound, _ => BoundName(bound), true)));
         }
 
-        string title = Title(column), across = table.Keys is [var key, ..] ? Title(key) : table.HasCases ? "Case" : "Receiver";
+        string title = Title(column) + (column.Contains("rate", StringComparison.OrdinalIgnoreCase) ? " (bit/s/Hz)" : ""), across = table.Keys is [var key, ..] ? Title(key) : table.HasCases ? "Case" : "Receiver";
         string note = (table.Columns.Contains(Part(column, "Low")) ? "Means, with 95% intervals." : "Means.") + (logarithmic && column != "decodeMicroseconds" ? " Points without errors are left out." : "")
             + (curves.Count > MaxCurves ? Invariant($" The first {MaxCurves} of {curves.Count} curves.") : "");
         page.Figure(column, title, note, Charts.Lines(across, title, [.. curves.Take(MaxCurves)], logarithmic, numeric ? null : places));
@@ -89,5 +95,20 @@ internal static partial class SweepReport
     [GeneratedRegex("(?<=[a-z])(Hd|HS|H|G)(?=[A-Z]|$)")]
     private static partial Regex Factor();
 
-    private static string Title(string name) => Titles.GetValueOrDefault(name) ?? (name.EndsWith("Db", StringComparison.Ordinal) ? $"{name[..^2]} (dB)" : name);
+    [GeneratedRegex("[A-Z]{2,}(?![a-z])|[A-Z]?[a-z0-9]+|[A-Z]")]
+    private static partial Regex Word();
+
+    /// <summary>A key or a column in words, with its unit: hris.transmitPowerDbm is "Transmit power (dBm)".</summary>
+    private static string Title(string name)
+    {
+        string[] words = [.. Word().Matches(name[(name.LastIndexOf('.') + 1)..]).Select(match => match.Value)];
+        string? unit = words.Length > 1 ? Units.GetValueOrDefault(words[^1]) : null;
+        string text = string.Join(' ', words.SkipLast(unit is null ? 0 : 1).Select(word => word.ToLowerInvariant() switch
+        {
+            "nmse" or "mse" or "rmse" or "ser" or "snr" or "sinr" => word.ToUpperInvariant(),
+            "g" or "h" or "hs" or "hd" or "x" => word,
+            var plain => plain,
+        }));
+        return Titles.GetValueOrDefault(name) ?? (text.Length == 0 ? name : $"{char.ToUpperInvariant(text[0])}{text[1..]}{(unit is null ? "" : $" ({unit})")}");
+    }
 }

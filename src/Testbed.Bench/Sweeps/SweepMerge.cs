@@ -34,7 +34,7 @@ internal static class SweepMerge
         RequireEachOnce(shards, first.Shards);
         if (SweepState.IsIn(output))
         {
-            throw new BadInputException($"{output.Root} already holds a sweep.", "Choose another --out; a sweep is never overwritten.");
+            throw new BadInputException($"{output.Root} already holds a sweep, which is never overwritten.", $"Choose another --out, or finish that one with: testbed resume {output.Root}");
         }
 
         using var claim = SweepRun.Claim(output);

@@ -26,11 +26,17 @@ internal sealed record SweepPoint(string? Case, IReadOnlyList<string> Values, Se
     public static IReadOnlyList<SweepPoint> All(Settings settings, string folder, Func<Settings, Settings>? resolve = null)
     {
         var (sweep, keys) = (settings.Sweep, Keys(settings));
-        List<string[]> lists = [.. keys.Select(key => ValuesOf(key, sweep.Vary[key]))];
-        double count = lists.Aggregate((double)Math.Max(1, sweep.Cases.Count), (product, list) => product * list.Length);
+        List<string[]> lists = [];
+        long count = Math.Max(1, sweep.Cases.Count);
+        foreach (string key in keys.TakeWhile(_ => count <= MaxPoints))
+        {
+            lists.Add(ValuesOf(key, sweep.Vary[key]));
+            count *= lists[^1].Length;
+        }
+
         if (count > MaxPoints)
         {
-            throw new BadInputException($"The sweep has {count:N0} points, and the limit is {MaxPoints:N0}.", "Vary fewer values.");
+            throw new BadInputException($"The sweep has more than {MaxPoints:N0} points.", "Vary fewer values.");
         }
 
         string[]? listed = sweep.Vary.Where(entry => IsReceiver(entry.Key)).Select(entry => ValuesOf(entry.Key, entry.Value)).LastOrDefault();
@@ -63,7 +69,7 @@ internal sealed record SweepPoint(string? Case, IReadOnlyList<string> Values, Se
     private static string[] ValuesOf(string key, JsonNode given)
     {
         static string Text(JsonNode? value) => value is JsonValue ? value.ToString() : value?.ToJsonString() ?? "null";
-        string[] values = given is JsonArray list ? [.. list.Select(Text)] : [.. Text(given).Split(',', StringSplitOptions.TrimEntries).SelectMany(part => Range(key, part))];
+        string[] values = given is JsonArray list ? [.. list.Select(Text)] : [.. Text(given).Split(',', StringSplitOptions.TrimEntries).SelectMany(part => Range(key, part)).Take(MaxPoints + 1)];
         if (key.StartsWith("sweep.", StringComparison.OrdinalIgnoreCase) || values.Length == 0 || values.Contains("") || values.Distinct().Count() < values.Length)
         {
             throw new BadInputException($"The sweep cannot vary '{key}' over [{string.Join(", ", values)}].", "Give a setting of the experiment or the bench, and each of its values once.");

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using MathNet.Numerics.Distributions;
 using Testbed.Numerics;
 using Testbed.Storage;
 
@@ -7,9 +8,6 @@ namespace Testbed.Bench;
 /// <summary>The sums from which a mean and its interval follow. Sums of shards add up to those of the whole.</summary>
 internal sealed record Tally
 {
-    // The normal distribution's two-sided 95% point.
-    private const double Z95 = 1.959964;
-
     public long Count { get; set; }
 
     public double Sum { get; set; }
@@ -19,7 +17,9 @@ internal sealed record Tally
     public double Mean => Sum / Count;
 
     /// <summary>Half the width of the mean's 95% interval; NaN for one trial.</summary>
-    public double Margin => Count < 2 ? double.NaN : Z95 * Math.Sqrt(Math.Max(0, SumOfSquares - (Sum * Mean)) / (Count - 1) / Count);
+    public double Margin => Count < 2
+        ? double.NaN
+        : StudentT.InvCDF(0, 1, Count - 1, 0.975) * Math.Sqrt(Math.Max(0, SumOfSquares - (Sum * Mean)) / (Count - 1) / Count);
 
     public void Add(long count, double sum, double sumOfSquares) => (Count, Sum, SumOfSquares) = (Count + count, Sum + sum, SumOfSquares + sumOfSquares);
 }

@@ -12,6 +12,9 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
     // Above this predicted error an estimate is of little more use than answering zero.
     private const double UsableNmseDb = -5;
 
+    // An estimate no stronger than its own error says only that the error is far above the channel.
+    private const double HopelessNmseDb = 20;
+
     // A rank-one fit to noise takes up to twice the energy that its parameter count suggests.
     private const double NoiseFitFactor = 2;
 
@@ -45,7 +48,7 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
         {
             double error = noise * errorGain;
             snrDb = RatioDb(ReceivedEnergy - (noise * Observations), noise * Observations);
-            predictedDb = -RatioDb(channelEnergy - error, error);
+            predictedDb = Math.Min(-RatioDb(channelEnergy - error, error), HopelessNmseDb);
             if (ReceivedEnergy - ResidualEnergy < NoiseFitFactor * noise * (Parameters + (4 * Math.Sqrt(Parameters))))
             {
                 doubts.Add($"The model explains no more than it would of noise (residual {ResidualEnergy / ReceivedEnergy:P0}). Check that the signal arrives, and that the schedule is the one the board played.");
