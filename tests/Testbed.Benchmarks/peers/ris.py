@@ -27,7 +27,7 @@ def tuned(blocks: Arrays, order: int) -> Decoder:
 
 
 def printed(blocks: Arrays) -> Decoder:
-    """TALS with the matrices of eq. 16, 25 and 29 and their pseudo-inverses."""
+    """TALS by eq. 18, 26 and 31, with every matrix built."""
     s, w = blocks["S"], blocks["W"]
     (count, elements), streams = s.shape, w.shape[1]
     psi = (w[:, :, None] * s[:, None, :]).reshape(count, -1)
@@ -42,7 +42,8 @@ def printed(blocks: Arrays) -> Decoder:
         while True:
             f = ((x * w[:, None, :]) @ g.T * s[:, None, :]).reshape(-1, elements)
             h = y1 @ np.linalg.pinv(f.T)
-            g = (np.linalg.pinv((psi[:, None, :] * np.kron(x, h)).reshape(len(y3), -1)) @ y3).reshape(streams, elements).T
+            q = np.kron(x, h)
+            g = ((psi[:, None, :] * q).reshape(len(y3), -1).conj().T @ y3 / (count * (abs(q) ** 2).sum(axis=0))).reshape(streams, elements).T
             e = (h * s[:, None, :]) @ g * w[:, None, :]
             x = y2 @ np.linalg.pinv(e.reshape(-1, streams).T)
             error = ((abs(y - (e @ x.T).transpose(1, 2, 0)) ** 2).sum(axis=(0, 1)) / (abs(y) ** 2).sum(axis=(0, 1))).sum()
