@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using Testbed.Host;
 
+Console.SetError(new ErrorWriter(Console.Error));
 var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable intelligent surfaces.")
 {
     new RunCommand(),

@@ -7,7 +7,7 @@ namespace Testbed.Bench;
 /// <summary>Runs the receiver that the settings name.</summary>
 internal static class Decoding
 {
-    private const string StaticPathFlag = "staticPath";
+    public const string StaticPathFlag = "staticPath";
 
     public static IDecoder Prepare(Settings settings, ArraySet blocks)
     {
@@ -20,19 +20,14 @@ internal static class Decoding
         return SweptDecoding.Wrap(Decoders.Prepare(settings.Model, settings.Receiver, SweptDecoding.FirstFrequency(blocks), options), blocks);
     }
 
-    /// <summary>Prepares and decodes. A receiver cannot be cancelled, so it runs aside, and is left behind when the job is.</summary>
-    public static (IDecoder Decoder, Estimate Estimate) Run(Settings settings, ArraySet blocks, CancellationToken cancellation)
-    {
-        var work = Task.Factory.StartNew(
-            () =>
-            {
-                var decoder = Prepare(settings, blocks);
-                return (decoder, decoder.Decode(blocks));
-            },
-            cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        Task.WaitAny([work], cancellation);
-        return work.GetAwaiter().GetResult();
-    }
+    /// <summary>Prepares and decodes.</summary>
+    public static (IDecoder Decoder, Estimate Estimate) Run(Settings settings, ArraySet blocks, CancellationToken cancellation) => Aside.Run(
+        () =>
+        {
+            var decoder = Prepare(settings, blocks);
+            return (decoder, decoder.Decode(blocks));
+        },
+        cancellation);
 
     /// <summary>The block file with a flag for a static path, so that it decodes rightly on its own.</summary>
     public static ArraySet Marked(ArraySet blocks, Settings settings) =>

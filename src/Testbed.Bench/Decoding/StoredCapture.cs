@@ -16,7 +16,7 @@ internal sealed class StoredCapture(string path)
 
     /// <summary>Whether writing to <paramref name="output"/> would replace the capture itself.</summary>
     public bool IsAt(string output) =>
-        (_run is null ? [Path.GetFullPath(path)] : new[] { _run.Blocks, _run.Sent, _run.Truth, _run.Estimate }).Contains(Path.GetFullPath(output));
+        (_run is null ? [path] : new[] { _run.Blocks, _run.Sent, _run.Truth, _run.Estimate }).Where(File.Exists).Select(AtomicFile.Target).Contains(AtomicFile.Target(output));
 
     public ArraySet ReadBlocks(Settings settings, Findings findings, JobContext job)
     {
@@ -33,7 +33,10 @@ internal sealed class StoredCapture(string path)
         // What the bench noticed while it measured holds for every receiver.
         _run.ReadRecord().Doubts.ToList().ForEach(findings.Doubt);
         var blocks = ArrayFile.Read(_run.Blocks);
-        return settings.KnownSymbols || Decoders.NeedsSymbols(settings.Model, settings.Receiver) ? blocks.With(ArrayFile.Read(_run.Sent)) : blocks;
+        // A run's settings say whether there is a static path and who is told the symbols, so its block file must not.
+        var sent = File.Exists(_run.Sent) ? ArrayFile.Read(_run.Sent) : null;
+        Array.ForEach([Decoding.StaticPathFlag, .. sent?.Names ?? []], name => blocks.Remove(name));
+        return settings.KnownSymbols || Decoders.NeedsSymbols(settings.Model, settings.Receiver) ? blocks.With(sent ?? ArrayFile.Read(_run.Sent)) : blocks;
     }
 
     /// <summary>The result with its errors, where the run folder holds the truth.</summary>

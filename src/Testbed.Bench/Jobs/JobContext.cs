@@ -21,6 +21,9 @@ internal sealed record JobContext
     /// <summary>Called from the working thread with each pattern that the surface has latched.</summary>
     public Action<SurfaceInfo, SurfacePattern> PatternApplied { get; init; } = (_, _) => { };
 
+    /// <summary>May refuse an experiment once its board has said how large it is, before anything is designed.</summary>
+    public Action<Settings, SurfaceInfo> AdmitBoard { get; init; } = (_, _) => { };
+
     /// <summary>Copies the log to a file until the result is disposed.</summary>
     public Func<string, IDisposable?> LogTo { get; init; } = _ => null;
 

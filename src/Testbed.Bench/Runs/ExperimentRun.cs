@@ -43,14 +43,7 @@ internal static class ExperimentRun
         RequireUnfinished(folder);
         using var journal = Journal.Open(folder.Journal);
         var record = RequireUnfinished(folder);
-        using var rig = Open(settings, folder, job);
-        if (rig.Design.Fingerprint(rig.Symbols) != record.Fingerprint || journal.Blocks.Count > rig.Design.Training.BlockCount)
-        {
-            throw new BadInputException(
-                $"The patterns or symbols are no longer those that {folder.Root} was started with.",
-                "Resume with the same board, calibration, schedule and payload, and set only such keys as surface.port.");
-        }
-
+        using var rig = Open(settings, folder, job, opened => RequireSameRun(opened, folder, record, journal.Blocks));
         if (rig.SurfaceIdentity.Identity != record.Surface.Identity)
         {
             rig.Findings.Warn($"The run began on board '{record.Surface.Identity}' and carries on with '{rig.SurfaceIdentity.Identity}'.");
@@ -62,9 +55,10 @@ internal static class ExperimentRun
     }
 
     /// <summary>Opens the bench, and refuses an experiment that its receiver cannot identify before anything is sent.</summary>
-    public static Rig Open(Settings settings, RunFolder? folder, JobContext job) => Rig.Open(settings, job, folder, rig =>
+    public static Rig Open(Settings settings, RunFolder? folder, JobContext job, Action<Rig>? check = null) => Rig.Open(settings, job, folder, rig =>
     {
-        rig.Design.Require(rig.Symbols).ForEach(rig.Findings.Warn);
+        check?.Invoke(rig);
+        Aside.Run(() => rig.Design.Require(rig.Symbols), job.Cancellation).ForEach(rig.Findings.Warn);
         rig.Design.Calibration.Doubts.ToList().ForEach(rig.Findings.Doubt);
     });
 
@@ -76,6 +70,32 @@ internal static class ExperimentRun
         {
             yield return block;
             rig.Job.Progress(new JobProgress("Capturing", ++done, total));
+        }
+    }
+
+    private static void RequireSameRun(Rig rig, RunFolder folder, RunRecord record, IReadOnlyList<CapturedBlock> stored)
+    {
+        var training = rig.Design.Training;
+        if (rig.Design.Fingerprint(rig.Symbols) != record.Fingerprint)
+        {
+            throw new BadInputException(
+                $"The patterns or symbols are no longer those that {folder.Root} was started with.",
+                "Resume with the same board, calibration, schedule and payload, and set only such keys as surface.port.");
+        }
+
+        // Measured and simulated blocks in one file would pass for either.
+        string? mixed = stored.Count == 0 ? null
+            : rig.SurfaceIdentity.Simulated != record.Surface.Simulated ? (record.Surface.Simulated ? "an emulated board" : "a board on a port")
+            : rig.Design.Radio.IsSimulated(rig.Settings) != record.Radio.Simulated ? (record.Radio.Simulated ? "a simulated radio" : "a real radio")
+            : null;
+        if (mixed is not null)
+        {
+            throw new BadInputException($"The run in {folder.Root} began with {mixed}, and these settings have none.", "Resume on the same kind of bench, or start a new run.");
+        }
+
+        if (stored.Count > training.BlockCount || stored.Where((block, k) => block.Received.Columns != training.Transmit(k, rig.Symbols).Columns).Any())
+        {
+            throw new BadInputException($"{folder.Journal} holds the blocks of another run.", "Move it away; the run then starts again from its first block.");
         }
     }
 
@@ -136,21 +156,32 @@ internal static class ExperimentRun
         if (first > 0 && first < total)
         {
             ChannelCheck.Run(rig, journal.Blocks);
-            folder.WriteRecord(Noting(record, rig));
         }
 
         var clock = Stopwatch.StartNew();
         foreach (var block in first < total ? Blocks(rig, [.. journal.Blocks]) : [])
         {
+            // A doubt is stored before the block that it concerns, so that a kill cannot part them.
+            if (rig.Findings.Doubts.Count > record.Doubts.Count || rig.Findings.Warnings.Count > record.Warnings.Count)
+            {
+                folder.WriteRecord(record = Noting(record, rig));
+            }
+
             journal.Append(block);
         }
 
         rig.Radio.StopTransmitting();
+        // A run that stopped just after its last block has yet to describe its samples.
+        if (first == total && rig.Radio.Find<RunRecording>() is { IsUnfinished: true } recording)
+        {
+            recording.Finish();
+        }
+
         rig.Findings.Figures["captureSeconds"] = clock.Elapsed.TotalSeconds;
         rig.Findings.Figures["surfaceRetries"] = rig.Surface.Retries;
     }
 
-    private static RunRecord Noting(RunRecord record, Rig rig) => record with { Warnings = rig.Findings.Warnings, Doubts = rig.Findings.Doubts };
+    private static RunRecord Noting(RunRecord record, Rig rig) => record with { Warnings = [.. rig.Findings.Warnings], Doubts = [.. rig.Findings.Doubts] };
 
     // On a full disk the old record stays, and says "running", which resume also takes.
     private static void TryRecord(RunFolder folder, RunRecord record, JobContext job)

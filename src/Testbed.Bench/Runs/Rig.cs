@@ -61,7 +61,8 @@ internal sealed class Rig : IDisposable
         Rig? rig = null;
         try
         {
-            rig = new Rig(board, new ExperimentDesign(settings, board.Info), job);
+            job.AdmitBoard(settings, board.Info);
+            rig = new Rig(board, Aside.Run(() => new ExperimentDesign(settings, board.Info), job.Cancellation), job);
             check?.Invoke(rig);
             rig.Start(folder);
             return rig;
@@ -69,7 +70,12 @@ internal sealed class Rig : IDisposable
         catch
         {
             // A refused experiment has changed nothing, so the board keeps its pattern.
-            rig?._radio?.Dispose();
+            if (rig?._radio is { } radio)
+            {
+                rig.Attempt("switch the transmitter off", radio.StopTransmitting);
+                rig.Attempt("close the radio", radio.Dispose);
+            }
+
             board.Dispose();
             job.OutsideSurface?.Dispose();
             throw;
@@ -200,14 +206,14 @@ internal sealed class Rig : IDisposable
         }
     }
 
-    // One device that is gone must not keep the others from being made safe, nor hide the first error.
+    // One device that is gone must not keep the others from being made safe, nor hide the first error, whatever its driver throws.
     private void Attempt(string what, Action step)
     {
         try
         {
             step();
         }
-        catch (Exception e) when (e is TestbedException or IOException)
+        catch (Exception e)
         {
             Findings.Warn($"Could not {what}: {e.Message}");
         }

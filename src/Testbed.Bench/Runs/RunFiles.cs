@@ -28,7 +28,7 @@ internal static class RunFiles
             WritePayload(rig, folder, estimate.Arrays);
         }
 
-        var result = RunResult.Of(settings, blocks, estimate, rig.Findings).Scored(design, estimate, rig.Symbols, trial) with
+        var result = RunResult.Of(settings, blocks, estimate, rig.Findings).Scored(design, estimate, rig.Symbols, trial, rig.Job.Cancellation) with
         {
             Folder = folder.Root,
             Surface = rig.SurfaceIdentity,

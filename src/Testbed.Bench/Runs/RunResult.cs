@@ -57,7 +57,10 @@ internal sealed record RunResult
 
     public IReadOnlyList<string> Doubts { get; init; } = [];
 
-    public static RunResult Read(RunFolder folder) => JsonBinder.Bind<RunResult>(JsonInput.Read(folder.Result), folder.Result) with { Folder = folder.Root };
+    public static RunResult Read(RunFolder folder) =>
+        JsonBinder.Bind<RunResult>(JsonInput.Read(folder.Result), folder.Result) is { Model.Length: > 0 } result && result.Trusted == (result.Doubts.Count == 0)
+            ? result with { Folder = folder.Root }
+            : throw new BadInputException($"{folder.Result} is not the result of a run.", $"Work it out again with: testbed decode {folder.Root}");
 
     /// <summary>What can be said without the truth.</summary>
     public static RunResult Of(Settings settings, ArraySet blocks, Estimate estimate, Findings findings)
@@ -88,7 +91,7 @@ internal sealed record RunResult
         : this;
 
     /// <summary>This result with the errors against the symbols sent and, on a simulated bench, the truth and the bounds.</summary>
-    public RunResult Scored(ExperimentDesign design, Estimate estimate, ArraySet sent, Trial? trial)
+    public RunResult Scored(ExperimentDesign design, Estimate estimate, ArraySet sent, Trial? trial, CancellationToken cancellation)
     {
         var (model, settings) = (design.Model, design.Settings);
         var result = this with { Ser = Scores.SymbolErrorRate(design.Training.Symbols, estimate.Arrays, sent) };
@@ -101,17 +104,17 @@ internal sealed record RunResult
         bool swept = SweptDecoding.FirstFrequency(trial.Blocks) != trial.Blocks;
         return result.WithNmse(estimate, trial.Truth) with
         {
-            KnownSymbolNmseDb = KnownSymbolFit(design, trial) is { } fit ? result.WithNmse(fit, trial.Truth).NmseDb : null,
+            KnownSymbolNmseDb = KnownSymbolFit(design, trial, cancellation) is { } fit ? result.WithNmse(fit, trial.Truth).NmseDb : null,
             Metrics = swept ? Metrics : model.Metrics(settings, trial, estimate).ToDictionary(),
             BoundsDb = swept ? BoundsDb : model.Bounds(settings, trial).ToDictionary(b => b.Name, b => Decibels.FromPower(b.Value)),
         };
     }
 
-    private static Estimate? KnownSymbolFit(ExperimentDesign design, Trial trial)
+    private static Estimate? KnownSymbolFit(ExperimentDesign design, Trial trial, CancellationToken cancellation)
     {
         var blocks = trial.BlocksWithSymbols;
         return Decoders.Assess(design.Model.Name, "auto", SweptDecoding.FirstFrequency(blocks), design.Model.Options(design.Settings)).Works
-            ? Decoding.Prepare(design.Settings with { Receiver = "auto" }, blocks).Decode(blocks)
+            ? Decoding.Run(design.Settings with { Receiver = "auto" }, blocks, cancellation).Estimate
             : null;
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Reflection;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Testbed.Numerics;
 using Testbed.Storage;
@@ -46,11 +47,11 @@ internal static class SettingsLayers
     }
 
     /// <summary>The settings that a run was made with.</summary>
-    public static Settings Of(RunFolder folder, RunRecord record) => JsonBinder.Bind<Settings>(record.Settings, folder.Record);
+    public static Settings Of(RunFolder folder, RunRecord record) => Anchored(JsonBinder.Bind<Settings>(record.Settings, folder.Record), folder.Root);
 
     /// <summary>
     /// Makes each relative path absolute, so that a run can be resumed from anywhere. Earlier layers are
-    /// absolute already, so only records that this layer made are written to.
+    /// absolute already, so only records that this layer made are changed.
     /// </summary>
     public static T Anchored<T>(T section, string folder)
         where T : notnull
@@ -59,8 +60,8 @@ internal static class SettingsLayers
         {
             switch (property.GetValue(section))
             {
-                case string path when path.Length > 0 && !Path.IsPathFullyQualified(path) && property.IsDefined(typeof(FilePathAttribute)):
-                    property.SetValue(section, Absolute(path, folder));
+                case string path when property.IsDefined(typeof(FilePathAttribute)):
+                    property.SetValue(section, Absolute(path, folder, JsonNamingPolicy.CamelCase.ConvertName(property.Name)));
                     break;
                 case IList items:
                     items.OfType<object>().Where(IsSection).ToList().ForEach(item => Anchored(item, folder));
@@ -77,11 +78,16 @@ internal static class SettingsLayers
     private static bool IsSection(object value) => value.GetType().Namespace?.StartsWith("Testbed.", StringComparison.Ordinal) == true;
 
     // People write paths both from the file and from where they stand; the file's folder wins.
-    private static string Absolute(string path, string folder)
+    private static string Absolute(string path, string folder, string key)
     {
-        if (path.Contains('\0', StringComparison.Ordinal))
+        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
         {
-            throw new BadInputException("A path in the settings holds a NUL character.", "Remove it.");
+            throw new BadInputException($"The setting '{key}' is an empty path, or holds a NUL character.", "Give a path, or null for none.");
+        }
+
+        if (Path.IsPathFullyQualified(path))
+        {
+            return path;
         }
 
         string beside = Path.GetFullPath(path, folder);

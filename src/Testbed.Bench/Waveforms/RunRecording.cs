@@ -14,6 +14,8 @@ internal sealed class RunRecording(SampleRadio radio, RadioContext context, stri
     private readonly SigmfAppender _file = new(path, Global(context.Design, radio.Waveform, SampleFormat.Float32, radio.Stream.Channels, "The received samples of each block of a run."));
     private bool _changed;
 
+    public bool IsUnfinished => _file.IsUnfinished;
+
     /// <summary>The metadata from which the training can be built again.</summary>
     public static SigmfGlobal Global(ExperimentDesign design, Waveform waveform, SampleFormat format, int channels, string description) => new(format.Name)
     {

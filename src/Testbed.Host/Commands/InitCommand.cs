@@ -1,18 +1,19 @@
 using System.CommandLine;
 using Testbed.Bench;
+using Testbed.Storage;
 
 namespace Testbed.Host;
 
 internal sealed class InitCommand : TestbedCommand
 {
-    private readonly Argument<DirectoryInfo> _folder = new("DIR") { Description = "The folder.", DefaultValueFactory = _ => new DirectoryInfo(".") };
+    private readonly Argument<string> _folder = new("DIR") { Description = "The folder.", DefaultValueFactory = _ => "." };
 
     public InitCommand()
         : base("init", "Write settings, experiments, calibration scripts and their schemas into a folder. Your files are kept.") => Add(_folder);
 
     protected override Outcome Execute(Invocation invocation)
     {
-        var made = Workspace.Create(invocation.Arguments.GetRequiredValue(_folder).FullName);
+        var made = Workspace.Create(new RunFolder(invocation.Arguments.GetRequiredValue(_folder)).Root);
         return Outcome.Of(made, console => console.WritePairs(
             ("Folder", made.Folder),
             ("Written", $"{made.Written.Count} files"),

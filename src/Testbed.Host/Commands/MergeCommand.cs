@@ -6,7 +6,7 @@ namespace Testbed.Host;
 
 internal sealed class MergeCommand : TestbedCommand
 {
-    private readonly Argument<DirectoryInfo[]> _shards = new("DIR") { Description = "The folder of each shard.", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> _shards = new("DIR") { Description = "The folder of each shard.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<DirectoryInfo> _out = new("--out") { Description = "The folder of the whole sweep.", HelpName = "DIR", Required = true };
 
     public MergeCommand()
@@ -17,5 +17,5 @@ internal sealed class MergeCommand : TestbedCommand
     }
 
     protected override Outcome Execute(Invocation invocation) => SweepSummary.Of(SweepMerge.Run(
-        [.. invocation.Arguments.GetRequiredValue(_shards).Select(shard => new RunFolder(shard.FullName))], new RunFolder(invocation.Arguments.GetRequiredValue(_out).FullName), invocation.Job));
+        [.. invocation.Arguments.GetRequiredValue(_shards).Select(shard => new RunFolder(shard))], new RunFolder(invocation.Arguments.GetRequiredValue(_out).FullName), invocation.Job));
 }

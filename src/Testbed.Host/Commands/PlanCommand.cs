@@ -19,7 +19,7 @@ internal sealed class PlanCommand : TestbedCommand
 
     protected override Outcome Execute(Invocation invocation)
     {
-        var plan = ExperimentPlan.Of(invocation.Settings);
+        var plan = Aside.Run(() => ExperimentPlan.Of(invocation.Settings), invocation.Job.Cancellation);
         return Outcome.Of(plan, console => Show(console, plan)) with { Problems = [.. plan.Refusals()], Failure = ExitCode.BadInput };
     }
 

@@ -17,6 +17,7 @@ internal sealed class ResumeCommand : TestbedCommand
 
     protected override Settings Layer(Settings bench, ParseResult arguments) => Folder(arguments) switch
     {
+        _ when arguments.GetValue(CommonOptions.BenchFile) is not null => throw new BadInputException("A run carries on with its own settings, so --settings would have no effect.", "Change single keys with --set."),
         var folder when SweepState.IsIn(folder) => SweepState.Read(folder).ReadSettings(),
         var folder when CalibrationProgress.IsIn(folder.Root) => throw new BadInputException($"{folder.Root} holds a calibration.", $"Carry on with: testbed calibrate --resume {folder.Root}"),
         var folder => SettingsLayers.Of(folder, folder.ReadRecord()),

@@ -12,7 +12,7 @@ namespace Testbed.Host;
 /// <summary>What a command works with.</summary>
 /// <param name="Arguments">The command line.</param>
 /// <param name="Settings">The validated settings, with every layer applied.</param>
-/// <param name="Job">The log, the progress bar, and the cancellation by Ctrl+C or SIGTERM.</param>
+/// <param name="Job">The log, the progress bar, and the cancellation by Ctrl+C, SIGTERM or SIGHUP.</param>
 internal sealed record Invocation(ParseResult Arguments, Settings Settings, JobContext Job)
 {
     public bool Json => Arguments.GetValue(CommonOptions.Json);
@@ -53,6 +53,8 @@ internal abstract class TestbedCommand : Command
     protected virtual IHost BuildHost(Settings settings, Logs logs) =>
         Configured(Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(null), settings, logs).Build();
 
+    protected virtual void Start(IHost host, Settings settings) => host.Start();
+
     protected static T Configured<T>(T builder, Settings settings, Logs logs)
         where T : IHostApplicationBuilder
     {
@@ -71,16 +73,18 @@ internal abstract class TestbedCommand : Command
                 .With([.. parsed.GetValue(CommonOptions.Set) ?? [], .. _shorthands.Select(read => read(parsed)).OfType<string>()]);
             using var logs = new Logs(settings.Logging.Level);
             using var host = BuildHost(settings, logs);
-            host.Start();
+            var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
+            using var signals = new StopSignals(lifetime);
+            Start(host, settings);
             var job = new JobContext
             {
                 Logger = host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Name),
-                Cancellation = host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping,
+                Cancellation = lifetime.ApplicationStopping,
                 LogTo = logs.CopyTo,
             };
             var invocation = new Invocation(parsed, host.Services.GetRequiredService<IOptions<Settings>>().Value, job) { Host = host, Announce = early => Endings.Print(early, json) };
             var outcome = ShowsProgress && !Console.IsErrorRedirected
-                ? ProgressBar.Show(progress => Execute(invocation with { Job = job with { Progress = progress } }))
+                ? ProgressBar.Show(logs, progress => Execute(invocation with { Job = job with { Progress = progress } }))
                 : Execute(invocation);
             return Endings.Finish(outcome, json);
         }

@@ -59,7 +59,7 @@ internal static class Endings
         };
         if (json)
         {
-            Print(new Outcome(new JsonObject { ["error"] = cause, ["cure"] = cure, ["exitCode"] = (int)code }, _ => { }), json);
+            ErrorWriter.Try(() => Print(new Outcome(new JsonObject { ["error"] = cause, ["cure"] = cure, ["exitCode"] = (int)code }, _ => { }), json));
         }
 
         Console.Error.WriteLine($"error: {cause}\n       {cure}");

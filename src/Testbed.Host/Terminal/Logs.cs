@@ -2,6 +2,7 @@ using System.Globalization;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
+using Serilog.Formatting.Display;
 using Testbed.Bench;
 
 namespace Testbed.Host;
@@ -18,15 +19,14 @@ internal sealed class Logs : IDisposable
         .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
         // A host that cannot start throws, and the command reports that without a stack trace.
         .MinimumLevel.Override("Microsoft.Extensions.Hosting", LogEventLevel.Fatal)
-        .WriteTo.Console(
-            Enum.Parse<LogEventLevel>(level.ToString()),
-            "{Level:w}: {Message:lj}{NewLine}",
-            CultureInfo.InvariantCulture,
-            standardErrorFromLevel: LogEventLevel.Verbose)
+        .WriteTo.Sink(new ScreenSink(this), Enum.Parse<LogEventLevel>(level.ToString()))
         .WriteTo.Sink(new FileSink(this))
         .CreateLogger();
 
     public ILogger Logger => _logger;
+
+    /// <summary>Takes the lines for standard error while something else draws there.</summary>
+    public Action<string>? Screen { get; set; }
 
     /// <summary>Appends the log to a file until the result is disposed. One job runs at a time, so one file is enough.</summary>
     public IDisposable CopyTo(string path)
@@ -48,6 +48,18 @@ internal sealed class Logs : IDisposable
     }
 
     public void Dispose() => _logger.Dispose();
+
+    private sealed class ScreenSink(Logs logs) : ILogEventSink
+    {
+        private readonly MessageTemplateTextFormatter _format = new("{Level:w}: {Message:lj}", CultureInfo.InvariantCulture);
+
+        public void Emit(LogEvent logEvent)
+        {
+            using var line = new StringWriter(CultureInfo.InvariantCulture);
+            _format.Format(logEvent, line);
+            (logs.Screen ?? Console.Error.WriteLine)(line.ToString());
+        }
+    }
 
     private sealed class FileSink(Logs logs) : ILogEventSink
     {

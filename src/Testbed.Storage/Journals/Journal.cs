@@ -60,6 +60,20 @@ internal sealed class Journal : IDisposable
         }
     }
 
+    /// <summary>Whether a process has the journal open.</summary>
+    public static bool IsHeld(string path)
+    {
+        try
+        {
+            File.OpenHandle(path).Dispose();
+            return false;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            return e is not (FileNotFoundException or DirectoryNotFoundException);
+        }
+    }
+
     public void Append(CapturedBlock block)
     {
         long start = _file.Position;

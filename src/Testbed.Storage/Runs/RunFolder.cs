@@ -6,7 +6,9 @@ namespace Testbed.Storage;
 /// <summary>The files of one run.</summary>
 internal sealed class RunFolder(string path)
 {
-    public string Root { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+    public string Root { get; } = string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal)
+        ? throw new BadInputException("A folder's name is empty or holds a NUL character.", "Give the path of a folder.")
+        : Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 
     public string Record => File("run.json");
 

@@ -12,6 +12,9 @@ internal sealed class SigmfAppender(string metaPath, SigmfGlobal global)
 {
     private readonly string _data = Path.ChangeExtension(metaPath, SigmfMeta.DataExtension), _index = Path.ChangeExtension(metaPath, ".sigmf-index");
 
+    /// <summary>Whether blocks were appended that the metadata may not describe yet.</summary>
+    public bool IsUnfinished => File.Exists(_index);
+
     public void Append(ReadOnlySpan<float> samples, SigmfCapture capture, SigmfAnnotation annotation)
     {
         byte[] bytes = SampleFormat.Float32.Encode(samples);

@@ -100,6 +100,69 @@ public sealed class ResumeTests : IDisposable
         Assert.Equal([1, 3], journal.Blocks.Select(block => block.Received[0, 0].Real));
     }
 
+    [Fact]
+    public void A_radio_that_throws_anything_on_stopping_does_not_keep_the_surface_from_its_safe_state()
+    {
+        var devices = new FailingDevices { Stopping = () => throw new InvalidOperationException() };
+
+        Assert.Throws<DeviceFaultException>(() => Experiments.Run(new ExperimentRequest { Surface = devices, Radio = devices, Folder = Broken.Root }));
+
+        Assert.Equal("safe", devices.Calls[^1]);
+    }
+
+    [Fact]
+    public void A_measured_run_is_not_carried_on_with_simulated_blocks()
+    {
+        Interrupt(new Settings { Elements = 4 }, 3);
+        var record = Broken.ReadRecord();
+        Broken.WriteRecord(record with { Radio = record.Radio with { Simulated = false } });
+
+        Assert.Contains("began with a real radio", Assert.Throws<BadInputException>(() => Resume()).Cause, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_journal_of_another_run_is_refused()
+    {
+        Interrupt(new Settings { Elements = 4 }, 3);
+        using (var journal = Journal.Open(Broken.Journal))
+        {
+            journal.Append(new CapturedBlock(new ComplexMatrix(5, 7)));
+        }
+
+        Assert.Contains("another run", Assert.Throws<BadInputException>(() => Resume()).Cause, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_tracked_run_cut_off_twice_between_references_resumes_to_the_arrays_of_an_unbroken_one()
+    {
+        var settings = new Settings().With("elements=16", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=1");
+        Interrupt(settings, 5);
+        Assert.Throws<TimeoutException>(() => ExperimentRun.Resume(settings, Broken, new JobContext { Progress = _ => throw new TimeoutException() }));
+
+        Assert.True(Resume().Trusted);
+        AssertUnbroken(settings);
+    }
+
+    [Fact]
+    public void A_run_killed_just_after_its_last_block_still_describes_its_samples()
+    {
+        var settings = new Settings().With("elements=4", "radio.impairments.samples=true", "capture.keepSamples=true");
+        Assert.Throws<TimeoutException>(() => ExperimentRun.Start(settings, Broken, new JobContext { Progress = progress => _ = progress.Done < progress.Total ? 0 : throw new TimeoutException() }));
+        File.Delete(Broken.File(RunRecording.FileName));
+
+        Resume();
+
+        Assert.True(File.Exists(Broken.File(RunRecording.FileName)));
+    }
+
+    [Fact]
+    public void What_the_bench_noticed_is_on_disk_before_a_kill_could_lose_it()
+    {
+        var settings = new Settings().With("elements=4", "blocks=6");
+
+        ExperimentRun.Start(settings, Broken, new JobContext { Progress = _ => Assert.NotEmpty(Broken.ReadRecord().Warnings) });
+    }
+
     private void Interrupt(Settings settings, int blocks)
     {
         using var stop = new CancellationTokenSource();
@@ -130,6 +193,8 @@ public sealed class ResumeTests : IDisposable
     {
         public List<string> Calls { get; } = [];
 
+        public Action Stopping { get; init; } = () => { };
+
         SurfaceInfo ISurface.Open(CancellationToken cancellation) => new(2, 2, StateTable.Uniform(16));
 
         RadioInfo IRadio.Open(CancellationToken cancellation) => new("test", "", 5, 2);
@@ -146,7 +211,11 @@ public sealed class ResumeTests : IDisposable
             return Calls.Count < 4 ? ComplexMatrix.Create(5, 5, (_, _) => Calls.Count) : throw new DeviceFaultException("The radio is gone.", "Plug it in.");
         }
 
-        public void StopTransmitting() => Calls.Add("transmitter off");
+        public void StopTransmitting()
+        {
+            Calls.Add("transmitter off");
+            Stopping();
+        }
 
         public void MakeSafe() => Calls.Add("safe");
 
