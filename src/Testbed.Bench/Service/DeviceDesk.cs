@@ -59,7 +59,7 @@ internal sealed class DeviceDesk(Settings bench, EventHub events, ILogger logger
     /// <summary>Marks the board as free.</summary>
     public void Release() => _job = null;
 
-    /// <summary>Takes the board back. One that is gone is shown as such, and tried again when it is next needed.</summary>
+    /// <summary>Takes the board back, or looks whether it is still there. One that is gone is shown as such.</summary>
     public void Reclaim(CancellationToken cancellation)
     {
         lock (_gate)
@@ -67,8 +67,13 @@ internal sealed class DeviceDesk(Settings bench, EventHub events, ILogger logger
             Release();
             try
             {
+                bool held = _idle is not null;
                 var rig = Open(cancellation);
-                Show(rig.Info, rig.Surface.Find<IReadBack>()?.ReadPattern(cancellation), rig.Emulated is not null);
+                var pattern = rig.Surface.Find<IReadBack>()?.ReadPattern(cancellation);
+                if (!held || (pattern is not null && _surface.States?.SequenceEqual(pattern.States) != true))
+                {
+                    Show(rig.Info, pattern, rig.Emulated is not null);
+                }
             }
             catch (TestbedException e)
             {
@@ -129,8 +134,12 @@ internal sealed class DeviceDesk(Settings bench, EventHub events, ILogger logger
 
     private void Lost(TestbedException cause)
     {
-        logger.LogWarning("The surface is not available: {Reason}", cause.Message);
         Close();
+        if (_surface.Error != cause.Message)
+        {
+            logger.LogWarning("The surface is not available: {Reason}", cause.Message);
+        }
+
         _surface = _surface with { States = null, Error = cause.Message };
         events.Publish("devices", State);
     }

@@ -19,16 +19,13 @@ internal abstract class JobKind
     /// <summary>Does the job, carrying on from what its folder holds; returns whether the result can be trusted.</summary>
     public abstract bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job);
 
-    /// <summary>Refuses an experiment that its receiver cannot identify. A real board is judged once it has said what it is.</summary>
-    protected static Settings Workable(Settings settings, RequestPolicy policy)
+    /// <summary>Refuses an experiment that its receiver cannot identify. A large one, or one on a real board, is judged when its turn comes.</summary>
+    protected static Settings Workable(Settings settings)
     {
-        if (SurfaceRig.IsEmulated(settings.Surface))
+        if (SurfaceRig.IsEmulated(settings.Surface) && RequestPolicy.IsQuickToJudge(settings))
         {
             var design = new ExperimentDesign(settings);
-            var symbols = design.DrawSymbols(settings.Seed);
-            double samples = Enumerable.Range(0, design.Training.BlockCount).Sum(block => (double)design.Training.Transmit(block, symbols).Columns) * settings.ReceiveAntennas;
-            RequestPolicy.Limit("samples", samples, policy.Bench.Service.MaxSamples, "maxSamples");
-            design.Require(symbols);
+            design.Require(design.DrawSymbols(settings.Seed));
         }
 
         return settings;

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Testbed.Numerics;
 using Testbed.Storage;
@@ -8,18 +9,13 @@ internal sealed class RunJob : JobKind
 {
     public override string Name => "run";
 
-    public override string Check(JsonObject request, RequestPolicy policy) => NameOf(Workable(policy.Admit(request), policy));
+    public override string Check(JsonObject request, RequestPolicy policy) => NameOf(Workable(policy.Admit(request)));
 
-    public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job)
-    {
-        if (!File.Exists(folder.Record))
-        {
-            return ExperimentRun.Start(policy.Admit(request), folder, job).Result.Trusted;
-        }
-
-        var record = folder.ReadRecord();
-        return (record.Status == RunStatus.Done ? RunResult.Read(folder) : ExperimentRun.Resume(SettingsLayers.Of(folder, record), folder, job).Result).Trusted;
-    }
+    // A resumed run takes the ports and limits that the bench has now, not those that it stored.
+    public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job) =>
+        !File.Exists(folder.Record) ? ExperimentRun.Start(policy.Admit(request), folder, job).Result.Trusted
+        : folder.ReadRecord().Status == RunStatus.Done ? RunResult.Read(folder).Trusted
+        : ExperimentRun.Resume(policy.Admit(request), folder, job).Result.Trusted;
 }
 
 internal sealed class SweepJob : JobKind
@@ -49,11 +45,24 @@ internal sealed class OptimizationJob : JobKind
 {
     public override string Name => "optimization";
 
-    public override string Check(JsonObject request, RequestPolicy policy) => NameOf(policy.Admit(request));
+    public override string Check(JsonObject request, RequestPolicy policy) => NameOf(Admit(request, policy));
 
     // An optimisation is short and the channel has moved since, so a resumed one starts afresh.
-    public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job) =>
-        File.Exists(folder.Result) ? JsonInput.Read(folder.Result)["trusted"]!.GetValue<bool>() : LinkOptimization.Run(policy.Admit(request), folder.Root, job).Trusted;
+    public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job)
+    {
+        var settings = Admit(request, policy);
+        return !File.Exists(folder.Result) ? LinkOptimization.Run(settings, folder.Root, job).Trusted
+            : settings.Optimize.Track ? throw new BadInputException("Tracking cannot carry on without overwriting the rounds that it stored.", "They are kept; send the request again for a new job.")
+            : JsonInput.Read(folder.Result)["trusted"]?.GetValueKind() == JsonValueKind.True;
+    }
+
+    private static Settings Admit(JsonObject request, RequestPolicy policy)
+    {
+        var settings = policy.Admit(request);
+        var aim = settings.Optimize;
+        policy.RequireReadings(settings, (double)aim.RandomPatterns + aim.Repeats + (aim.Readings ?? 0), Math.Max(16, 4 * settings.TransmitAntennas));
+        return settings;
+    }
 }
 
 /// <summary>A calibration script, or the name of a ready one, and the experiment that it runs under.</summary>
@@ -73,8 +82,12 @@ internal sealed class CalibrationJob : JobKind
     public override string Check(JsonObject request, RequestPolicy policy)
     {
         var (settings, script) = Admit(request, policy);
-        CalibrationRun.Plan(settings, script);
-        return script["name"]?.ToString() ?? Name;
+        var (parsed, steps) = CalibrationScript.Parse(script, "The script");
+        var surface = RequestPolicy.Surface(settings);
+        // A plan leaves out the steps that this bench would skip.
+        long readings = RequestPolicy.IsQuickToJudge(settings) ? CalibrationRun.Plan(settings, script).Steps.Max(step => step.Readings) : steps.Max(step => step.Readings(surface));
+        policy.RequireReadings(settings, readings, parsed.Symbols);
+        return parsed.Name;
     }
 
     public override bool Run(JsonObject request, RequestPolicy policy, RunFolder folder, JobContext job)
@@ -90,9 +103,17 @@ internal sealed class CalibrationJob : JobKind
         var script = given.Script as JsonObject ?? JsonInput.Parse(
             ReadyFiles.Find($"calibration/{name}.json") ?? throw Spelling.Unknown("calibration script", name, ReadyFiles.NamesIn("calibration")), name);
         var settings = policy.Admit(given.Experiment);
-        // A calibration that passes replaces this file, so a request may not point it at another.
-        return settings.Calibration.Path == policy.Bench.Calibration.Path
-            ? (settings, script)
-            : throw new BadInputException("A calibration request may not set calibration.path.", "It is set in appsettings.json.");
+        // A calibration that passes replaces this file, so a request may not point it at another, nor fill it from a stand-in.
+        if (settings.Calibration.Path != policy.Bench.Calibration.Path)
+        {
+            throw new BadInputException("A calibration request may not set calibration.path.", "It is set in appsettings.json.");
+        }
+
+        if (settings.Calibration.Path is not null)
+        {
+            policy.RequireOwnDevices(settings);
+        }
+
+        return (settings, script);
     }
 }

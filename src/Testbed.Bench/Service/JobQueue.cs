@@ -83,9 +83,15 @@ internal sealed class JobQueue
                 return null;
             }
 
-            if (job.Status == RunStatus.Done || _running?.Job.Id == id || _waiting.Any(waiting => waiting.Id == id))
+            if (job.Status is RunStatus.Done or RunStatus.Running || _running?.Job.Id == id || _waiting.Any(waiting => waiting.Id == id))
             {
                 throw new ConflictException($"The job {id} is {JsonShape.EnumName(job.Status)}; only one that was interrupted, cancelled or failed can be resumed.");
+            }
+
+            // Saving it would overwrite a file that is damaged, or of a later release.
+            if (!JobKind.All.Any(kind => kind.Name == job.Kind))
+            {
+                throw new ConflictException($"The job {id} cannot be read, so it cannot be resumed. {job.Error}");
             }
 
             RequireRoom();
@@ -95,19 +101,23 @@ internal sealed class JobQueue
         }
     }
 
-    /// <summary>Waits for the next job and marks it as running; <paramref name="stop"/> is cancelled when the job is.</summary>
-    public JobRecord Take(CancellationTokenSource stop, CancellationToken stopping)
+    /// <summary>Waits for the next job and marks it as running; null when none came in time. <paramref name="stop"/> is cancelled when the job is.</summary>
+    public JobRecord? Take(TimeSpan patience, CancellationTokenSource stop, CancellationToken stopping)
     {
         using var wake = stopping.Register(Wake);
         lock (_gate)
         {
-            while (_waiting.Count == 0 && !stopping.IsCancellationRequested)
+            if (_waiting.Count == 0 && !stopping.IsCancellationRequested)
             {
-                Monitor.Wait(_gate);
+                Monitor.Wait(_gate, patience);
             }
 
             stopping.ThrowIfCancellationRequested();
-            var next = _waiting.First!.Value;
+            if (_waiting.First?.Value is not { } next)
+            {
+                return null;
+            }
+
             var job = Record(next with { Status = RunStatus.Running, Started = Stamps.Now, Attempts = next.Attempts + 1 });
             _waiting.RemoveFirst();
             _running = (job, stop);

@@ -13,7 +13,7 @@ internal sealed record JobRecord
     /// <summary>Also the name of its folder.</summary>
     public string Id { get; init; } = "";
 
-    /// <summary>run, calibration, optimization or sweep.</summary>
+    /// <summary>run, calibration, optimization or sweep; unknown for a folder that cannot be read.</summary>
     public string Kind { get; init; } = "run";
 
     public string Name { get; init; } = "";

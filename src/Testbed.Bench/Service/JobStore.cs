@@ -56,8 +56,19 @@ internal sealed class JobStore : IDisposable
 
     public void Save(JobRecord job) => AtomicFile.WriteText(Folder(job.Id).File(RecordFile), JsonOutput.ToText(job));
 
-    /// <summary>The request of a job; a run that the command line made has none.</summary>
-    public JsonObject Request(string id) => File.Exists(Folder(id).File(RequestFile)) ? JsonInput.Read(Folder(id).File(RequestFile)) : [];
+    /// <summary>The request of a job. A run that the command line made has none, so its settings stand for one.</summary>
+    public JsonObject Request(string id)
+    {
+        var folder = Folder(id);
+        if (File.Exists(folder.File(RequestFile)))
+        {
+            return JsonInput.Read(folder.File(RequestFile));
+        }
+
+        var settings = File.Exists(folder.Record) ? folder.ReadRecord().Settings : throw new BadInputException($"The job {id} has lost its {RequestFile}.", "Send the request again.");
+        Array.ForEach(["service", "logging", "runFolder"], key => settings.Remove(key));
+        return settings;
+    }
 
     /// <summary>The job, or a run that the command line made in the same folder; null for anything else.</summary>
     public JobRecord? Find(string id)
@@ -82,7 +93,7 @@ internal sealed class JobStore : IDisposable
         catch (BadInputException e)
         {
             // One damaged folder must not hide the others.
-            return new JobRecord { Id = id, Status = RunStatus.Failed, Error = e.Message };
+            return new JobRecord { Id = id, Kind = "unknown", Status = RunStatus.Failed, Error = e.Message };
         }
     }
 
@@ -107,12 +118,13 @@ internal sealed class JobStore : IDisposable
         {
             Id = id,
             Name = run.Settings["name"]?.ToString() ?? "",
-            Status = run.Status,
+            // A run that was killed had no time to say so.
+            Status = run.Status == RunStatus.Running && !Journal.IsHeld(folder.Journal) ? RunStatus.Interrupted : run.Status,
             Submitted = run.Started,
             Started = run.Started,
             Finished = run.Finished,
             Attempts = 1 + run.Resumed.Count,
-            Trusted = Result(id)?["trusted"]?.GetValue<bool>(),
+            Trusted = run.Status == RunStatus.Done && Result(id)?["trusted"] is JsonValue value && value.TryGetValue(out bool trusted) ? trusted : null,
             Error = run.Error,
         };
     }

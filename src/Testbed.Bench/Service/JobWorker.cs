@@ -27,6 +27,9 @@ internal sealed class JobWorker
         meter.CreateObservableGauge("testbed.jobs.waiting", () => queue.Waiting, "{job}", "Jobs in the queue.");
     }
 
+    /// <summary>How often an idle board is looked at, to notice that it has gone or come back.</summary>
+    public TimeSpan WatchInterval { get; init; } = TimeSpan.FromSeconds(3);
+
     /// <summary>Why the queue stands still, or null.</summary>
     public string? Trouble { get; private set; }
 
@@ -43,9 +46,14 @@ internal sealed class JobWorker
                 }
 
                 using var stop = CancellationTokenSource.CreateLinkedTokenSource(service.Cancellation);
-                JobRecord job = null!;
-                UntilStored(() => job = _queue.Take(stop, service.Cancellation), service);
-                job = Work(job, service, stop.Token);
+                JobRecord? next = null;
+                UntilStored(() => next = _queue.Take(WatchInterval, stop, service.Cancellation), service);
+                if (next is null)
+                {
+                    continue;
+                }
+
+                var job = Work(next, service, stop.Token);
                 // A client that sees the last job end may set a pattern at once.
                 if (_queue.Waiting == 0)
                 {
@@ -67,6 +75,7 @@ internal sealed class JobWorker
         var context = service with
         {
             Cancellation = stop,
+            AdmitBoard = (settings, board) => _policy.RequireSize(settings, board.Elements),
             Progress = progress =>
             {
                 if (Due(ref lastProgress))

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Text.Json.Nodes;
 using Testbed.Numerics;
+using Testbed.Signals;
 using Testbed.Storage;
 
 namespace Testbed.Bench;
@@ -8,7 +9,8 @@ namespace Testbed.Bench;
 /// <summary>What a request to the service may change of the bench's settings, and how large a job may be.</summary>
 internal sealed class RequestPolicy(Settings bench)
 {
-    private const string Source = "The request";
+    private const string Source = "The request", BelongsToBench = "It belongs to the bench, and is set in appsettings.json.";
+    private const int QuickEntries = 1 << 19, QuickGroup = 64;
 
     // The keys of a real device that describe a measurement, not the wiring or its limits.
     private static readonly string[] OpenKeys = ["settleTimeMs", "verify", "grouping", "phasesDeg", "gainsDb", "emulator", "impairments"];
@@ -34,17 +36,58 @@ internal sealed class RequestPolicy(Settings bench)
         if (!SurfaceRig.IsEmulated(settings.Surface))
         {
             Unchanged("surface", bench.Surface, settings.Surface, OpenKeys);
+            if (settings.Capture.WatchdogMs != bench.Capture.WatchdogMs)
+            {
+                throw Refusal("capture.watchdogMs", BelongsToBench);
+            }
         }
 
-        if (!RadioDriver.Named(settings.Radio.Driver).IsSimulated(settings))
+        if (ReachesRadio(settings))
         {
             Unchanged("radio", bench.Radio, settings.Radio, OpenKeys);
         }
 
         settings = ExperimentDesign.Resolve(settings);
-        RequireSize(settings);
+        RequireSize(settings, Elements(settings));
         return settings;
     }
+
+    /// <summary>Refuses a simulated stand-in for a real device of the bench.</summary>
+    public void RequireOwnDevices(Settings settings)
+    {
+        if ((SurfaceRig.IsEmulated(settings.Surface) && !SurfaceRig.IsEmulated(bench.Surface)) || (!ReachesRadio(settings) && ReachesRadio(bench)))
+        {
+            throw new BadInputException("A calibration replaces the bench's calibration file, so it may not simulate a device that the bench has.", "Leave surface.port, surface.tiles and radio out of the request.");
+        }
+    }
+
+    /// <summary>Judged from the settings alone, since designing a huge schedule is itself the cost to refuse.</summary>
+    public void RequireSize(Settings settings, double elements)
+    {
+        var limits = bench.Service;
+        double channels = elements * settings.TransmitAntennas;
+        var (blocks, symbols) = Length(settings, elements);
+        Limit("elements times transmit antennas", channels, limits.MaxChannels, "maxChannels");
+        Limit("blocks", settings.Blocks ?? 0, 4 * limits.MaxChannels, "maxChannels");
+        Limit("captures", blocks, 16 * limits.MaxChannels, "maxChannels");
+        Limit("samples", symbols * Width(settings), limits.MaxSamples, "maxSamples");
+        Limit("channel coefficients", channels * settings.Frames * settings.ReceiveAntennas, limits.MaxSamples, "maxSamples");
+        Limit("iterations", settings.Solver.MaxIterations ?? 0, limits.MaxIterations, "maxIterations");
+    }
+
+    /// <summary>Limits the readings of an optimisation or of a calibration's step, as those of a capture.</summary>
+    public void RequireReadings(Settings settings, double readings, int symbols) =>
+        Limit("samples", readings * symbols * Width(settings), bench.Service.MaxSamples, "maxSamples");
+
+    /// <summary>Whether the schedule is small enough to be designed and judged while a client waits for its answer.</summary>
+    public static bool IsQuickToJudge(Settings settings)
+    {
+        double elements = Elements(settings), chains = settings.Model == "hris" ? Wanted(settings).SensingChains : 1;
+        return Length(settings, elements).Blocks * elements * chains <= QuickEntries && Wanted(settings).GroupSize <= QuickGroup;
+    }
+
+    /// <summary>The surface that the settings describe.</summary>
+    public static SurfaceInfo Surface(Settings settings) => SurfaceRig.Describe(settings.Surface, Wanted(settings));
 
     public static void Limit(string what, double asked, int limit, string key)
     {
@@ -55,7 +98,7 @@ internal sealed class RequestPolicy(Settings bench)
     }
 
     /// <summary>Refuses a file, port or address that <paramref name="allowed"/> does not have in the same place.</summary>
-    public void RequireNoNewNames(object section, object? allowed, string prefix)
+    private void RequireNoNewNames(object section, object? allowed, string prefix)
     {
         foreach (var (name, property) in JsonShape.Members(section.GetType()))
         {
@@ -96,9 +139,39 @@ internal sealed class RequestPolicy(Settings bench)
         {
             if (!Same(property.GetValue(before), property.GetValue(after)))
             {
-                throw Refusal($"{section}.{name}", "It belongs to the bench, and is set in appsettings.json.");
+                throw Refusal($"{section}.{name}", BelongsToBench);
             }
         }
+    }
+
+    // A flowgraph is reached, and may transmit, even when the channel is simulated.
+    private static bool ReachesRadio(Settings settings) => RadioDriver.Named(settings.Radio.Driver) is var driver && (driver is ZmqDriver || !driver.IsSimulated(settings));
+
+    private static SurfaceInfo Wanted(Settings settings) => MeasurementModel.Named(settings.Model).WantedSurface(settings);
+
+    private static double Elements(Settings settings) => Surface(settings).Elements;
+
+    /// <summary>The numbers that one symbol period takes, on the wider side of the link.</summary>
+    private static double Width(Settings settings) =>
+        (Math.Max(settings.ReceiveAntennas, settings.TransmitAntennas) + (settings.Model == "hris" ? settings.Hris.SensingChains : 0))
+        * (RadioDriver.Named(settings.Radio.Driver) is ScpiDriver ? (double)settings.Radio.Scpi.Points : 1);
+
+    /// <summary>About how many blocks, and symbol periods in all, the model's training has.</summary>
+    private static (double Blocks, double Symbols) Length(Settings settings, double elements)
+    {
+        (double, double) Of(double blocks, double each) => (blocks, blocks * each);
+        var (antennas, rows, users) = ((double)settings.TransmitAntennas, settings.Multipath.SymbolRows, settings.Multiuser);
+        double schedule = settings.Blocks ?? (elements * antennas), streams = settings.Hris.Streams ?? antennas, pilots = users.PilotSymbols ?? antennas;
+        return settings.Model switch
+        {
+            "bd-ris" => Of(schedule * settings.Frames * settings.BdRis.ScatteringMatrices, settings.SymbolsPerBlock),
+            "hris" => Of(settings.Blocks ?? (streams * elements * Math.Max(1, antennas / settings.Hris.SensingChains)), settings.SymbolsPerBlock),
+            "multiuser" => (elements, pilots + users.DataSymbols + (elements * (users.Protocol == MultiuserProtocol.Staged ? settings.SymbolsPerBlock : pilots))),
+            "multipath" => Of(
+                (settings.Blocks ?? antennas) * settings.Frames,
+                Enumerable.Range(0, rows.Count == 0 ? 0 : settings.Multipath.SymbolMatrices ?? rows.Count).Aggregate(1.0, (product, m) => product * rows[m % rows.Count])),
+            _ => Of(schedule + (settings.Ris.OffBlocks ?? 0), settings.SymbolsPerBlock),
+        };
     }
 
     private static bool Same(object? a, object? b) =>
@@ -108,17 +181,4 @@ internal sealed class RequestPolicy(Settings bench)
 
     private bool InDataFolder(string path) => bench.Service.DataFolder is { } folder && Path.IsPathFullyQualified(path)
         && Path.GetFullPath(path + Path.DirectorySeparatorChar).StartsWith(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
-
-    // Judged from the settings alone, since designing a huge schedule is itself the cost to refuse.
-    private void RequireSize(Settings settings)
-    {
-        var limits = bench.Service;
-        double elements = SurfaceRig.Describe(settings.Surface, MeasurementModel.Named(settings.Model).WantedSurface(settings)).Elements;
-        double channels = elements * settings.TransmitAntennas, blocks = settings.Blocks ?? channels;
-        Limit("elements times transmit antennas", channels, limits.MaxChannels, "maxChannels");
-        Limit("blocks", blocks, 4 * limits.MaxChannels, "maxChannels");
-        Limit("samples", blocks * settings.Frames * settings.ReceiveAntennas * settings.SymbolsPerBlock, limits.MaxSamples, "maxSamples");
-        Limit("channel coefficients", channels * settings.Frames * settings.ReceiveAntennas, limits.MaxSamples, "maxSamples");
-        Limit("iterations", settings.Solver.MaxIterations ?? 0, limits.MaxIterations, "maxIterations");
-    }
 }

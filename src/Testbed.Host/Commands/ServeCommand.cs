@@ -1,7 +1,9 @@
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Testbed.Bench;
+using Testbed.Numerics;
 
 namespace Testbed.Host;
 
@@ -15,6 +17,18 @@ internal sealed class ServeCommand : TestbedCommand
     protected override IHost BuildHost(Settings settings, Logs logs) =>
         ServiceApplication.Build(Configured(WebApplication.CreateEmptyBuilder(new WebApplicationOptions()), settings, logs), settings, logs);
 
+    protected override void Start(IHost host, Settings settings)
+    {
+        try
+        {
+            host.Start();
+        }
+        catch (Exception e) when (e is IOException or SocketException)
+        {
+            throw new BadInputException($"Cannot listen on {settings.Service.Urls}: {e.GetBaseException().Message}.", "Stop the program that has that port, or choose another address with --urls.", e);
+        }
+    }
+
     protected override Outcome Execute(Invocation invocation)
     {
         string[] urls = [.. ((WebApplication)invocation.Host).Urls];
@@ -24,8 +38,8 @@ internal sealed class ServeCommand : TestbedCommand
         invocation.Announce(listening);
         var work = invocation.Host.Services.GetRequiredService<QueueService>().ExecuteTask;
         invocation.Host.WaitForShutdown();
-        // A queue that died takes the service down, and must not look like a clean stop.
-        if (work is { IsFaulted: true })
+        // The devices are safe only when the queue has ended; one that died must not look like a clean stop.
+        if (work is { IsCanceled: false })
         {
             work.GetAwaiter().GetResult();
         }

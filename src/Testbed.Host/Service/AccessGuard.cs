@@ -67,7 +67,8 @@ internal sealed class AccessGuard
     private static BindingAddress Parse(string url)
     {
         bool wild = url.StartsWith("http://*:", StringComparison.Ordinal) || url.StartsWith("http://+:", StringComparison.Ordinal);
-        if (!Uri.TryCreate(wild ? "http://0.0.0.0" + url["http://*".Length..] : url, UriKind.Absolute, out var uri) || uri.Scheme != "http" || uri.PathAndQuery != "/" || uri.UserInfo != "")
+        if (!Uri.TryCreate(wild ? "http://0.0.0.0" + url["http://*".Length..] : url, UriKind.Absolute, out var uri) || uri.Scheme != "http" || uri.UserInfo != ""
+            || !url.StartsWith("http://", StringComparison.OrdinalIgnoreCase) || url.TrimEnd('/').AsSpan("http://".Length).ContainsAny("/\\?#"))
         {
             throw new BadInputException($"'{url}' is no address to listen on.", "Write it as http://127.0.0.1:5080. For HTTPS, put a reverse proxy in front.");
         }

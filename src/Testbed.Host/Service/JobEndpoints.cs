@@ -14,12 +14,15 @@ internal static class JobEndpoints
     private const int DefaultLimit = 1000;
     private static readonly FileExtensionContentTypeProvider ContentTypes = new() { Mappings = { [".log"] = "text/plain; charset=utf-8" } };
 
+    // Checking a request designs its schedule, so many at once would take the memory of as many jobs.
+    private static readonly SemaphoreSlim Checks = new(2);
+
     public static void MapJobs(this IEndpointRouteBuilder app)
     {
         var api = app.MapGroup("/api").WithTags("Jobs");
         foreach (var kind in JobKind.All)
         {
-            api.MapPost($"/{kind.Name}s", async (HttpRequest request, JobQueue queue) => Accepted(queue.Submit(kind, await request.ReadJson())))
+            api.MapPost($"/{kind.Name}s", (HttpRequest request, JobQueue queue) => Submit(kind, request, queue))
                 .WithSummary($"Queue one {kind.Name}.").WithJsonBody(kind.RequestType).Produces<JobRecord>(StatusCodes.Status202Accepted)
                 .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status413PayloadTooLarge).ProducesProblem(StatusCodes.Status429TooManyRequests);
         }
@@ -31,7 +34,7 @@ internal static class JobEndpoints
             .WithSummary("Cancel a waiting or running job.").Produces<JobRecord>(StatusCodes.Status202Accepted).ProducesProblem(StatusCodes.Status409Conflict);
         job.MapPost("/resume", (string id, JobQueue queue) => Accepted(queue.Resume(id)))
             .WithSummary("Queue an interrupted, cancelled or failed job again; it carries on from what it stored.").Produces<JobRecord>(StatusCodes.Status202Accepted).ProducesProblem(StatusCodes.Status409Conflict);
-        job.MapGet("/files/{**name}", Download).WithSummary("Download one of the job's files; an .npz can also be had as .mat.");
+        job.MapGet("/files/{**name}", Download).WithSummary("Download one of the job's files; an .npz can also be had as .mat.").Produces<Stream>(contentType: "application/octet-stream");
         job.MapGet("/view", View).WithSummary("A run's constellation and channel, for drawing.").Produces<EstimateView>();
     }
 
@@ -39,8 +42,27 @@ internal static class JobEndpoints
 
     private static IResult Accepted(JobRecord? job) => job is null ? NoJob : Results.Accepted($"/api/runs/{job.Id}", job);
 
+    private static async Task<IResult> Submit(JobKind kind, HttpRequest request, JobQueue queue)
+    {
+        var body = await request.ReadJson();
+        await Checks.WaitAsync(request.HttpContext.RequestAborted);
+        try
+        {
+            return Accepted(queue.Submit(kind, body));
+        }
+        finally
+        {
+            Checks.Release();
+        }
+    }
+
     private static JobRecord[] List(JobStore store, JobQueue queue, string? status, int limit = DefaultLimit, int offset = 0)
     {
+        if (limit < 0 || offset < 0)
+        {
+            throw new BadInputException("limit or offset is negative.", "Count from 0.");
+        }
+
         string[] names = [.. Enum.GetValues<RunStatus>().Select(value => JsonShape.EnumName(value))];
         var jobs = store.Ids.Select(queue.Find).OfType<JobRecord>();
         return status is null || names.Contains(status)

@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Testbed.Bench;
 
@@ -23,6 +24,8 @@ internal static class ServiceApplication
             kestrel.Limits.MaxRequestBodySize = settings.Service.MaxBodyBytes;
         });
         var services = builder.Services;
+        // Long enough for a download under way; the queue is waited for apart.
+        services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(5));
         services.AddRoutingCore().AddMetrics().AddProblemDetails();
         services.AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
         {
