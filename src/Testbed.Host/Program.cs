@@ -35,3 +35,6 @@ if (parsed.Action is ParseErrorAction)
 }
 
 return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+
+// Declared so that the web SDK does not make it public.
+internal sealed partial class Program;

@@ -113,7 +113,8 @@ internal sealed class ShapeBinder(ArraySet arrays)
         ? ".T (in MATLAB, .')"
         : $".transpose({string.Join(',', order)}) (in MATLAB, permute with [{string.Join(' ', order.Select(d => d + 1))}])";
 
+    // Orders that keep the dimensions in their sequence come first.
     private static IEnumerable<int[]> Orders(int rank) => rank == 0
         ? [[]]
-        : Orders(rank - 1).SelectMany(rest => Enumerable.Range(0, rank).Select(at => (int[])[.. rest[..at], rank - 1, .. rest[at..]]));
+        : Orders(rank - 1).SelectMany(rest => Enumerable.Range(0, rank).Reverse().Select(at => (int[])[.. rest[..at], rank - 1, .. rest[at..]]));
 }

@@ -3,7 +3,8 @@ namespace Testbed.Numerics;
 /// <summary>A failure that the user can mend: it names the cause and the cure.</summary>
 public abstract class TestbedException : Exception
 {
-    private protected TestbedException(string cause, string cure, Exception? inner)
+    /// <summary>A failure with its cause, its cure, and the exception behind it, if any.</summary>
+    protected TestbedException(string cause, string cure, Exception? inner)
         : base($"{cause} {cure}", inner)
     {
         Cause = cause;
