@@ -17,13 +17,16 @@ internal static class RunSummaryRows
         ("Iterations", result.Iterations > 0 ? $"{result.Iterations}{(result.Converged ? "" : ", not converged")}" : null),
         ("Drift", result.Figures.TryGetValue("driftSpanDeg", out double drift) ? Invariant($"{drift:F1} degrees, tracked") : null),
         ("Predicted NMSE", Db(result.PredictedNmseDb)),
-        ("True NMSE", result.NmseDb - result.NmseUpToPhaseDb > 1 ? $"{Db(result.NmseDb)}; {Db(result.NmseUpToPhaseDb)} up to a common phase" : Db(result.NmseDb)),
-        ("Known-symbol fit", Db(result.KnownSymbolNmseDb)),
+        ("True NMSE", IsTurned(result) ? $"{Db(result.NmseDb)}; {Db(result.NmseUpToPhaseDb)} up to a common phase" : Db(result.NmseDb)),
+        ("Known-symbol fit", IsTurned(result) ? null : Db(result.KnownSymbolNmseDb)),
         ("Symbol errors", result.Ser is { } ser ? Invariant($"{100 * ser:G3} %") : null),
         ("Payload", result.Figures.TryGetValue("payloadBytes", out double bytes) ? Invariant($"{bytes} bytes, {result.Figures["payloadByteErrors"]} wrong") : null),
         ("Decode time", result.DecodeMicroseconds is { } time ? Invariant($"{time:F1} us") : null),
         ("Trusted", result.Trusted ? "yes" : "NO"),
     ];
+
+    // A radio's unknown phase is then most of every error that is not aligned.
+    private static bool IsTurned(RunResult result) => result.NmseDb - result.NmseUpToPhaseDb > 1;
 
     private static string Describe(DeviceIdentity radio) =>
         $"{radio.Driver} ({radio.Identity}{(radio.Simulated && !$"{radio.Driver}{radio.Identity}".Contains("simulated", StringComparison.Ordinal) ? ", simulated" : "")})";

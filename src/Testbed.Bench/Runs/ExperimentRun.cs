@@ -135,7 +135,7 @@ internal static class ExperimentRun
         catch (Exception e)
         {
             bool interrupted = e is OperationCanceledException;
-            job.Logger.LogDebug(e, "The run stopped");
+            job.Logger.LogDebug(interrupted || e is TestbedException ? null : e, "The run stopped: {Reason}", e.Message);
             job.Logger.LogWarning("Stopped with {Done} of {Total} blocks kept. Carry on with: testbed resume {Folder}", journal.Blocks.Count, rig.Design.Training.BlockCount, folder.Root);
             TryRecord(folder, Noting(record, rig) with { Status = interrupted ? RunStatus.Interrupted : RunStatus.Failed, Finished = null, Error = interrupted ? null : e.Message }, job);
             throw;

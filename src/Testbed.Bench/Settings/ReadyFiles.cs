@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Microsoft.Extensions.Logging;
 using Testbed.Numerics;
 using Testbed.Storage;
 
@@ -34,10 +35,36 @@ internal static class ReadyFiles
         return reader.ReadToEnd();
     }
 
+    /// <summary>The ready files of a folder under the working folder's own, by name. One that cannot be read is left out.</summary>
+    public static Dictionary<string, JsonObject> ReadAll(string folder, ILogger logger)
+    {
+        Dictionary<string, JsonObject> files = [];
+        string[] own = Directory.Exists(folder) ? Directory.GetFiles(folder, "*.json") : [];
+        foreach (string name in NamesIn(folder).Union(own.Select(path => Path.GetFileNameWithoutExtension(path))).Order(StringComparer.Ordinal))
+        {
+            try
+            {
+                files[name] = ReadJson(folder, $"{folder}/{name}.json").Json;
+            }
+            catch (BadInputException e)
+            {
+                logger.LogWarning("{Reason}", e.Message);
+            }
+        }
+
+        return files;
+    }
+
     /// <summary>A JSON file on disk or, where there is none, the ready one of that name or path in <paramref name="folder"/>.</summary>
     /// <returns>Its content, and the folder that its relative paths start from.</returns>
     public static (JsonObject Json, string Folder) ReadJson(string folder, string nameOrPath)
     {
+        // The copy that `init` wrote, and the user may have edited, comes before our own.
+        if (!File.Exists(nameOrPath) && File.Exists(Path.Combine(folder, $"{nameOrPath}.json")))
+        {
+            nameOrPath = Path.Combine(folder, $"{nameOrPath}.json");
+        }
+
         if (!File.Exists(nameOrPath) && (Find($"{folder}/{nameOrPath}.json") ?? Find(nameOrPath.Replace('\\', '/'))) is { } ready)
         {
             return (JsonInput.Parse(ready, nameOrPath), Environment.CurrentDirectory);

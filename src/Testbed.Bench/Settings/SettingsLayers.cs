@@ -23,10 +23,14 @@ internal static class SettingsLayers
     /// <summary>These settings under an experiment file, or a ready experiment's name; null is the built-in one.</summary>
     public static Settings WithExperiment(this Settings settings, string? experiment)
     {
-        var (json, folder) = experiment is null
-            ? (JsonInput.Parse(ReadyFiles.Find("experiments/ris.json")!, "ris.json"), Environment.CurrentDirectory)
-            : ReadyFiles.ReadJson("experiments", experiment);
-        return settings.With(json, experiment ?? "ris.json", folder);
+        // The defaults are experiments/ris.json, and laying that on again would undo what the bench file says.
+        if (experiment is null)
+        {
+            return settings;
+        }
+
+        var (json, folder) = ReadyFiles.ReadJson("experiments", experiment);
+        return settings.With(json, experiment, folder);
     }
 
     /// <summary>These settings under a JSON object whose relative paths start from <paramref name="folder"/>.</summary>

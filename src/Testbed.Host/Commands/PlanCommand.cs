@@ -37,7 +37,7 @@ internal sealed class PlanCommand : TestbedCommand
             .. plan.Warnings.Select(warning => ("Warning", (string?)warning)),
         ]);
         console.WriteTable(
-            ["Receiver", "Works", "Least K", "Conditions"],
-            plan.Receivers.Select(r => (string[])[r.Receiver, r.Works ? "yes" : "no", $"{r.LeastBlocks}", string.Join('\n', r.Conditions.Select(c => $"{(c.Holds ? "" : "FAILS: ")}{c.Statement}"))]));
+            ["Receiver", "Works", "Least K", "Conditions (of the other receivers, those that fail; --json has all)"],
+            plan.Receivers.Select(r => (string[])[r.Receiver, r.Works ? "yes" : "no", $"{r.LeastBlocks}", string.Join('\n', r.Conditions.Where(c => r.Receiver == plan.Receiver || !c.Holds).Select(c => $"{(c.Holds ? "" : "FAILS: ")}{c.Statement}"))]));
     }
 }

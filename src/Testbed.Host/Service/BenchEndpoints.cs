@@ -25,7 +25,7 @@ internal static class BenchEndpoints
         api.MapPut("/devices/surface/pattern", SetPattern).WithSummary("Apply a pattern while no job runs.").WithJsonBody(typeof(PatternRequest))
             .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status409Conflict).ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         api.MapGet("/events", Events).WithSummary("Server-sent events: job, progress and devices.").Produces<string>(contentType: "text/event-stream");
-        api.MapGet("/experiments", Experiments).WithSummary("The ready experiments by name, each a body for POST /api/runs.");
+        api.MapGet("/experiments", Experiments).WithSummary("The ready experiments and those in ./experiments, by name, each a body for POST /api/runs.");
         api.MapPost("/session", (HttpResponse response, AccessGuard guard) => guard.StartSession(response)).WithSummary("Exchange the token for a browser's cookie.");
     }
 
@@ -50,6 +50,5 @@ internal static class BenchEndpoints
             : Problems.Of(StatusCodes.Status429TooManyRequests, $"{EventHub.MaxReaders} clients are reading events, which is the limit.");
     }
 
-    private static Dictionary<string, JsonObject> Experiments() =>
-        ReadyFiles.NamesIn("experiments").ToDictionary(name => name, name => JsonInput.Parse(ReadyFiles.Find($"experiments/{name}.json")!, name));
+    private static Dictionary<string, JsonObject> Experiments(JobContext service) => ReadyFiles.ReadAll("experiments", service.Logger);
 }

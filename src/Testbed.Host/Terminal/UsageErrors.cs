@@ -12,10 +12,13 @@ internal static partial class UsageErrors
         var command = parsed.CommandResult.Command;
         string[] names = [.. command.Subcommands.Select(c => c.Name), .. command.Options.Concat(parsed.RootCommandResult.Command.Options).Select(o => o.Name)];
         // An unknown option is taken as a file name where one may stand, so it can be any token.
-        string? meant = parsed.Tokens.Select(t => t.Value).Where(t => t.StartsWith("--", StringComparison.Ordinal) && !names.Contains(t))
-            .Concat(parsed.UnmatchedTokens).Select(token => Spelling.Nearest(token, names)).FirstOrDefault(name => name is not null);
+        string[] unknown = [.. parsed.Tokens.Select(t => t.Value).Where(t => t.StartsWith("--", StringComparison.Ordinal) && t.Length > 2 && !names.Contains(t))];
+        string? meant = unknown.Concat(parsed.UnmatchedTokens).Select(token => Spelling.Nearest(token, names)).FirstOrDefault(name => name is not null);
         string path = command is RootCommand ? "" : command.Parents.FirstOrDefault() is Command { } parent and not RootCommand ? $"{parent.Name} {command.Name} " : $"{command.Name} ";
-        return new BadInputException(string.Join(' ', parsed.Errors.Select(e => TypeName().Replace(e.Message, ".")).Reverse()), $"{(meant is null ? "" : $"Did you mean '{meant}'? ")}See: testbed {path}--help");
+        string cause = unknown is [var option, ..] && command is not RootCommand
+            ? $"testbed {path}has no option {option}."
+            : string.Join(' ', parsed.Errors.Select(e => TypeName().Replace(e.Message, ".")).Reverse());
+        return new BadInputException(cause, $"{(meant is not null ? $"Did you mean '{meant}'? " : unknown.Length > 0 ? "Any setting can be given as --set key=value. " : "")}See: testbed {path}--help");
     }
 
     [GeneratedRegex(@" as expected type '[^']*'\.")]

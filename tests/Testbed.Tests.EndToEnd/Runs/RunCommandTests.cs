@@ -34,6 +34,10 @@ public sealed class RunCommandTests : IDisposable
         Assert.True(again.GetProperty("decodeMicroseconds").GetDouble() > 0);
     }
 
+    [Fact]
+    public void The_defaults_are_the_ready_ris_experiment() => Assert.Equal(
+        JsonOutput.ToText(SettingsLayers.Bench()), JsonOutput.ToText(SettingsLayers.Bench().WithExperiment(Repository.PathTo("experiments", "ris.json")) with { Name = "", Notes = "" }));
+
     [Theory]
     [InlineData("ris")]
     [InlineData("bd-ris")]

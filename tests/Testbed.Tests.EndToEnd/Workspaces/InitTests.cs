@@ -15,7 +15,7 @@ public sealed class InitTests : IDisposable
     [Fact]
     public void Init_writes_files_that_run_and_keeps_those_that_are_there()
     {
-        string mine = _folder.Write("experiments/hris.json", """{ "notes": "mine" }""");
+        string mine = _folder.Write("experiments/hris.json", """{ "notes": "mine", "elements": 3 }""");
 
         var made = Tool.Testbed(_folder.Root, "init", "--json").Expect(0).Json;
 
@@ -23,6 +23,7 @@ public sealed class InitTests : IDisposable
         Assert.Contains("mine", File.ReadAllText(mine), StringComparison.Ordinal);
         Assert.Contains("\"$schema\"", File.ReadAllText(_folder.PathTo("experiments", "ris.json")), StringComparison.Ordinal);
         Tool.Testbed(_folder.Root, "run", "experiments/ris.json").Expect(0);
+        Assert.Equal(3, Tool.Testbed(_folder.Root, "plan", "hris", "--json").Expect(0).Json.GetProperty("elements").GetInt32());
     }
 
     [NeedsFact("python:jsonschema")]

@@ -1,0 +1,83 @@
+using Testbed.Bench;
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Tests.EndToEnd;
+
+/// <summary>Files as a release wrote them. They must open in every later one, so the samples are never rewritten.</summary>
+public sealed class StoredSampleTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void A_run_folder_of_version_1_opens_and_decodes_to_its_own_result()
+    {
+        var run = Copy("run-1");
+        var (capture, job) = (new StoredCapture(run.Root), new JobContext());
+        var settings = capture.ReadSettings(new Settings());
+
+        var (_, estimate) = Decoding.Run(settings, capture.ReadBlocks(settings, new Findings(job.Logger), job), job.Cancellation);
+
+        var stored = RunResult.Read(run);
+        Assert.Equal(-36.9, stored.NmseDb!.Value, 0.05);
+        Assert.Equal(stored.NmseDb.Value, capture.Score(stored with { NmseDb = null }, estimate).NmseDb!.Value, 0.1);
+    }
+
+    [Fact]
+    public void A_journal_of_version_1_resumes_to_the_capture_of_the_unbroken_run()
+    {
+        var run = Copy("interrupted-1");
+        List<long> captured = [];
+
+        var outcome = ExperimentRun.Resume(
+            SettingsLayers.Of(run, run.ReadRecord()).With("surface.settleTimeMs=0"), run, new JobContext { Progress = progress => captured.Add(progress.Done) });
+
+        Assert.Equal([7, 8, 9, 10, 11, 12], captured);
+        Assert.True(Scores.Nmse(outcome.Blocks["Y"], ArrayFile.Read(Copy("run-1").Blocks)["Y"]) < 1e-24);
+    }
+
+    [Fact]
+    public void Shards_of_version_1_merge()
+    {
+        var shards = Copy("sweep-1");
+
+        var whole = SweepMerge.Run([new RunFolder(shards.File("0")), new RunFolder(shards.File("1"))], new RunFolder(_folder.PathTo("whole")), new JobContext());
+
+        Assert.Equal([-17.75, -28.40], whole.Rows.Select(row => Math.Round((double)row["nmseDb"]!, 2)));
+    }
+
+    [Fact]
+    public void A_queue_of_version_1_is_taken_up()
+    {
+        using var store = new JobStore(Copy("jobs-1").Root);
+
+        var queue = new JobQueue(store, new RequestPolicy(SettingsLayers.Bench()), new EventHub());
+
+        Assert.Equal(1, queue.Waiting);
+        Assert.Equal([RunStatus.Queued, RunStatus.Interrupted], store.Ids.Select(id => queue.Find(id)!.Status));
+    }
+
+    [Fact]
+    public void A_later_version_is_refused_by_name()
+    {
+        var run = Copy("run-1");
+        File.WriteAllText(run.Record, """{ "formatVersion": 2, "somethingNew": 1 }""");
+
+        Assert.Contains("format version 2", Assert.Throws<BadInputException>(run.ReadRecord).Cause, StringComparison.Ordinal);
+    }
+
+    private RunFolder Copy(string sample)
+    {
+        string from = Repository.PathTo("tests", "Testbed.Tests.EndToEnd", "Samples", sample);
+        foreach (string file in Directory.GetFiles(from, "*", SearchOption.AllDirectories))
+        {
+            string to = _folder.PathTo(sample, Path.GetRelativePath(from, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(to)!);
+            File.Copy(file, to);
+        }
+
+        return new RunFolder(_folder.PathTo(sample));
+    }
+}
