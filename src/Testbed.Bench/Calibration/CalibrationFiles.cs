@@ -22,19 +22,22 @@ internal static class CalibrationFiles
                 : record;
         var inUse = Checked(Existing(settings.Calibration.Path), $"The calibration {settings.Calibration.Path} will not be replaced", "Name another file with --save, or remove this one.");
         var record = Checked(draft, "The calibration cannot carry on", "Connect the same board at the same frequency, or start a new calibration.") ?? inUse;
-        if (settings.Calibration.Path is { Length: > 0 } path && inUse is { Simulated: false } && (rig.SurfaceIdentity.Simulated || rig.Design.Radio.IsSimulated(settings)))
+        bool simulated = rig.SurfaceIdentity.Simulated || rig.Design.Radio.IsSimulated(settings) || draft is { Simulated: true };
+        if (simulated && inUse is { Simulated: false })
         {
-            throw new BadInputException($"The calibration {path} is of a real board, and this one is emulated.", "Set surface.port, or name another file with --save.");
+            throw new BadInputException(
+                $"The calibration {settings.Calibration.Path} is of a real board, and this one would rest on an emulated board or a simulated radio.",
+                "Start it with surface.port set and a real radio, or name another file with --save.");
         }
 
-        // What was found on an emulator says nothing of a real board.
-        var kept = record is { Simulated: true } && draft is null && !rig.SurfaceIdentity.Simulated ? null : record;
+        // What was found in simulation says nothing of a real board.
+        var kept = record is { Simulated: true } && !simulated ? null : record;
         return (kept ?? new CalibrationRecord { Created = default }) with
         {
             Created = DateTimeOffset.UtcNow,
             ProgramVersion = Stamps.ProgramVersion,
             Source = script,
-            Simulated = rig.SurfaceIdentity.Simulated,
+            Simulated = simulated,
             Driver = surface.Driver,
             Serial = surface.Serial,
             Elements = surface.Elements,

@@ -22,12 +22,7 @@ internal static class CalibrationRun
     public static CalibrationResult Run(Settings settings, JsonObject script, string? outputFolder, JobContext job, string source = "The script")
     {
         var folder = outputFolder is null ? RunFolder.Fresh(settings.RunFolder, "calibration") : new RunFolder(outputFolder);
-        if (CalibrationProgress.IsIn(folder.Root) || File.Exists(folder.File(CalibrationFiles.Name)))
-        {
-            throw new BadInputException($"{folder.Root} already holds a calibration.", $"Choose another --out, or carry on an unfinished one with: testbed calibrate --resume {folder.Root}");
-        }
-
-        folder.RequireUnused();
+        RequireUnused(folder);
         return Execute(settings, script, source, folder, null, job);
     }
 
@@ -42,6 +37,16 @@ internal static class CalibrationRun
         return progress.Status == RunStatus.Done
             ? JsonBinder.Bind<CalibrationResult>(JsonInput.Read(folder.Result), folder.Result)
             : Execute(settings, progress.Script, folder.Root, folder, progress, job);
+    }
+
+    private static void RequireUnused(RunFolder folder)
+    {
+        if (CalibrationProgress.IsIn(folder.Root) || File.Exists(folder.File(CalibrationFiles.Name)))
+        {
+            throw new BadInputException($"{folder.Root} already holds a calibration.", $"Choose another --out, or carry on an unfinished one with: testbed calibrate --resume {folder.Root}");
+        }
+
+        folder.RequireUnused();
     }
 
     // What is measured must not depend on what an earlier calibration found.
@@ -92,9 +97,15 @@ internal static class CalibrationRun
         {
             Status = RunStatus.Running,
             Settings = JsonOutput.ToNode(settings)!.AsObject(),
-            Draft = start! with { Simulated = start.Simulated || rig.RadioIdentity.Simulated },
+            Draft = start!,
         };
-        folder.Create();
+        using var claim = folder.Lock("Wait for the other calibration that writes there, or choose another --out.");
+        if (earlier is null)
+        {
+            // Another process may have taken the folder while the devices opened.
+            RequireUnused(folder);
+        }
+
         progress.Write(folder.Root);
         using var log = job.LogTo(folder.Log);
         try

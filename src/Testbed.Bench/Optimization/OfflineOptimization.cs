@@ -80,10 +80,20 @@ internal static class OfflineOptimization
             throw new BadInputException($"{path} holds a power of {powersDbm.MaxBy(Math.Abs):G4} dBm.", "Give powers in dBm, and remove the readings that failed.");
         }
 
-        table ??= DescribesStates(settings) ? null : StateTable.Uniform(1);
+        bool assumed = table is null && !DescribesStates(settings);
+        table = assumed ? StateTable.Uniform(1) : table;
         var (surface, calibration) = SurfaceOf(settings, Math.Max(1, log.GuessElements()), table, findings);
         PowerFit.RequireSize(log.Count, surface.Elements);
-        var patterns = log.Patterns(surface with { CanSwitchOff = true }, table is null ? PatternFiles.Order(settings.Surface, surface) : null);
+        IReadOnlyList<SurfacePattern> patterns;
+        try
+        {
+            patterns = log.Patterns(surface with { CanSwitchOff = true }, table is null ? PatternFiles.Order(settings.Surface, surface) : null);
+        }
+        catch (BadInputException e) when (assumed)
+        {
+            throw new BadInputException(e.Cause, $"{e.Cure} A board of 1 bit was assumed; for another, give --phases, as in --phases 0,90,180,270, or describe it in the settings.", e);
+        }
+
         var choice = PatternChoice.OfPowers([.. patterns.Select(pattern => pattern.States)], Array.ConvertAll(powersDbm, Decibels.ToPower), surface.Table, settings.Optimize.Goal, new SurfacePattern([]), job.Cancellation);
         choice.Warnings.ToList().ForEach(findings.Warn);
         return Finish(choice, output, surface, choice.Predicted(settings.Optimize.Goal, OptimizeMethod.Power, surface) with

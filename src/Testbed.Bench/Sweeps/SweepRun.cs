@@ -69,15 +69,7 @@ internal static class SweepRun
             folder.RequireUnused();
         }
 
-        folder.Create();
-        try
-        {
-            return new FileStream(folder.File(".sweep.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (IOException e)
-        {
-            throw new BadInputException($"Cannot take {folder.Root}: {e.Message}", "Stop the other sweep that writes there; each shard needs its own --out.", e);
-        }
+        return folder.Lock("Stop the other sweep that writes there; each shard needs its own --out.");
     }
 
     public static SweepResult Publish(Settings settings, IReadOnlyList<SweepPoint> points, SweepState state, RunFolder folder, TimeSpan time, JobContext job)

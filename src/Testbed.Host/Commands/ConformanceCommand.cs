@@ -18,11 +18,11 @@ internal sealed class ConformanceCommand : TestbedCommand
         var outcome = Outcome.Of(report, console =>
         {
             console.WritePairs(
-                ("port", report.Port ?? "emulated"),
-                ("board", $"{report.Rows}×{report.Columns} elements, {report.States} states, serial {report.Serial}"),
-                ("firmware", report.Firmware),
-                ("retries", $"{report.Retries}"));
-            console.WriteTable(["check", "verdict", "detail"], report.Checks.Select(check => new[] { check.Name, check.Verdict.ToString().ToLowerInvariant(), check.Detail }));
+                ("Port", report.Port ?? "emulated"),
+                ("Board", $"{report.Rows}×{report.Columns} elements, {report.States} states, serial {report.Serial}"),
+                ("Firmware", report.Firmware),
+                ("Retries", $"{report.Retries}"));
+            console.WriteTable(["Check", "Verdict", "Detail"], report.Checks.Select(check => new[] { check.Name, check.Verdict.ToString().ToLowerInvariant(), check.Detail }));
         });
         return outcome with
         {

@@ -48,7 +48,7 @@ internal sealed class ConvertCommand : TestbedCommand
         return Outcome.Of(
             new { Input = input, Output = output, Arrays = shapes, Texts = arrays.Texts.Keys, PassedOver = passedOver, Warnings = warnings },
             console => console.WritePairs([
-                ("wrote", output),
+                ("Wrote", output),
                 .. arrays.Names.Select(name => (TextFile.Excerpt(name), $"{arrays[name]} {JsonShape.EnumName(arrays[name].Kind)}")),
                 .. arrays.Texts.Keys.Select(name => (TextFile.Excerpt(name), "text"))]));
     }

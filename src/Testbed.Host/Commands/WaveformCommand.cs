@@ -41,11 +41,11 @@ internal sealed class WaveformCommand : Command
             var format = SampleFormat.Parse(arguments.GetRequiredValue(_format), _format.Name);
             var result = WaveformExport.Write(new Programme(settings), arguments.GetRequiredValue(_out), format, arguments.GetValue(_antenna), job.Cancellation);
             return Outcome.Of(result, console => console.WritePairs(
-                ("waveform", $"{result.Samples} samples of {result.Format} on {result.Channels} channels at {result.SampleRateHz} Hz, peak {result.Peak:F2}"),
-                ("board", $"{result.Slots} patterns, one every {result.SlotSeconds * 1e6:F0} µs from the first sample on"),
-                ("samples", result.Data),
-                ("metadata", result.Meta),
-                ("patterns", result.Patterns)));
+                ("Waveform", $"{result.Samples} samples of {result.Format} on {result.Channels} channels at {result.SampleRateHz} Hz, peak {result.Peak:F2}"),
+                ("Board", $"{result.Slots} patterns, one every {result.SlotSeconds * 1e6:F0} µs from the first sample on"),
+                ("Samples", result.Data),
+                ("Metadata", result.Meta),
+                ("Patterns", result.Patterns)));
         }
     }
 
@@ -98,7 +98,7 @@ internal sealed class WaveformCommand : Command
             var drift = DriftTracking.Review(blocks, new FitQuality { Residual = 0, Figures = findings.Figures });
             string next = $"testbed decode {output} --model {settings.Model} --constellation {settings.Constellation}";
             var result = new { Out = Path.GetFullPath(output), settings.Model, settings.Constellation, drift.Trusted, drift.Figures, drift.Doubts };
-            return Outcome.Of(result, console => console.WritePairs([.. drift.Figures.Select(figure => (figure.Key, (string?)figure.Value.ToString("G6", CultureInfo.InvariantCulture))), ("next", next)]))
+            return Outcome.Of(result, console => console.WritePairs([.. drift.Figures.Select(figure => (figure.Key, (string?)figure.Value.ToString("G6", CultureInfo.InvariantCulture))), ("Next", next)]))
                 with
             { Problems = drift.Doubts };
         }

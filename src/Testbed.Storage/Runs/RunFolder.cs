@@ -65,6 +65,20 @@ internal sealed class RunFolder(string path)
         }
     }
 
+    /// <summary>Creates the folder, and keeps other writers out of it until disposed.</summary>
+    public IDisposable Lock(string cure)
+    {
+        Create();
+        try
+        {
+            return new FileStream(File(".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException e)
+        {
+            throw new BadInputException($"Cannot take {Root}: {e.Message}", cure, e);
+        }
+    }
+
     public RunRecord ReadRecord()
     {
         if (!System.IO.File.Exists(Record))

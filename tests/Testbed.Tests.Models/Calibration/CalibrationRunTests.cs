@@ -1,6 +1,7 @@
 using System.Xml.Linq;
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Simulation;
 using Testbed.Storage;
 
 namespace Testbed.Tests.Models;
@@ -75,6 +76,30 @@ public sealed class CalibrationRunTests : SimulatedLab
         Assert.Contains("real board", Assert.Throws<BadInputException>(() => Calibrate(Board, Steps)).Cause);
         File.WriteAllText(CalibrationPath, "my thesis");
         Assert.Contains("will not be replaced", Assert.Throws<BadInputException>(() => Calibrate(Board, Steps)).Cause);
+    }
+
+    [Fact]
+    public void A_simulated_radio_does_not_replace_a_measured_file_even_with_the_board_on_a_port()
+    {
+        using var connector = new TcpConnector();
+        using var host = Emulation.Named("native").Serve(Board, connector);
+        var onPort = Board.With($"surface.port={connector.Address}");
+        Assert.False(Calibrate(onPort, "{ 'step': 'noise-floor' }").Surface!.Simulated);
+        var record = CalibrationRecord.Read(CalibrationPath);
+        Assert.True(record.Simulated);
+
+        (record with { Simulated = false }).Write(CalibrationPath);
+        Assert.Contains("simulated radio", Assert.Throws<BadInputException>(() => Calibrate(onPort, Steps)).Cause);
+    }
+
+    [Fact]
+    public void A_folder_takes_one_calibration_at_a_time()
+    {
+        string folder = NewFolder();
+        BadInputException? second = null;
+        var job = new JobContext { Progress = _ => second ??= Assert.Throws<BadInputException>(() => CalibrationRun.Resume(Board, folder, new JobContext())) };
+        Assert.True(Calibrate(Board, "{ 'step': 'noise-floor' }", job, folder).Passed);
+        Assert.Contains("other calibration", second?.Cure);
     }
 
     [Fact]

@@ -32,6 +32,13 @@ public sealed class ClosedLoopTests : SimulatedLab
     }
 
     [Fact]
+    public void A_log_of_more_states_than_were_assumed_asks_for_the_phases()
+    {
+        string log = Folder.Write("log.txt", string.Concat(Enumerable.Repeat("0 1 2 3 -40.5\n", 64)));
+        Assert.Contains("--phases", Assert.Throws<BadInputException>(() => OfflineOptimization.FromLog(new Settings(), log, null, null, new JobContext())).Cure);
+    }
+
+    [Fact]
     public void A_log_whose_powers_do_not_belong_to_its_patterns_is_in_doubt()
     {
         var random = new SeededRandom(1);

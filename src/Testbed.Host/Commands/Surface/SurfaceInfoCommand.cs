@@ -27,16 +27,16 @@ internal sealed class SurfaceInfoCommand() : BoardCommand("info", "Say what the 
             rig.Surface.Find<OpenSourceRisSurface>()?.ReadSupplyVolts(invocation.Job.Cancellation),
             HeldPattern(rig, invocation.Job.Cancellation));
         return Outcome.Of(report, console => console.WritePairs(
-            ("driver", report.Driver),
-            ("port", report.Port),
-            ("serial", info.Serial.Length > 0 ? info.Serial : null),
-            ("firmware", info.Firmware.Length > 0 ? info.Firmware : null),
-            ("elements", $"{info.Elements} ({info.Rows} rows, {info.Columns} columns)"),
-            ("states", $"{report.States}{(info.CanSwitchOff ? ", and off" : "")}"),
-            ("group size", info.GroupSize > 1 ? $"{info.GroupSize}" : null),
-            ("sensing chains", info.SensingChains > 0 ? $"{info.SensingChains}" : null),
-            ("supply", report.SupplyVolts is { } volts ? $"{volts:0.00} V" : null),
-            ("pattern", report.Pattern is { Length: > LongestShownPattern } whole ? $"{whole[..LongestShownPattern]}... (--json has it all)" : report.Pattern)));
+            ("Driver", report.Driver),
+            ("Port", report.Port),
+            ("Serial", info.Serial.Length > 0 ? info.Serial : null),
+            ("Firmware", info.Firmware.Length > 0 ? info.Firmware : null),
+            ("Elements", $"{info.Elements} ({info.Rows} rows, {info.Columns} columns)"),
+            ("States", $"{report.States}{(info.CanSwitchOff ? ", and off" : "")}"),
+            ("Group size", info.GroupSize > 1 ? $"{info.GroupSize}" : null),
+            ("Sensing chains", info.SensingChains > 0 ? $"{info.SensingChains}" : null),
+            ("Supply", report.SupplyVolts is { } volts ? $"{volts:0.00} V" : null),
+            ("Pattern", report.Pattern is { Length: > LongestShownPattern } whole ? $"{whole[..LongestShownPattern]}... (--json has it all)" : report.Pattern)));
     }
 
     private static string? HeldPattern(SurfaceRig rig, CancellationToken cancellation)

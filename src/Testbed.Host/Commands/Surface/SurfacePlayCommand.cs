@@ -45,9 +45,9 @@ internal sealed class SurfacePlayCommand : BoardCommand
             ? StoredPlayback.Play(rig, patterns, source, dwell, invocation.Job)
             : Playback.Play(rig, patterns, dwell, invocation.Job);
         return Outcome.Of(played, console => console.WritePairs(
-            ("port", PortsOf(rig)),
-            ("patterns", $"{played.Patterns}"),
-            ("seconds", $"{played.Seconds:0.###} ({played.Patterns / played.Seconds:0.#} patterns a second)"),
-            ("retries", $"{played.Retries}")));
+            ("Port", PortsOf(rig)),
+            ("Patterns", $"{played.Patterns}"),
+            ("Seconds", $"{played.Seconds:0.###} ({played.Patterns / played.Seconds:0.#} patterns a second)"),
+            ("Retries", $"{played.Retries}")));
     }
 }

@@ -37,6 +37,6 @@ internal sealed class SurfaceSetCommand : BoardCommand
             ? SurfacePattern.Filled(rig.Info.Elements, state)
             : list.Pattern(0, rig.Info, PatternFiles.Order(rig.Layout));
         var played = Playback.Play(rig, [pattern], TimeSpan.Zero, invocation.Job);
-        return Outcome.Of(played, console => console.WritePairs(("port", PortsOf(rig)), ("set", $"{rig.Info.Elements} elements"), ("retries", $"{played.Retries}")));
+        return Outcome.Of(played, console => console.WritePairs(("Port", PortsOf(rig)), ("Set", $"{rig.Info.Elements} elements"), ("Retries", $"{played.Retries}")));
     }
 }
