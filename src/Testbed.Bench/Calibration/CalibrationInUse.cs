@@ -128,7 +128,7 @@ internal sealed class CalibrationInUse
             yield return $"has {record.ReceiveChains.Count} receive chains, and the experiment has {settings.ReceiveAntennas}; they are not corrected";
         }
 
-        if (!settings.StaticPath && settings.Model == "ris" && settings.Ris.OffBlocks is null or 0 && (record.StuckElements.Count > 0 || record.Table?.Origin is "nominal" or "circle"))
+        if (!settings.StaticPath && settings.Model is "ris" or "bd-ris" && settings.Ris.OffBlocks is null or 0 && (record.StuckElements.Count > 0 || record.Table?.Origin is "nominal" or "circle"))
         {
             yield return $"has {(record.StuckElements.Count > 0 ? "stuck elements, which act" : "a table whose offset is assumed, and an error in that acts")} as a static path; set staticPath to true";
         }

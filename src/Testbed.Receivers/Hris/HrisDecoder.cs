@@ -63,11 +63,14 @@ internal sealed class HrisDecoder : IDecoder
         AddFigure("sensedSnrDb", surface.SnrDb);
         AddFigure("predictedNmseG", Linear(surface));
         AddFigure("predictedNmseH", Linear(Judge(_joint.ReflectedEvidence, errors.H, _joint.Errors.H, energies.H)));
+        List<string> doubts = [], warnings = [];
+        CheckFit("Y", _work.Reflected, _joint.ReflectedEvidence, doubts, warnings);
+        CheckFit("Ys", _work.Sensed, _joint.SensedEvidence, doubts, warnings);
         var quality = station with
         {
             Figures = figures,
-            Warnings = [.. _warnings, .. station.Warnings, .. surface.Warnings.Select(AtSurface), .. ConstellationWarning()],
-            Doubts = [.. station.Doubts, .. Misfit("Y", _work.Reflected, _joint.ReflectedEvidence), .. surface.Doubts.Select(AtSurface), .. Misfit("Ys", _work.Sensed, _joint.SensedEvidence)],
+            Warnings = [.. _warnings, .. station.Warnings, .. surface.Warnings.Select(AtSurface), .. warnings, .. ConstellationWarning()],
+            Doubts = [.. station.Doubts, .. surface.Doubts.Select(AtSurface), .. doubts],
         };
         return new Estimate(arrays, _published is null ? quality : WithPair(quality, arrays, figures, known));
 
@@ -142,13 +145,27 @@ internal sealed class HrisDecoder : IDecoder
         : [];
 
     // Whatever the schedule, the symbols span R dimensions, so what lies outside them is the noise. A wrong schedule,
-    // or a wrong turn of a fit with few blocks, leaves more than that.
-    private string[] Misfit(string name, CodedLink link, FitEvidence evidence)
+    // or a wrong turn of a fit with few blocks, leaves more than that. The samples have unit mean power.
+    private void CheckFit(string name, CodedLink link, FitEvidence evidence, List<string> doubts, List<string> warnings)
     {
-        const double Serious = 0.1;
-        double allowed = _fewBlocks ? 1e3 * IterationLog.ResidualFloor : Serious;
-        return evidence.NoiseVariance is { } left && left > allowed && SymbolSubspace.NoiseCeiling(link.Samples, _work.Schedule.Streams) is { } noise && left > noise + allowed
-            ? [$"The fit leaves {evidence.ResidualEnergy / evidence.ReceivedEnergy:P1} of {name} unexplained, far more than its noise. Check that the schedule is the one the board played, or use more blocks."]
-            : [];
+        const double Gross = 0.1, Harmful = 0.01, Slight = 1e-3;
+        double allowed = _fewBlocks ? 1e3 * IterationLog.ResidualFloor : Gross;
+        if (evidence.NoiseVariance is not { } left || left <= Math.Min(allowed, Slight) || SymbolSubspace.NoiseCeiling(link.Samples, _work.Schedule.Streams) is not { } noise)
+        {
+            return;
+        }
+
+        // Misfit is not white, so it can cost the channel its whole share, where noise would be averaged down.
+        double excess = left - noise;
+        string finding = $"The fit leaves {evidence.ResidualEnergy / evidence.ReceivedEnergy:P1} of {name} unexplained";
+        const string Causes = "that no element is stuck, and that no path passes beside the surface, which this model does not fit";
+        if (excess > allowed || excess > Math.Max(noise, Harmful))
+        {
+            doubts.Add($"{finding}, far more than its noise. Use more blocks, or check that the schedule is the one the board played, {Causes}.");
+        }
+        else if (excess > Math.Max(noise, Slight))
+        {
+            warnings.Add($"{finding}, more than its noise, so the error may be well above the predicted NMSE. Check that the channel held still, {Causes}.");
+        }
     }
 }

@@ -59,7 +59,7 @@ internal sealed class HrisDesignCheck
         double condition = Math.Max(SensingCondition, _reflecting.ConditionNumber());
         if (condition > PoorCondition)
         {
-            warnings.Add($"The schedule's condition number is {condition:G3}, which amplifies noise. Raise blocks, or set schedule.kind to dft.");
+            warnings.Add($"The schedule's condition number is {condition:G3}, which amplifies noise. Raise blocks or, on a board of eight or more even phases, set schedule.kind to dft.");
         }
 
         if (station == HrisMethod.ClosedForm && (!_shape.IsTensorCode || _shape.Blocks < 2 * atStation))

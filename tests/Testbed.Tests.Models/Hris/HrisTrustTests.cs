@@ -36,6 +36,18 @@ public class HrisTrustTests
     }
 
     [Theory]
+    [InlineData("channel.directDb=-10", false)]
+    [InlineData("surface.emulator.stuckFraction=0.1", false)]
+    [InlineData("channel.directDb=-20", true)]
+    public void A_path_that_the_schedule_does_not_move_is_doubted_or_if_weak_warned_of(string flaw, bool trusted) =>
+        Assert.All(Trials(Reference().With(flaw, "snrDb=30"), 3), trial =>
+        {
+            var quality = Decode("auto", trial.Blocks, Options(Reference())).Quality;
+            Assert.Equal(trusted, quality.Trusted);
+            Assert.Contains(trusted ? quality.Warnings : quality.Doubts, remark => remark.Contains("beside the surface", StringComparison.Ordinal));
+        });
+
+    [Theory]
     [InlineData("Y")]
     [InlineData("Ys")]
     public void Silence_is_doubted_and_gives_finite_arrays(string silent)
