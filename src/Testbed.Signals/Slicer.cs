@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using Testbed.Numerics;
 
 namespace Testbed.Signals;
@@ -18,11 +19,15 @@ internal static class Slicer
         {
             double step = Math.Sqrt(6.0 / ((side * side) - 1));
             Vector<double> half = new(0.5), outermost = new((side - 1) / 2.0);
-            for (; done + (Vector<double>.Count / 2) <= soft.Length; done += Vector<double>.Count / 2)
+            var from = MemoryMarshal.Cast<Complex, Vector<double>>(soft);
+            var to = MemoryMarshal.Cast<Complex, Vector<double>>(points[..soft.Length]);
+            Vector<double> steps = new(step), perStep = new(1 / step), lowest = -outermost;
+            for (int i = 0; i < from.Length; i++)
             {
-                var level = Vector.Floor(new Vector<double>(Vectors.Doubles(soft[done..])) * (1 / step)) + half;
-                (Vector.ClampNative(level, -outermost, outermost) * step).CopyTo(Vectors.Doubles(points[done..]));
+                to[i] = Vector.ClampNative(Vector.Floor(from[i] * perStep) + half, lowest, outermost) * steps;
             }
+
+            done = from.Length * (Vector<double>.Count / 2);
         }
 
         for (; done < soft.Length; done++)

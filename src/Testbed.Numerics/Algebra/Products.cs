@@ -3,6 +3,9 @@ namespace Testbed.Numerics;
 /// <summary>Products and rearrangements of matrices.</summary>
 internal static class Products
 {
+    // A right factor of up to so many values fits in the first cache.
+    private const int Cached = 2048;
+
     /// <summary>A·B.</summary>
     public static ComplexMatrix Times(this ComplexMatrix a, ComplexMatrix b) => a.Times(b, new ComplexMatrix(a.Rows, b.Columns));
 
@@ -10,8 +13,7 @@ internal static class Products
     public static ComplexMatrix Times(this ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
     {
         RequireFit(a.Columns == b.Rows, into, a.Rows, b.Columns);
-        RowCombination.Multiply(LeftFactor.Of(a.Data, a.Rows, a.Columns), b.Data, into.Data, b.Columns);
-        return into;
+        return Multiply(LeftFactor.Of(a.Data, a.Rows, a.Columns), b, into);
     }
 
     /// <summary>Aᴴ·B.</summary>
@@ -21,8 +23,7 @@ internal static class Products
     public static ComplexMatrix AdjointTimes(this ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
     {
         RequireFit(a.Rows == b.Rows, into, a.Columns, b.Columns);
-        RowCombination.Multiply(LeftFactor.AdjointOf(a.Data, a.Rows, a.Columns), b.Data, into.Data, b.Columns);
-        return into;
+        return Multiply(LeftFactor.AdjointOf(a.Data, a.Rows, a.Columns), b, into);
     }
 
     /// <summary>A·Bᴴ.</summary>
@@ -54,8 +55,8 @@ internal static class Products
 
     public static ComplexMatrix Adjoint(this ComplexMatrix a)
     {
-        var adjoint = a.Transpose();
-        Vectors.Conjugate(adjoint.Data);
+        var adjoint = new ComplexMatrix(a.Columns, a.Rows);
+        Transposition.Adjoint(a, adjoint.Data);
         return adjoint;
     }
 
@@ -100,6 +101,20 @@ internal static class Products
     /// <summary>A ⊗ B.</summary>
     public static ComplexMatrix Kronecker(this ComplexMatrix a, ComplexMatrix b) =>
         ComplexMatrix.Create(a.Rows * b.Rows, a.Columns * b.Columns, (i, j) => a[i / b.Rows, j / b.Columns] * b[i % b.Rows, j % b.Columns]);
+
+    private static ComplexMatrix Multiply(LeftFactor a, ComplexMatrix b, ComplexMatrix into)
+    {
+        if (b.Data.Length <= Cached)
+        {
+            TiledProduct.Multiply(a, b.Data, b.Columns, into.Data, b.Columns);
+        }
+        else
+        {
+            RowCombination.Multiply(a, b.Data, into.Data, b.Columns);
+        }
+
+        return into;
+    }
 
     private static ComplexMatrix Correlate(ComplexMatrix a, ComplexMatrix b, ComplexMatrix into, bool conjugate)
     {

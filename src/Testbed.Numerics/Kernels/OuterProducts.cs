@@ -13,7 +13,7 @@ internal static unsafe class OuterProducts
         fixed (Complex* left = a.Data, right = b.Data, result = into[..(a.Columns * b.Data.Length)])
         {
             var loop = new Loop { A = left, B = right, Into = result, Rows = a.Rows, Count = a.Columns, Length = b.Columns };
-            Lanes.Run(ref loop, b.Columns);
+            Overlapped.Run(ref loop, b.Columns);
         }
     }
 
@@ -24,7 +24,7 @@ internal static unsafe class OuterProducts
         fixed (Complex* left = a, right = b, result = into[..(a.Length * b.Length)])
         {
             var loop = new Loop { A = left, B = right, Into = result, Rows = 1, Count = a.Length, Length = b.Length };
-            Lanes.Run(ref loop, b.Length);
+            Overlapped.Run(ref loop, b.Length);
         }
     }
 
@@ -38,16 +38,19 @@ internal static unsafe class OuterProducts
             where T : unmanaged, ILanes<T>
         {
             Complex* to = Into;
+            nint last = end - T.Count;
             for (nint i = 0; i < Count; i++)
             {
                 for (nint r = 0; r < Rows; r++, to += Length)
                 {
                     Complex* factor = A + (r * Count) + i, row = B + (r * Length);
                     T real = T.All(((double*)factor)[0]), imaginary = T.All(((double*)factor)[1]);
-                    for (nint j = start; j < end; j += T.Count)
+                    for (nint j = start; j < last; j += T.Count)
                     {
                         T.Store(Lanes.Times(T.Load(row + j), real, imaginary), to + j);
                     }
+
+                    T.Store(Lanes.Times(T.Load(row + last), real, imaginary), to + last);
                 }
             }
         }

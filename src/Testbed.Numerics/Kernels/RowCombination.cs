@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
+using static Testbed.Numerics.TileSize;
 
 namespace Testbed.Numerics;
 
 /// <summary>The small factor A of a product A·B: entry (i, p) is <c>Values[i·RowStep + p·ColumnStep]</c>, conjugated if asked.</summary>
 internal readonly ref struct LeftFactor(ReadOnlySpan<Complex> values, int rows, int columns, int rowStep, int columnStep, bool conjugate)
 {
-    public ReadOnlySpan<Complex> Values { get; } = values[..(rows * columns)];
+    public ReadOnlySpan<Complex> Values { get; } = values[..(rows * columns == 0 ? 0 : ((rows - 1) * rowStep) + ((columns - 1) * columnStep) + 1)];
 
     public int Rows { get; } = rows;
 
@@ -32,11 +33,6 @@ internal static unsafe class RowCombination
 
     // B is read along more rows at once than the processor's own prefetcher follows.
     private const int Ahead = 24;
-
-    private interface ICount
-    {
-        static abstract int Value { get; }
-    }
 
     /// <summary>C = A·B, or C += A·B, for row-major B and C with that many columns. Returns ‖B‖², which costs little on the way.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -97,7 +93,7 @@ internal static unsafe class RowCombination
         [MethodImpl(Lanes.Hot)]
         private readonly double Tiles<T, TRows>(nint start, nint end)
             where T : unmanaged, ILanes<T>
-            where TRows : struct, ICount
+            where TRows : struct, ITileSize
         {
             T energy = default, turn = T.Conjugate(T.All(-Sign));
             nint rowStep = RowStep, columnStep = ColumnStep, columns = Columns;
@@ -174,25 +170,5 @@ internal static unsafe class RowCombination
             T.Store(c, to);
             T.Store(d, to + next);
         }
-    }
-
-    private struct One : ICount
-    {
-        public static int Value => 1;
-    }
-
-    private struct Two : ICount
-    {
-        public static int Value => 2;
-    }
-
-    private struct Three : ICount
-    {
-        public static int Value => 3;
-    }
-
-    private struct Four : ICount
-    {
-        public static int Value => 4;
     }
 }

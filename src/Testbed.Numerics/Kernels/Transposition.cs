@@ -6,21 +6,17 @@ namespace Testbed.Numerics;
 internal static unsafe class Transposition
 {
     /// <summary>to[i, j] = from[i·rowStep + j·columnStep].</summary>
-    public static void Gather(ReadOnlySpan<Complex> from, int rowStep, int columnStep, Span<Complex> to, int rows, int columns) =>
-        Gather(from, rowStep, columnStep, to, rows, columns, columns);
-
-    /// <summary>The same into the first columns of rows that are <paramref name="width"/> apart.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Gather(ReadOnlySpan<Complex> from, int rowStep, int columnStep, Span<Complex> to, int rows, int columns, int width)
+    public static void Gather(ReadOnlySpan<Complex> from, int rowStep, int columnStep, Span<Complex> to, int rows, int columns)
     {
-        fixed (Complex* source = from[..(((rows - 1) * rowStep) + ((columns - 1) * columnStep) + 1)], target = to[..(((rows - 1) * width) + columns)])
+        fixed (Complex* source = from[..(((rows - 1) * rowStep) + ((columns - 1) * columnStep) + 1)], target = to[..(rows * columns)])
         {
             // Four columns at a time fill a cache line of the target.
             nint j = 0, step = columnStep;
             for (; j + 4 <= columns; j += 4)
             {
                 Complex* a = source + (j * step), b = target + j;
-                for (int i = rows; i > 0; i--, a += rowStep, b += width)
+                for (int i = rows; i > 0; i--, a += rowStep, b += columns)
                 {
                     b[0] = a[0];
                     b[1] = a[step];
@@ -33,7 +29,24 @@ internal static unsafe class Transposition
             {
                 for (nint i = 0; i < rows; i++)
                 {
-                    target[(i * width) + j] = source[(i * rowStep) + (j * step)];
+                    target[(i * columns) + j] = source[(i * rowStep) + (j * step)];
+                }
+            }
+        }
+    }
+
+    /// <summary>Aᴴ, written over <paramref name="into"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Adjoint(ComplexMatrix a, Span<Complex> into)
+    {
+        fixed (Complex* source = a.Data, target = into[..a.Data.Length])
+        {
+            Complex* to = target, end = source + a.Data.Length;
+            for (nint j = 0, step = a.Columns; j < step; j++)
+            {
+                for (Complex* from = source + j; from < end; from += step)
+                {
+                    Lanes128.Store(Lanes128.Conjugate(Lanes128.Load(from)), to++);
                 }
             }
         }

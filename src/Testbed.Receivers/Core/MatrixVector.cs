@@ -6,10 +6,17 @@ namespace Testbed.Receivers;
 internal static class MatrixVector
 {
     /// <summary>A·x.</summary>
-    public static Complex[] Apply(this ComplexMatrix a, ReadOnlySpan<Complex> x) => Correlate(a, x, conjugate: false);
+    public static Complex[] Apply(this ComplexMatrix a, ReadOnlySpan<Complex> x) => a.Apply(x, new Complex[a.Rows]);
 
     /// <summary>A·x*.</summary>
-    public static Complex[] ApplyToConjugate(this ComplexMatrix a, ReadOnlySpan<Complex> x) => Correlate(a, x, conjugate: true);
+    public static Complex[] ApplyToConjugate(this ComplexMatrix a, ReadOnlySpan<Complex> x) => a.Apply(x, new Complex[a.Rows], conjugate: true);
+
+    /// <summary>A·x or A·x*, written over <paramref name="into"/>, which is not x.</summary>
+    public static Complex[] Apply(this ComplexMatrix a, ReadOnlySpan<Complex> x, Complex[] into, bool conjugate = false)
+    {
+        RowSums.Apply(a.Data, a.Columns, x[..a.Columns], into.AsSpan(0, a.Rows), conjugate);
+        return into;
+    }
 
     /// <summary>xᴴ·A.</summary>
     public static Complex[] Combine(this ComplexMatrix a, ReadOnlySpan<Complex> x)
@@ -21,15 +28,40 @@ internal static class MatrixVector
 
     /// <summary>xᴴ·A, written over <paramref name="into"/>.</summary>
     public static void Combine(this ComplexMatrix a, ReadOnlySpan<Complex> x, Span<Complex> into) =>
-        RowCombination.Multiply(LeftFactor.AdjointOf(x, a.Rows, 1), a.Data, into, a.Columns);
+        TiledProduct.Multiply(LeftFactor.AdjointOf(x, a.Rows, 1), a.Data, a.Columns, into, a.Columns);
 
     /// <summary>A += x·yᵀ.</summary>
-    public static void AddOuter(this ComplexMatrix a, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y) =>
-        RowCombination.Multiply(LeftFactor.Of(x, a.Rows, 1), y, a.Data, a.Columns, add: true);
+    public static void AddOuter(this ComplexMatrix a, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y) => a.PlusOuter(x, y, a);
+
+    /// <summary>A + x·yᵀ, written over <paramref name="into"/>, which may be A.</summary>
+    public static ComplexMatrix PlusOuter(this ComplexMatrix a, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, ComplexMatrix into)
+    {
+        TiledProduct.Add(a.Data, 1, LeftFactor.Of(x, a.Rows, 1), y, a.Columns, into.Data, a.Columns);
+        return into;
+    }
 
     /// <summary>C −= A·B, for a small A.</summary>
     public static void SubtractProduct(this ComplexMatrix c, ComplexMatrix a, ComplexMatrix b) =>
-        RowCombination.Multiply(LeftFactor.Of(a.Scaled(-1).Data, a.Rows, a.Columns), b.Data, c.Data, c.Columns, add: true);
+        TiledProduct.Add(c.Data, -1, LeftFactor.Of(a.Data, a.Rows, a.Columns), b.Data, c.Columns, c.Data, c.Columns);
+
+    /// <summary>C − Aᴴ·B, written over <paramref name="into"/>.</summary>
+    public static ComplexMatrix MinusAdjointProduct(this ComplexMatrix c, ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
+    {
+        TiledProduct.Add(c.Data, -1, LeftFactor.AdjointOf(a.Data, a.Rows, a.Columns), b.Data, c.Columns, into.Data, c.Columns);
+        return into;
+    }
+
+    /// <summary>The real part of the trace.</summary>
+    public static double RealTrace(this ComplexMatrix a)
+    {
+        double trace = 0;
+        for (int i = 0; i < a.Data.Length; i += a.Columns + 1)
+        {
+            trace += a.Data[i].Real;
+        }
+
+        return trace;
+    }
 
     /// <summary>The real parts of the diagonal.</summary>
     public static double[] RealDiagonal(this ComplexMatrix a)
@@ -45,11 +77,4 @@ internal static class MatrixVector
 
     /// <summary>Scales to unit energy; zeros stay zeros.</summary>
     public static void Normalise(Span<Complex> x) => Vectors.Scale(x, Vectors.Energy(x) is > 0 and var energy ? 1 / Math.Sqrt(energy) : 0);
-
-    private static Complex[] Correlate(ComplexMatrix a, ReadOnlySpan<Complex> x, bool conjugate)
-    {
-        var product = new Complex[a.Rows];
-        RowCorrelation.Add(a.Data, x, product, a.Columns, conjugate);
-        return product;
-    }
 }

@@ -23,7 +23,8 @@ internal sealed class BlindFit
     public BlindFit(MultiuserCapture capture, Stage pilot, Constellation? given, MatrixPool pool, Func<StarFit, StarFit> solve)
     {
         (_capture, _pilot, _pool, _poolStart, _solve) = (capture, pilot, pool, pool.Taken, solve);
-        var first = new NewPath(capture.Stages[0], new(pilot.Free), pilot.Inverse.RealDiagonal(), capture.SymbolPool);
+        var direct = pilot.Inverse.Times(pilot.Matched, capture.SymbolPool.Take(pilot.Matched.Rows, pilot.Matched.Columns));
+        var first = new NewPath(capture.Stages[0], new(direct, pool: capture.SymbolPool), pilot.Inverse.RealDiagonal(), capture.SymbolPool);
         Alphabet = given ?? Likeliest(first);
         Detections = new Detection[capture.Stages.Length];
         Fit = FirstPass(first, path => path.Decide(Alphabet));
@@ -102,7 +103,7 @@ internal sealed class BlindFit
         spokes[0] = _pilot;
         UserSide(hub, first).CopyTo(sides.Row(0));
         var start = new StarFit(hub, [_pilot], new(1, sides.Columns, sides.Row(0).ToArray()), _pool).Solve(0, 0);
-        var detector = new LinearDetector(start.Hub, room: _capture.ChannelRoom);
+        var detector = new LinearDetector(start.Hub, pool: _capture.SymbolPool);
         double[] variances = start.HubCovariance.RealDiagonal();
         for (int n = 1; n < spokes.Length; n++)
         {

@@ -16,6 +16,9 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
     private const double LockEvidence = 0.4;
     private const int SummedOrder = 1024;
 
+    // A tenth of the distance between points, as a share of the margin.
+    private const double SmallDistortion = 0.04;
+
     /// <summary>The negative log-prior of the path that was cancelled to reach these symbols; about one for each user.</summary>
     public double ShiftSurprise { get; init; }
 
@@ -24,6 +27,9 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
 
     /// <summary>How much farther the symbols lie from their decisions than the noise explains.</summary>
     public double Excess => Moved / (Soft.Rows * Noise.Sum());
+
+    /// <summary>The squared distance from a point to the nearest decision boundary.</summary>
+    public static double Margin(Constellation constellation) => (constellation.Points[1] - constellation.Points[0]).Power() / 4;
 
     /// <summary>Zero forcing with the whole channel of the block.</summary>
     public static Detection Of(StageSamples received, ComplexMatrix channel, Constellation constellation)
@@ -36,11 +42,11 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
         return new(soft, decided, [.. Enumerable.Range(0, channel.Rows).Select(l => noise * detector.NoiseGain(l))]);
     }
 
-    public bool Sure(Constellation constellation) => Math.Max(1, Excess) * Noise.Max() * SureMargin < Math.Pow(constellation.MinimumDistance / 2, 2);
+    public bool Sure(Constellation constellation) => Math.Max(1, Excess) * Noise.Max() * SureMargin < Margin(constellation);
 
     /// <summary>Whether the symbols miss the alphabet by more than both the noise and a small distortion would.</summary>
     public bool OffAlphabet(Constellation constellation, int antennas) =>
-        Moved > Soft.Data.Length * Math.Pow(0.1 * constellation.MinimumDistance, 2)
+        Moved > Soft.Data.Length * SmallDistortion * Margin(constellation)
         && Excess > 1.3 * NoiseLimits.Energy(Soft.Data.Length, 4) / Soft.Data.Length * NoiseLimits.Slack((antennas - Soft.Columns) * (double)Soft.Rows);
 
     /// <summary>The share of users whose symbols the alphabet explains little better than chance would, so that their decisions are guesses.</summary>
@@ -53,8 +59,8 @@ internal sealed record Detection(ComplexMatrix Soft, ComplexMatrix Decided, doub
         // A small distortion beyond the noise leaves decisions right, and must not count against the alphabet.
         Complex[] soft = Soft.Column(user), points = [.. constellation.Points];
         double moved = Vectors.DistanceSquared(soft, Decided.Column(user));
-        double noise = Math.Max(Noise[user], Math.Min(moved / soft.Length, Math.Pow(0.1 * constellation.MinimumDistance, 2))), closeness = -moved / noise;
-        for (int t = 0; t < soft.Length && noise * SureMargin > Math.Pow(constellation.MinimumDistance / 2, 2) && points.Length <= SummedOrder; t++)
+        double noise = Math.Max(Noise[user], Math.Min(moved / soft.Length, SmallDistortion * Margin(constellation))), closeness = -moved / noise;
+        for (int t = 0; t < soft.Length && noise * SureMargin > Margin(constellation) && points.Length <= SummedOrder; t++)
         {
             double nearest = (soft[t] - Decided[t, user]).Power(), sum = 0;
             foreach (Complex point in points)

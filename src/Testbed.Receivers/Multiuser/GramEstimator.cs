@@ -28,7 +28,7 @@ internal static class GramEstimator
 
     private static ComplexMatrix Step(StageSamples received, ComplexMatrix known, double[] gain)
     {
-        var step = received.Match(received.Correlate(known.Data, new(received.Symbols, known.Rows)).Data, new(known.Rows, known.Columns)).Scaled(1.0 / received.Symbols);
+        var step = received.Match(received.Times(known.Adjoint(), new(received.Symbols, known.Rows)).Data, new(known.Rows, known.Columns)).Scaled(1.0 / received.Symbols);
         for (int l = 0; l < step.Rows; l++)
         {
             Vectors.AddScaled(-Vectors.Energy(known.Row(l)), known.Row(l), step.Row(l));

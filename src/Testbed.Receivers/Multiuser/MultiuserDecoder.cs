@@ -52,6 +52,20 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         return [.. stages.Select((stage, n) => Error(stage) + Error(shape.Staged && n > 0 ? stages[0] : pilot))];
     }
 
+    private static Complex[] Interleave(ComplexMatrix[] stages)
+    {
+        var values = GC.AllocateUninitializedArray<Complex>(stages.Length * stages[0].Data.Length);
+        for (int i = 0, at = 0; at < values.Length; i++)
+        {
+            foreach (var stage in stages)
+            {
+                values[at++] = stage.Data[i];
+            }
+        }
+
+        return values;
+    }
+
     private Stage[] KnownStages(ArraySet blocks) => [.. _capture.Stages.Select((received, n) => new Stage(received, shape.SymbolsOf(blocks, n), _pool))];
 
     private StarFit Solve(StarFit fit) => fit.Solve(options.Tolerance ?? 3e-3, options.MaxIterations ?? 500);
@@ -168,13 +182,8 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         }
         else if (shape.Staged)
         {
-            var x = new ComplexMatrix(shape.StageSymbols * shape.Users, shape.Elements, GC.AllocateUninitializedArray<Complex>(shape.StageSymbols * shape.Users * shape.Elements));
-            for (int n = 0; n < shape.Elements; n++)
-            {
-                x.SetColumn(n, (kind == Detector.ZeroForcing && found.Soft is { } soft ? soft[n] : Soft(_capture.Stages[n], n + 1)).Data);
-            }
-
-            Add("X", "symbols", new(x.Data, shape.StageSymbols, shape.Users, shape.Elements));
+            var stages = kind == Detector.ZeroForcing && found.Soft is { } soft ? soft : [.. _capture.Stages.Select((stage, n) => Soft(stage, n + 1))];
+            Add("X", "symbols", new(Interleave(stages), shape.StageSymbols, shape.Users, shape.Elements));
         }
 
         if (_capture.Data is { } data)

@@ -28,23 +28,23 @@ internal sealed class NewPath
         _pool = pool;
         (ZeroForced, double[] left) = detector.Detect(received, pool);
         int users = ZeroForced.Columns, loudest = Math.Max(0, TensorPrimitives.IndexOfMax<double>(left));
-        Complex[] WaveAlong(Complex[] sample, Complex[] symbols)
+        Complex[] WaveAlong(ReadOnlySpan<Complex> sample, ReadOnlySpan<Complex> symbols)
         {
-            new ComplexMatrix(1, sample.Length, sample).SubtractProduct(new(1, users, symbols), detector.Channel);
-            MatrixVector.Normalise(sample);
-            return received.Correlate(sample, new(received.Symbols, 1)).Data;
+            var direction = detector.Outside(sample, symbols);
+            MatrixVector.Normalise(direction);
+            return received.Correlate(direction);
         }
 
         // The loudest sample shows a strong path well enough; a weak one takes a step of the power method.
         double outside = TensorPrimitives.Sum<double>(left);
-        Waveform = WaveAlong(received.Row(loudest).ToArray(), ZeroForced.Row(loudest).ToArray());
+        Waveform = WaveAlong(received.Row(loudest), ZeroForced.Row(loudest));
         if (Vectors.Energy(Waveform) < 0.5 * outside)
         {
             Waveform = WaveAlong(received.Match(Waveform, new(1, received.Antennas)).Data, ZeroForced.Combine(Waveform));
         }
 
         (_waveEnergy, _freeAntennas) = (Vectors.Energy(Waveform), received.Antennas - users);
-        double freedom = (_freeAntennas - 1.0) * (received.Symbols - 1), floor = 1e-13 * received.Energy / received.Values.Length;
+        double freedom = (_freeAntennas - 1.0) * (received.Symbols - 1), floor = 1e-13 * received.Energy / received.Count;
         _noise = Math.Max(freedom > 0 ? (outside - _waveEnergy) / freedom : knownNoise, floor);
 
         // The error in Q adds to its energy, which shrinks each user's symbols towards zero.
@@ -57,10 +57,7 @@ internal sealed class NewPath
             _gains[l] = detector.NoiseGain(l) * growth[l].Power();
         }
 
-        for (int t = 0; t < received.Symbols; t++)
-        {
-            Vectors.Multiply(ZeroForced.Row(t), growth, ZeroForced.Row(t));
-        }
+        ColumnWise.Scale(ZeroForced, growth);
     }
 
     /// <summary>X + z·aᵀ, symbols × users.</summary>
@@ -76,7 +73,7 @@ internal sealed class NewPath
     public Detection Decide(Constellation constellation)
     {
         var (soft, decided, shifts) = Settle(ZeroForced, null, constellation, _pool);
-        double margin = Math.Pow(constellation.MinimumDistance / 2, 2);
+        double margin = Detection.Margin(constellation);
         double[] noise = Array.ConvertAll(_gains, gain => gain * _noise), costs = Costs(soft, decided, shifts);
         for (int l = 0; l < noise.Length; l++)
         {
@@ -107,41 +104,25 @@ internal sealed class NewPath
     private (ComplexMatrix Soft, ComplexMatrix Decided, Complex[] Shifts) Settle(ComplexMatrix given, Complex[]? start, Constellation constellation, MatrixPool pool)
     {
         ComplexMatrix soft = pool.Take(given.Rows, given.Columns), decided = pool.Take(given.Rows, given.Columns);
-        given.Data.CopyTo(soft.Data, 0);
-        Complex[] whole = given.Combine(Waveform), shifts = start ?? new Complex[given.Columns];
-        if (start is not null)
+        Complex[] whole = given.Combine(Waveform), shifts = start ?? new Complex[given.Columns], next = new Complex[given.Columns];
+        for (int step = 0; ; step++, (shifts, next) = (next, shifts))
         {
-            soft.AddOuter(Waveform, start);
-        }
-
-        for (int step = 0; ; step++)
-        {
+            given.PlusOuter(Waveform, shifts, soft);
             constellation.DecideAll(soft.Data, decided.Data);
-            Complex[] next = decided.Combine(Waveform);
+            decided.Combine(Waveform, next);
             Vectors.AddScaled(-1, whole, next);
             Vectors.Scale(next, _waveEnergy > 0 ? 1 / (_waveEnergy + Ridge) : 0);
             if (step == DecisionSteps || next.AsSpan().SequenceEqual(shifts))
             {
                 return (soft, decided, shifts);
             }
-
-            given.Data.CopyTo(soft.Data, 0);
-            soft.AddOuter(Waveform, shifts = next);
         }
     }
 
     private double[] Costs(ComplexMatrix soft, ComplexMatrix decided, Complex[] shifts)
     {
-        double[] costs = Array.ConvertAll(shifts, shift => Ridge * shift.Power());
-        for (int t = 0; t < soft.Rows; t++)
-        {
-            Span<Complex> values = soft.Row(t), points = decided.Row(t);
-            for (int l = 0; l < costs.Length; l++)
-            {
-                costs[l] += (values[l] - points[l]).Power();
-            }
-        }
-
-        return costs;
+        Complex[] costs = Array.ConvertAll(shifts, shift => (Complex)(Ridge * shift.Power()));
+        ColumnWise.AddEnergies(soft.Data, decided.Data, costs);
+        return Array.ConvertAll(costs, cost => cost.Real);
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Numerics;
 
 namespace Testbed.Receivers;
@@ -5,14 +6,15 @@ namespace Testbed.Receivers;
 /// <summary>One block Y = X·Q + noise with its symbols taken as known, reduced to what a fit of Q needs.</summary>
 internal sealed class Stage
 {
+    private const int Band = 4;
     private readonly MatrixPool _pool;
 
     public Stage(StageSamples received, ComplexMatrix symbols, MatrixPool pool)
     {
-        (Symbols, Energy, Samples, _pool) = (symbols, received.Energy, received.Values.Length, pool);
-        Gram = symbols.Gram();
+        (Symbols, Energy, Samples, _pool) = (symbols, received.Energy, received.Count, pool);
+        Gram = symbols.AdjointTimes(symbols, pool.Take(symbols.Columns, symbols.Columns));
         Matched = received.Match(symbols.Data, pool.Take(symbols.Columns, received.Antennas));
-        var inverse = GramInverse.TryInvert(Gram);
+        var inverse = GramInverse.TryInvert(Gram, pool.Take(Gram.Rows, Gram.Rows));
         Independent = inverse is not null;
         Inverse = inverse ?? Gram.InverseOfGram();
     }
@@ -41,9 +43,25 @@ internal sealed class Stage
     /// <summary>The energy that <see cref="Free"/> leaves.</summary>
     public double FreeResidual()
     {
-        var free = Inverse.Times(Matched, _pool.Take(Matched.Rows, Matched.Columns));
-        _pool.Taken--;
-        return Energy - Vectors.Inner(free.Data, Matched.Data).Real;
+        // The inverse is Hermitian, so the blocks above its diagonal add as much as those below, and are skipped.
+        int users = Matched.Rows, antennas = Matched.Columns;
+        ComplexMatrix weights = _pool.Take(Band, users), free = _pool.Take(Band, antennas);
+        _pool.Taken -= 2;
+        double residual = Energy;
+        for (int first = 0; first < users; first += Band)
+        {
+            int rows = Math.Min(Band, users - first);
+            Inverse.Data.AsSpan(first * users, rows * users).CopyTo(weights.Data);
+            for (int i = 0; i < rows; i++)
+            {
+                Vectors.Scale(weights.Row(i)[..first], 2);
+            }
+
+            TiledProduct.Multiply(new(weights.Data, rows, first + rows, users, 1, conjugate: false), Matched.Data, antennas, free.Data, antennas);
+            residual -= TensorPrimitives.Dot<double>(Vectors.Doubles(free.Data.AsSpan(0, rows * antennas)), Vectors.Doubles(Matched.Data.AsSpan(first * antennas, rows * antennas)));
+        }
+
+        return residual;
     }
 
     /// <summary>The degrees of freedom of <see cref="FreeResidual"/>.</summary>

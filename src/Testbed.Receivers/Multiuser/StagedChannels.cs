@@ -46,7 +46,9 @@ internal sealed record StagedChannels(ComplexMatrix AllOff, ComplexArray Steps)
     {
         Scale(shape, -1);
         AddToAllOff(shape.Off, -1);
-        return new() { ["Hd"] = AllOff.Transpose().AsArray(), ["cascaded"] = Steps };
+        var direct = new ComplexArray(GC.AllocateUninitializedArray<Complex>(AllOff.Data.Length), AllOff.Columns, AllOff.Rows);
+        Transposition.Gather(AllOff.Data, 1, AllOff.Columns, direct.Data, AllOff.Columns, AllOff.Rows);
+        return new() { ["Hd"] = direct, ["cascaded"] = Steps };
     }
 
     private void AddToAllOff(Complex[] coefficients, double sign)
@@ -67,7 +69,7 @@ internal sealed record StagedChannels(ComplexMatrix AllOff, ComplexArray Steps)
     {
         for (int l = 0; l < shape.Users; l++)
         {
-            double amplitude = Math.Pow(shape.Power[l], exponent / 2.0);
+            double amplitude = exponent > 0 ? Math.Sqrt(shape.Power[l]) : 1 / Math.Sqrt(shape.Power[l]);
             Vectors.Scale(AllOff.Row(l), amplitude);
             for (int n = 0; n < shape.Elements; n++)
             {

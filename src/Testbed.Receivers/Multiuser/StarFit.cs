@@ -14,10 +14,15 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     private readonly List<double> _convergence = [];
 
     // With each t_n scaled so that t_nᴴ·G_n·t_n = 1: the rows (G_n·t_n)ᵀ, and the information on Q that the spokes add.
-    private readonly ComplexMatrix _weighted = new(spokes.Length, hub.Matched.Rows);
-    private ComplexMatrix _fromSpokes = hub.Gram;
+    private readonly ComplexMatrix _weighted = pool.Take(spokes.Length, hub.Matched.Rows), _fromSpokes = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
 
+    // The sum of the spokes' G_n, and of every block's Xᴴ·Y.
+    private readonly ComplexMatrix _information = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
     private readonly ComplexMatrix _matched = pool.Take(hub.Matched.Rows, hub.Matched.Columns), _target = pool.Take(hub.Matched.Rows, hub.Matched.Columns);
+
+    // Scratch: the conjugates of _weighted, the hub's covariance, and two vectors over them.
+    private readonly ComplexMatrix _conjugate = pool.Take(spokes.Length, hub.Gram.Rows), _square = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
+    private readonly Complex[] _first = new Complex[hub.Gram.Rows], _second = new Complex[hub.Gram.Rows];
 
     // Xᴴ·(Y − X·Q) of the data block.
     private ComplexMatrix? _dataMisfit;
@@ -79,16 +84,24 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     public StarFit Solve(double tolerance, int maxIterations)
     {
         hub.Matched.Data.CopyTo(_matched.Data, 0);
-        foreach (var spoke in spokes)
+        Array.Clear(_information.Data);
+        for (int n = 0; n < spokes.Length; n++)
         {
-            Vectors.AddScaled(1, spoke.Matched.Data, _matched.Data);
+            Vectors.AddScaled(1, spokes[n].Gram.Data, _information.Data);
+            Vectors.AddScaled(1, spokes[n].Matched.Data, _matched.Data);
+            Project(n);
         }
 
         double lastGain = 0, share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
         for (FitAntennaSides(); !Converged && _convergence.Count < maxIterations;)
         {
             double before = Residual;
-            FitUserSides();
+            for (int n = 0; n < spokes.Length; n++)
+            {
+                FitUserSide(n);
+                Project(n);
+            }
+
             FitAntennaSides();
             _convergence.Add(Energy > 0 ? Math.Max(Residual, 0) / Energy : 1);
 
@@ -100,13 +113,8 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         return this;
     }
 
-    /// <summary>The channel of a spoke.</summary>
-    public ComplexMatrix Spoke(int n)
-    {
-        var channel = Hub.Copy();
-        channel.AddOuter(UserSides.Row(n), AntennaSides.Row(n));
-        return channel;
-    }
+    /// <summary>The channel of a spoke, in the pool.</summary>
+    public ComplexMatrix Spoke(int n) => Hub.PlusOuter(UserSides.Row(n), AntennaSides.Row(n), pool.Take(_users, _antennas));
 
     /// <summary>The channel of the data block.</summary>
     public ComplexMatrix AllOn() => Hub.Plus(InData(UserSides).Transpose().Times(AntennaSides));
@@ -126,8 +134,8 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         double[] errors = new double[spokes.Length];
         for (int n = 0; n < errors.Length; n++)
         {
-            Complex[] weighted = _weighted.Row(n).ToArray(), side = UserSides.Row(n).ToArray();
-            double variance = 1 + Vectors.Inner(weighted, HubCovariance.Apply(weighted)).Real;
+            Span<Complex> weighted = _weighted.Row(n), side = UserSides.Row(n);
+            double variance = 1 + Vectors.Inner(weighted, HubCovariance.Apply(weighted, _first)).Real;
             if (precision is not null)
             {
                 Complex[] shared = leverage.Apply(weighted);
@@ -135,7 +143,13 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
                 variance -= Vectors.Inner(shared, precision.Apply(shared)).Real;
             }
 
-            errors[n] = ((_antennas - 1) * variance * TensorPrimitives.Dot<double>(userWeights, Array.ConvertAll(side, Vectors.Power))) + Trace(SideCovariance(n)) + alongHub;
+            double strength = 0;
+            for (int l = 0; l < side.Length; l++)
+            {
+                strength += userWeights[l] * side[l].Power();
+            }
+
+            errors[n] = ((_antennas - 1) * variance * strength) + Trace(SideCovariance(n)) + alongHub;
         }
 
         return errors;
@@ -144,8 +158,8 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     // Nearly dependent symbols would amplify the noise in t_n without bound; the path's own strength limits it.
     private ComplexMatrix SideCovariance(int n)
     {
-        double ridge = Noise * spokes[n].Gram.RealDiagonal().Sum() / Vectors.Energy(AntennaSides.Row(n));
-        return double.IsFinite(ridge) && ridge * spokes[n].Inverse.RealDiagonal().Sum() > 0.05 * _users ? spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge).InverseOfGram() : spokes[n].Inverse;
+        double ridge = Noise * spokes[n].Gram.RealTrace() / Vectors.Energy(AntennaSides.Row(n));
+        return double.IsFinite(ridge) && ridge * spokes[n].Inverse.RealTrace() > 0.05 * _users ? spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge).InverseOfGram() : spokes[n].Inverse;
     }
 
     private ComplexMatrix InData(ComplexMatrix rows) => ComplexMatrix.Create(rows.Rows, rows.Columns, (n, l) => n >= firstInData ? rows[n, l] : 0);
@@ -159,38 +173,38 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         return (leverage, leverage.TimesAdjoint(slope).Plus(sides.TimesAdjoint(sides)));
     }
 
+    // Scales t_n, and starts r_n as the spoke's part along it.
+    private void Project(int n)
+    {
+        var side = UserSides.Row(n);
+        side[0] = Vectors.Energy(side) > 0 ? side[0] : 1;
+        Complex[] weighted = spokes[n].Gram.Apply(side, _first);
+        double scale = Vectors.Inner(side, weighted).Real is > 0 and var energy ? 1 / Math.Sqrt(energy) : 0;
+        Vectors.Scale(side, scale);
+        Vectors.Scale(weighted, scale);
+        weighted.CopyTo(_weighted.Row(n));
+        spokes[n].Matched.Combine(side, AntennaSides.Row(n));
+    }
+
     private void FitAntennaSides()
     {
-        var information = new ComplexMatrix(_users, _users);
-        for (int n = 0; n < spokes.Length; n++)
-        {
-            var side = UserSides.Row(n);
-            side[0] = Vectors.Energy(side) > 0 ? side[0] : 1;
-            Complex[] weighted = spokes[n].Gram.Apply(side);
-            double scale = Vectors.Inner(side, weighted).Real is > 0 and var energy ? 1 / Math.Sqrt(energy) : 0;
-            Vectors.Scale(side, scale);
-            Vectors.Scale(weighted, scale);
-            weighted.CopyTo(_weighted.Row(n));
-            spokes[n].Matched.Combine(side, AntennaSides.Row(n));
-            Vectors.AddScaled(1, spokes[n].Gram.Data, information.Data);
-        }
-
-        ComplexMatrix columns = _weighted.Transpose(), conjugate = _weighted.Conjugate();
-        _fromSpokes = information.Minus(columns.Times(conjugate));
-        HubCovariance = hub.Gram.Plus(_fromSpokes).InverseOfGram();
-        _matched.Data.CopyTo(_target.Data, 0);
-        _target.SubtractProduct(columns, AntennaSides);
-        HubCovariance.Times(_target, Hub);
+        _weighted.Data.CopyTo(_conjugate.Data, 0);
+        Vectors.Conjugate(_conjugate.Data);
+        _information.MinusAdjointProduct(_conjugate, _conjugate, _fromSpokes);
+        hub.Gram.Data.CopyTo(_square.Data, 0);
+        Vectors.AddScaled(1, _fromSpokes.Data, _square.Data);
+        HubCovariance = _square.InverseOfGram(into: _square);
+        HubCovariance.Times(_matched.MinusAdjointProduct(_conjugate, AntennaSides, _target), Hub);
         Residual = Energy - (data?.Energy ?? 0) - Vectors.Inner(Hub.Data, _target.Data).Real - AntennaSides.Energy;
-        AntennaSides.SubtractProduct(conjugate, Hub);
+        AntennaSides.SubtractProduct(_conjugate, Hub);
         if (data is not null)
         {
-            AddData(data, conjugate);
+            AddData(data);
         }
     }
 
     // The data block ties all paths together, but only through one L×M channel, so it enters as a Kalman update.
-    private void AddData(Stage block, ComplexMatrix weightedConjugate)
+    private void AddData(Stage block)
     {
         var (leverage, spread) = DataCoupling();
         var channel = AllOn();
@@ -201,37 +215,33 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         _dataMisfit = precision.Times(change);
         var hubChange = leverage.AdjointTimes(_dataMisfit);
         Vectors.AddScaled(1, hubChange.Data, Hub.Data);
-        AntennaSides.SubtractProduct(weightedConjugate, hubChange);
+        AntennaSides.SubtractProduct(_conjugate, hubChange);
         AntennaSides.SubtractProduct(InData(UserSides).Conjugate().Scaled(-1), _dataMisfit);
     }
 
-    private void FitUserSides()
+    private void FitUserSide(int n)
     {
-        var hubAlong = AntennaSides.TimesAdjoint(Hub).Conjugate();
-        for (int n = 0; n < spokes.Length; n++)
+        var r = AntennaSides.Row(n);
+        double energy = Vectors.Energy(r);
+        if (!(energy > 0))
         {
-            var r = AntennaSides.Row(n);
-            double energy = Vectors.Energy(r);
-            if (!(energy > 0))
-            {
-                continue;
-            }
-
-            Complex[] target = spokes[n].Matched.ApplyToConjugate(r);
-            Vectors.AddScaled(-1, spokes[n].Gram.Apply(hubAlong.Row(n)), target);
-            Vectors.Scale(target, 1 / energy);
-            if (data is null || _dataMisfit is null || n < firstInData)
-            {
-                SideCovariance(n).Apply(target).CopyTo(UserSides.Row(n));
-                continue;
-            }
-
-            Vectors.AddScaled(1 / energy, _dataMisfit.ApplyToConjugate(r), target);
-            Vectors.AddScaled(-1, _weighted.Row(n), target);
-            Complex[] change = spokes[n].Gram.Plus(data.Gram).SolveHermitian(new(_users, 1, target)).Data;
-            Vectors.AddScaled(1, change, UserSides.Row(n));
-            Vectors.Scale(change, -1);
-            _dataMisfit.AddOuter(data.Gram.Apply(change), r);
+            return;
         }
+
+        Complex[] target = spokes[n].Gram.Apply(Hub.Apply(r, _second, conjugate: true), _first);
+        Vectors.AddScaled(-1, spokes[n].Matched.Apply(r, _second, conjugate: true), target);
+        Vectors.Scale(target, -1 / energy);
+        if (data is null || _dataMisfit is null || n < firstInData)
+        {
+            SideCovariance(n).Apply(target, _second).CopyTo(UserSides.Row(n));
+            return;
+        }
+
+        Vectors.AddScaled(1 / energy, _dataMisfit.ApplyToConjugate(r), target);
+        Vectors.AddScaled(-1, _weighted.Row(n), target);
+        Complex[] change = spokes[n].Gram.Plus(data.Gram).SolveHermitian(new(_users, 1, target)).Data;
+        Vectors.AddScaled(1, change, UserSides.Row(n));
+        Vectors.Scale(change, -1);
+        _dataMisfit.AddOuter(data.Gram.Apply(change), r);
     }
 }

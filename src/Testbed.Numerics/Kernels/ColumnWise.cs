@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+
+namespace Testbed.Numerics;
+
+/// <summary>Operations on each column of a row-major matrix, with a column in each lane.</summary>
+internal static unsafe class ColumnWise
+{
+    /// <summary>Multiplies each column by its factor.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Scale(ComplexMatrix a, ReadOnlySpan<Complex> factors)
+    {
+        fixed (Complex* values = a.Data, by = factors[..a.Columns])
+        {
+            var loop = new ScaleLoop { A = values, Factors = by, Rows = a.Rows, Columns = a.Columns };
+            Lanes.Run(ref loop, a.Columns);
+        }
+    }
+
+    /// <summary>Adds the energy of each column of A − B to both parts of its sum; an empty B stands for zeros.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void AddEnergies(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> sums)
+    {
+        fixed (Complex* values = a, less = b.IsEmpty ? b : b[..a.Length], result = sums)
+        {
+            var loop = new EnergyLoop { A = values, B = less, Sums = result, Rows = a.Length / sums.Length, Columns = sums.Length };
+            Lanes.Run(ref loop, sums.Length);
+        }
+    }
+
+    private struct ScaleLoop : ILaneLoop
+    {
+        public Complex* A, Factors;
+        public nint Rows, Columns;
+
+        [MethodImpl(Lanes.Hot)]
+        public readonly void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            nint columns = Columns;
+            for (nint j = start; j < end; j += T.Count)
+            {
+                T factor = T.Load(Factors + j), real = T.Reals(factor), imaginary = T.Imaginaries(factor);
+                for (Complex* a = A + j, stop = a + (Rows * columns); a < stop; a += columns)
+                {
+                    T.Store(Lanes.Times(T.Load(a), real, imaginary), a);
+                }
+            }
+        }
+    }
+
+    private struct EnergyLoop : ILaneLoop
+    {
+        public Complex* A, B, Sums;
+        public nint Rows, Columns;
+
+        [MethodImpl(Lanes.Hot)]
+        public readonly void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            nint columns = Columns, size = Rows * columns;
+            Complex* a = A, b = B, sums = Sums;
+            for (nint j = start; j < end; j += T.Count)
+            {
+                T sum = default;
+                for (nint at = j; at < size; at += columns)
+                {
+                    T value = b == null ? T.Load(a + at) : T.Load(a + at) - T.Load(b + at);
+                    sum += value * value;
+                }
+
+                T.Store(T.Load(sums + j) + sum + T.Swap(sum), sums + j);
+            }
+        }
+    }
+}
