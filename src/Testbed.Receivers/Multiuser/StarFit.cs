@@ -20,7 +20,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     private readonly ComplexMatrix _information = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
     private readonly ComplexMatrix _matched = pool.Take(hub.Matched.Rows, hub.Matched.Columns), _target = pool.Take(hub.Matched.Rows, hub.Matched.Columns);
 
-    // Scratch: the conjugates of _weighted, the hub's covariance, and two vectors over them.
+    // Scratch: the conjugates of _weighted, the hub's covariance, and two vectors over the users.
     private readonly ComplexMatrix _conjugate = pool.Take(spokes.Length, hub.Gram.Rows), _square = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
     private readonly Complex[] _first = new Complex[hub.Gram.Rows], _second = new Complex[hub.Gram.Rows];
 
