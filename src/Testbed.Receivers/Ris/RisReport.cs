@@ -8,6 +8,9 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
     // Misfit that would add this much NMSE is a doubt; less is a warning.
     private const double HarmfulMisfit = 1e-2;
 
+    // An undeclared path is not averaged down as noise is: it can cost the channel its whole share of the power.
+    private const double HarmfulShare = 2e-2;
+
     // The fast fits find their residual as a difference of energies, which is blind below this share.
     private const double Rounding = 1e-10;
     private readonly RisShape _shape = work.Shape;
@@ -110,13 +113,15 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         }
 
         string finding = FormattableString.Invariant($"The fit leaves {Decibels.FromPower(rest.Variance / noise.Variance):F1} dB more than the noise explains");
-        if ((rest.Variance - noise.Variance) * nmsePerNoise > HarmfulMisfit)
+        string beside = problem.HasStatic ? "" : "; for a path beside the surface, set staticPath (--static-path)";
+        double excess = rest.Variance - noise.Variance;
+        if (excess * nmsePerNoise > HarmfulMisfit || (!problem.HasStatic && excess * rest.Freedom > HarmfulShare * work.Capture.Energy))
         {
-            doubts.Add($"{finding}. Check that the board played this schedule in this order and with these coefficients, and that the channel held still{(problem.HasStatic ? "" : "; for a path beside the surface, set staticPath (--static-path)")}.");
+            doubts.Add($"{finding}. Check that the board played this schedule in this order and with these coefficients, and that the channel held still{beside}.");
         }
         else
         {
-            warnings.Add($"{finding}, and the predicted NMSE allows for that. Calibration or drift tracking may lower it.");
+            warnings.Add($"{finding}, and the predicted NMSE allows for that as if it were noise. Calibration or drift tracking may lower it{beside}.");
         }
 
         return rest.Variance / NoiseVariance;
