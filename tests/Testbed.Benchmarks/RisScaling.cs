@@ -28,7 +28,7 @@ internal sealed class RisScaling : IBenchmark
                 double perUnit = 1000 * time / (8 * 16 * 2 * elements * Math.Log2(2 * elements));
                 first ??= perUnit;
                 string what = $"{(kind == ScheduleKind.Dft ? "DFT" : "Sylvester")}, N = {elements}";
-                yield return new($"{what}: time", $"{time:F0} µs, {perUnit:F3} ns for each M·T·K·log₂K: {perUnit / first:F2}× that at N = 256", "1×; up to 1.5× as the caches run out", perUnit / first <= 1.5);
+                yield return new($"{what}: time", $"{time:F0} µs, {perUnit:F3} ns for each M·T·K·log₂K: {perUnit / first:F2}× that at N = 256", "1×", perUnit <= first);
                 yield return new($"{what}: peak memory", $"{megabytes:F0} MB", "300 MB", megabytes < 300);
             }
         }

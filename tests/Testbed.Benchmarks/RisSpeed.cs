@@ -34,10 +34,10 @@ internal sealed class RisSpeed : IBenchmark
             yield return new($"auto at {size}", $"{time.TotalMicroseconds:F1} µs; tuned NumPy ({peer.Kernel}) {peer.Median.TotalMicroseconds:F0} µs: {peer.Median / time:F1}×", "5×, aim 10×", peer.Median / time >= 5);
             yield return new($"NMSE at {size}", $"{ours:F2} dB; NumPy {theirs:F2} dB", "within 0.05 dB", ours < theirs + 0.05);
 
-            // Two passes over Y, each a product with L columns; two transforms of M·L rows; the rank-one fits' Gram matrices and factors.
-            double k = l * n, flops = (2 * 8.0 * m * t * k * l) + (2 * 5.0 * m * l * k * Math.Log2(k)) + (8.0 * n * m * l * (l + 2));
-            double computing = flops / peak * 1e6, reading = 2 * MachineLimits.ReadTime(trial.Blocks["Y"].Data).TotalMicroseconds;
-            yield return new($"limit at {size}", $"{computing:F1} µs for {flops / 1e6:F2} MFLOP, {reading:F1} µs to read Y twice: {time.TotalMicroseconds / Math.Max(computing, reading):F1}× the larger");
+            // Two products of Y with L columns; one transform of M·L rows; the rank-one fits' Gram matrices and factors.
+            double k = l * n, flops = (2 * 8.0 * m * t * k * l) + (5.0 * m * l * k * Math.Log2(k)) + (8.0 * n * m * l * (l + 2));
+            double computing = flops / peak * 1e6, reading = MachineLimits.ReadTime(trial.Blocks["Y"].Data).TotalMicroseconds;
+            yield return new($"limit at {size}", $"{computing:F1} µs for {flops / 1e6:F2} MFLOP, {reading:F1} µs to read Y once: {time.TotalMicroseconds / Math.Max(computing, reading):F1}× the larger");
             if ((m, n, l, t) == Sizes[0])
             {
                 var printed = NumPyPeer.Run("ris.py", trial.Blocks, "printed").Median;

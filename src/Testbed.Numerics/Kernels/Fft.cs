@@ -60,22 +60,22 @@ internal sealed unsafe class Fft
         return new(cos, -sin);
     }
 
-    /// <summary>Transforms <paramref name="values"/>, overwriting both spans, and returns the one that holds the result.</summary>
-    public Span<Complex> Transform(Span<Complex> values, Span<Complex> scratch)
+    /// <summary>Transforms <paramref name="values"/> or their conjugates, overwriting both spans, and returns the one that holds the result.</summary>
+    public Span<Complex> Transform(Span<Complex> values, Span<Complex> scratch, bool conjugate = false)
     {
         fixed (Complex* x = values[..Length], y = scratch[..Length], first = _first.Span)
         {
             if (Lanes512.IsSupported)
             {
-                Passes<Lanes512>(x, y, first);
+                Passes<Lanes512>(x, y, first, conjugate);
             }
             else if (Lanes256.IsSupported)
             {
-                Passes<Lanes256>(x, y, first);
+                Passes<Lanes256>(x, y, first, conjugate);
             }
             else
             {
-                Passes<Lanes128>(x, y, first);
+                Passes<Lanes128>(x, y, first, conjugate);
             }
         }
 
@@ -83,12 +83,21 @@ internal sealed unsafe class Fft
     }
 
     [MethodImpl(Lanes.Hot)]
-    private static void FirstFour<T>(Complex* x, Complex* y, Complex* w, nint quarter)
+    private static void FirstFour<T>(Complex* x, Complex* y, Complex* w, nint quarter, bool conjugate)
         where T : unmanaged, ILanes<T>
     {
         for (Complex* end = x + quarter; x < end; x += T.Count, w += T.Count, y += 4 * T.Count)
         {
             Butterfly(x, quarter, out T a, out T b, out T c, out T d);
+            if (conjugate)
+            {
+                T second = T.Conjugate(d);
+                a = T.Conjugate(a);
+                d = T.Conjugate(b);
+                c = T.Conjugate(c);
+                b = second;
+            }
+
             T.StoreInterleaved(a, Lanes.Times(b, T.Load(w)), Lanes.Times(c, T.Load(w + quarter)), Lanes.Times(d, T.Load(w + (2 * quarter))), y);
         }
     }
@@ -172,10 +181,10 @@ internal sealed unsafe class Fft
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void Passes<T>(Complex* x, Complex* y, Complex* first)
+    private void Passes<T>(Complex* x, Complex* y, Complex* first, bool conjugate)
         where T : unmanaged, ILanes<T>
     {
-        FirstFour<T>(x, y, first, Length / 4);
+        FirstFour<T>(x, y, first, Length / 4, conjugate);
         int stride = 4;
         foreach (var (radix, twiddles) in _passes)
         {

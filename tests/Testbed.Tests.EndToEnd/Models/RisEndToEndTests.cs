@@ -26,6 +26,8 @@ public class RisEndToEndTests
     [InlineData("DOTNET_EnableAVX", 31, 96)]
     [InlineData("DOTNET_EnableHWIntrinsic", 11, 34)]
     [InlineData("DOTNET_EnableAVX512", 11, 25)]
+    [InlineData("DOTNET_EnableAVX512", 384, 1152)]
+    [InlineData("DOTNET_EnableHWIntrinsic", 384, 1152)]
     public void A_NumPy_capture_decodes_exactly_on_narrower_vectors(string instructions, int elements, int blocks)
     {
         using var folder = new TempFolder();

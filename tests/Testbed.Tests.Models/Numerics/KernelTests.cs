@@ -15,6 +15,7 @@ public class KernelTests
     [InlineData(2, 5, 128)]
     [InlineData(3, 7, 13)]
     [InlineData(9, 300, 6)]
+    [InlineData(5, 1101, 3)]
     [InlineData(16, 2, 21)]
     public void Products_agree_with_MathNet(int rows, int depth, int columns)
     {
@@ -26,6 +27,21 @@ public class KernelTests
         Close(expected, a.TimesTranspose(b.Transpose()).Data);
         Close(Dense(a).PointwiseMultiply(Dense(a).Conjugate()).ToRowMajorArray(), a.Hadamard(a.Conjugate()).Data);
         Assert.Equal(Math.Pow(Dense(b).FrobeniusNorm(), 2), RowCombination.Multiply(LeftFactor.Of(a.Data, rows, depth), b.Data, new Complex[rows * columns], columns), 1e-9);
+    }
+
+    [Theory]
+    [InlineData(1, 1, 1)]
+    [InlineData(6, 3, 263)]
+    [InlineData(7, 2, 21)]
+    [InlineData(16, 4, 512)]
+    public void A_projection_and_its_correlation_agree_with_MathNet(int rows, int columns, int length)
+    {
+        ComplexMatrix x = _random.GaussianMatrix(rows, columns), y = _random.GaussianMatrix(rows, length), u = _random.GaussianMatrix(columns, length), sums = _random.GaussianMatrix(rows, columns);
+        var projected = Dense(x).ConjugateTransposeThisAndMultiply(Dense(y));
+        Complex[] expected = (Dense(sums) + Dense(y).ConjugateTransposeAndMultiply(projected)).ToRowMajorArray();
+        Assert.Equal(Math.Pow(Dense(y).FrobeniusNorm(), 2), RowProjection.Project(x.Data, y.Data, u.Data, sums.Data, length), 1e-8);
+        Close(projected.ToRowMajorArray(), u.Data);
+        Close(expected, sums.Data);
     }
 
     [Theory]

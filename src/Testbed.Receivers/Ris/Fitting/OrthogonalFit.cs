@@ -15,6 +15,7 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
     private readonly RisShape _shape = work.Shape;
     private readonly Complex[] _correlation = new Complex[work.Shape.Symbols * work.Shape.Streams];
     private readonly double[] _energies = new double[work.Shape.Streams];
+    private readonly SinglePass? _singlePass = options.Tolerance is null && SinglePass.Suits(work) ? new(work) : null;
 
     /// <summary>‖E_l‖² after <see cref="Run"/>.</summary>
     public double StreamEnergy(int stream) => _energies[stream];
@@ -23,15 +24,11 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
     public RisOutcome Run()
     {
         var (factors, capture) = (work.Factors, work.Capture);
-        Start();
+        int strongest = Start();
         List<double> convergence = [];
         while (true)
         {
-            factors.NormalizeSymbols();
-            work.Match();
-            var noise = NoiseFloor.Of(work, capture.Energy, knownSymbols: false);
-            work.FitChannels();
-            capture.Correlate(work.Columns, _correlation, 0, _shape.Slabs);
+            var noise = FitAndCorrelate(convergence.Count == 0 ? _singlePass : null, strongest);
             var (explained, turn) = UpdateSymbols();
             double residual = Math.Max(capture.Energy - explained, 0);
             convergence.Add(capture.Energy > 0 ? residual / capture.Energy : 1);
@@ -100,8 +97,8 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
         return rise;
     }
 
-    // On the strongest antenna, the pilot row gives each stream's channel, and that gives every other row.
-    private void Start()
+    // On the strongest antenna, the pilot row gives each stream's channel, and that gives every other row. Returns that slab.
+    private int Start()
     {
         var (strongest, most) = (0, -1.0);
         for (int slab = 0; slab < _shape.Slabs; slab++)
@@ -114,6 +111,26 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
         var columns = work.Matched.Slice(strongest * _shape.Streams * _shape.Stride, _shape.Streams * _shape.Stride);
         work.Unweight(columns);
         work.Capture.Correlate(work.Matched, work.Factors.X, strongest, 1);
+        return strongest;
+    }
+
+    private NoiseFloor FitAndCorrelate(SinglePass? pass, int firstSlab)
+    {
+        work.Factors.NormalizeSymbols();
+        if (pass?.TryMatch(firstSlab) != true)
+        {
+            pass = null;
+            work.Match();
+        }
+
+        var noise = NoiseFloor.Of(work, work.Capture.Energy, knownSymbols: false);
+        work.FitChannels();
+        if (pass?.TryCorrelate(_correlation) != true)
+        {
+            work.Capture.Correlate(work.Columns, _correlation, 0, _shape.Slabs);
+        }
+
+        return noise;
     }
 
     // The channel was fitted to x with unit norm, so xᴴ·Y·Eᴴ = ‖E‖². Returns the energy explained and the mean sin² that X turned.

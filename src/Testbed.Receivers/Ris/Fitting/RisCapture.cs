@@ -50,6 +50,17 @@ internal sealed class RisCapture(RisShape shape, ScheduleOperator schedule)
 
     public void Measure() => SetEnergy(Vectors.Energy(_samples));
 
+    /// <summary>Takes ‖Y‖² from a pass over the samples, and refuses them if it shows that one is not finite.</summary>
+    public void SetEnergy(double energy)
+    {
+        Energy = energy;
+        if (!double.IsFinite(energy))
+        {
+            ShapeBinder.RequireFinite("Y", _received!);
+            ShapeBinder.RequireFinite("Yd", _off ?? _received!);
+        }
+    }
+
     /// <summary>columns = Xᴴ·Y·Ψ*.</summary>
     public void Match(ReadOnlySpan<Complex> x, Span<Complex> columns)
     {
@@ -142,16 +153,6 @@ internal sealed class RisCapture(RisShape shape, ScheduleOperator schedule)
         for (int at = 0; at < rows.Length && !energies.IsEmpty; at += energies.Length)
         {
             Vectors.Multiply(rows.Slice(at, energies.Length), rows[at..], energies, conjugate: true, add: true);
-        }
-    }
-
-    private void SetEnergy(double energy)
-    {
-        Energy = energy;
-        if (!double.IsFinite(energy))
-        {
-            ShapeBinder.RequireFinite("Y", _received!);
-            ShapeBinder.RequireFinite("Yd", _off ?? _received!);
         }
     }
 }

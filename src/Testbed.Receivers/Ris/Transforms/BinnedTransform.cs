@@ -11,6 +11,11 @@ internal abstract class BinnedTransform(int period, int elements) : BlockTransfo
     // Whether the elements take consecutive bins in their own order, as in the usual designs.
     private bool _consecutive;
 
+    /// <summary>The first element's bin, if the others follow it in order.</summary>
+    public int? FirstBin => _consecutive ? Bins[0] : null;
+
+    public ReadOnlySpan<Complex> ConjugateGains => _conjugateGains;
+
     protected int[] Bins { get; } = new int[elements];
 
     protected Complex[] Gains { get; } = new Complex[elements];

@@ -44,6 +44,8 @@ internal sealed class ScheduleOperator
 
     public bool HasStatic { get; }
 
+    public BlockTransform Transform => _transform;
+
     /// <summary>Each element's mean coefficient; with a static path, that column holds Hd + Σ_n Means[n]·cascaded[n].</summary>
     public Complex[] Means { get; }
 

@@ -1,0 +1,132 @@
+using Testbed.Numerics;
+
+namespace Testbed.Receivers;
+
+/// <summary>
+/// A round of <see cref="OrthogonalFit"/> that reads a large capture once. The step for X needs Y·Eᴴ, but the per-block channels E
+/// are known only after the pass. Two things known during it are nearly E: the channels P before their rank-one fits, and their
+/// nearest combination of the rows of U = Xᴴ·Y. So the turn of X is read from Y·Uᴴ·(U·Uᴴ)⁻¹·U·Pᴴ, which differs by noise times noise.
+/// </summary>
+internal sealed class SinglePass
+{
+    // A smaller capture stays in the cache, where a second pass costs little.
+    private const long LeastObservations = 1 << 15;
+
+    // The share of the energy by which the stand-ins miss E adds as much to the variance of the soft symbols; this is 0.04 dB.
+    private const double MaxMiss = 1e-2;
+
+    // Nearly dependent columns of X make the rows of U cancel, which amplifies rounding.
+    private const double MaxCancellation = 1e3;
+    private readonly RisWorkspace _work;
+    private readonly RisShape _shape;
+    private readonly StreamBands? _bands;
+    private readonly AlignedBuffer _projected, _unweighted, _channels;
+
+    // Y·Uᴴ and U·Pᴴ.
+    private readonly ComplexMatrix _correlation, _overlaps;
+
+    public SinglePass(RisWorkspace work)
+    {
+        (_work, _shape, _bands) = (work, work.Shape, StreamBands.Recognize(work.Shape, work.Schedule));
+        int rows = _bands is null ? _shape.Streams : 0;
+        (_projected, _unweighted, _channels) = (new(rows * _shape.Length), new(rows * _shape.Stride), new(rows * _shape.Length));
+        (_correlation, _overlaps) = (new(_shape.Symbols, _shape.Streams), new(_shape.Streams, _shape.Streams));
+    }
+
+    /// <summary>Whether it saves time. A transform that takes several slabs at once is a plain product, which costs more than reading Y.</summary>
+    public static bool Suits(RisWorkspace work) => work.Shape.Observations >= LeastObservations && work.Shape.Symbols >= 2 * work.Shape.Streams && work.Schedule.Groups == 1;
+
+    /// <summary>As <see cref="RisWorkspace.Match"/>, beginning with a slab that is still in the cache; false, with nothing done, when that slab is too noisy.</summary>
+    public bool TryMatch(int firstSlab)
+    {
+        int group = _shape.Streams * _shape.Stride;
+        Span<Complex> x = _work.Factors.X, projected = _bands is null ? _projected.Span : _bands.Samples;
+        Array.Clear(_correlation.Data);
+        Array.Clear(_overlaps.Data);
+        double energy = 0;
+        for (int i = 0; i < _shape.Slabs; i++)
+        {
+            int slab = (firstSlab + i) % _shape.Slabs;
+            energy += RowProjection.Project(x, _work.Capture.Slab(slab), projected, _correlation.Data, _shape.Length);
+            Analyze(_work.Matched.Slice(slab * group, group));
+            if (i == 0 && Weights(stream => _overlaps[stream, stream].Real) is null)
+            {
+                return false;
+            }
+        }
+
+        Gram().Data.CopyTo(_work.Capture.ProjectionGram);
+        _work.Capture.SetEnergy(energy);
+        return true;
+    }
+
+    /// <summary>Y·Eᴴ for the workspace's columns, fitted since <see cref="TryMatch"/>; false when it takes a second pass to tell.</summary>
+    public bool TryCorrelate(Span<Complex> correlation)
+    {
+        double[] fitted = [.. Enumerable.Range(0, _shape.Streams).Select(FittedEnergy)];
+        if (Weights(stream => fitted[stream]) is not { } weights)
+        {
+            return false;
+        }
+
+        // Along x itself the correlation is known exactly.
+        _correlation.TimesTranspose(weights).Data.CopyTo(correlation);
+        var x = _work.Factors.X;
+        for (int at = 0; at < x.Length; at++)
+        {
+            int l = at % _shape.Streams;
+            correlation[at] += x[at] * (fitted[l] - _overlaps[l, l].Real);
+        }
+
+        return true;
+    }
+
+    // U·Uᴴ.
+    private ComplexMatrix Gram() => new ComplexMatrix(_shape.Symbols, _shape.Streams, [.. _work.Factors.X]).AdjointTimes(_correlation);
+
+    // Row l combines the rows of U into the nearest thing to P_l, conjugated. Null when that is too far from an E_l of the given energy.
+    private ComplexMatrix? Weights(Func<int, double> energy)
+    {
+        ComplexMatrix gram = Gram(), weights = _overlaps.Transpose();
+        bool near = Cholesky.TrySolveInPlace(gram.Copy().Data, _shape.Streams, weights.Data);
+        for (int l = 0; near && l < _shape.Streams; l++)
+        {
+            double unfitted = _overlaps[l, l].Real, fitted = energy(l), spanned = 0, terms = 0;
+            for (int j = 0; j < _shape.Streams; j++)
+            {
+                spanned += (Complex.Conjugate(_overlaps[j, l]) * weights[l, j]).Real;
+                terms += weights[l, j].Power() * gram[j, j].Real;
+            }
+
+            near = Math.Abs(unfitted - fitted) + (unfitted - spanned) < MaxMiss * fitted && terms < MaxCancellation * fitted;
+        }
+
+        return near ? weights : null;
+    }
+
+    private void Analyze(Span<Complex> matched)
+    {
+        if (_bands is not null)
+        {
+            _bands.Analyze(matched, _overlaps.Data);
+            return;
+        }
+
+        _work.Schedule.Analyze(_projected.Span, matched);
+        matched.CopyTo(_unweighted.Span);
+        _work.Unweight(_unweighted.Span);
+        _work.Schedule.Synthesize(_unweighted.Span, _channels.Span);
+        RowCorrelation.Add(_projected.Span, _channels.Span, _overlaps.Data, _shape.Length);
+    }
+
+    private double FittedEnergy(int stream)
+    {
+        double energy = 0;
+        for (int row = stream; row < _shape.Rows; row += _shape.Streams)
+        {
+            energy += Vectors.Inner(_work.Columns.Slice(row * _shape.Stride, _shape.Stride), _work.Matched[(row * _shape.Stride)..]).Real;
+        }
+
+        return energy;
+    }
+}
