@@ -27,12 +27,13 @@ internal sealed class RisSpeed : IBenchmark
             var source = new TrialSource(SettingsOf(m, n, l, t));
             var trial = source.Draw(1);
             var decoder = Prepare(source, trial.Blocks);
-            var time = Timing.Median(() => decoder.Decode(trial.Blocks), 201);
-            var peer = NumPyPeer.Run("ris.py", trial.Blocks, "tuned", "16");
-            double ours = NmseDb(decoder.Decode(trial.Blocks).Arrays, trial), theirs = NmseDb(peer.Estimate, trial);
             string size = $"({m},{n},{l},{t},{l * n})";
-            yield return new($"auto at {size}", $"{time.TotalMicroseconds:F1} µs; tuned NumPy ({peer.Kernel}) {peer.Median.TotalMicroseconds:F0} µs: {peer.Median / time:F1}×", "5×, aim 10×", peer.Median / time >= 5);
-            yield return new($"NMSE at {size}", $"{ours:F2} dB; NumPy {theirs:F2} dB", "within 0.05 dB", ours < theirs + 0.05);
+            var race = PeerRace.Run(source, "tuned", "16");
+            var time = race.Ours;
+            foreach (var figure in race.Figures(size, leastRatio: 5))
+            {
+                yield return figure;
+            }
 
             // Two products of Y with L columns; one transform of M·L rows; the rank-one fits' Gram matrices and factors.
             double k = l * n, flops = (2 * 8.0 * m * t * k * l) + (5.0 * m * l * k * Math.Log2(k)) + (8.0 * n * m * l * (l + 2));
@@ -66,6 +67,4 @@ internal sealed class RisSpeed : IBenchmark
             yield return new($"auto, {what}", $"{time:F0} µs", "5 ms", time < 5000);
         }
     }
-
-    private static double NmseDb(ArraySet estimate, Trial trial) => Decibels.FromPower(Scores.Nmse(estimate["cascaded"], trial.Truth["cascaded"]));
 }
