@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Testbed.Numerics;
 
@@ -9,6 +10,7 @@ namespace Testbed.Numerics;
 internal sealed class SeededRandom
 {
     private const ulong Golden = 0x9E3779B97F4A7C15;
+    private const int Batch = 32;
     private readonly ulong _key;
     private ulong _a, _b, _c, _d;
 
@@ -33,6 +35,7 @@ internal sealed class SeededRandom
         return new SeededRandom((long)Mix(key + (Golden * (ulong)index)));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextBits()
     {
         ulong result = BitOperations.RotateLeft(_a + _d, 23) + _a, shifted = _b << 17;
@@ -79,11 +82,32 @@ internal sealed class SeededRandom
         return matrix;
     }
 
+    /// <summary>Adds a <see cref="ComplexGaussian"/> to each value; drawing them in batches lets the logarithms go in vectors.</summary>
     public void AddNoise(Span<Complex> values, double variance)
     {
-        foreach (ref Complex value in variance > 0 ? values : [])
+        Span<Complex> points = stackalloc Complex[Batch];
+        Span<double> scales = stackalloc double[Batch];
+        for (; variance > 0 && !values.IsEmpty; values = values[Math.Min(Batch, values.Length)..])
         {
-            value += ComplexGaussian(variance);
+            int count = Math.Min(Batch, values.Length);
+            scales.Fill(1);
+            for (int drawn = 0; drawn < count;)
+            {
+                double x = (2 * NextDouble()) - 1, y = (2 * NextDouble()) - 1, radius = (x * x) + (y * y);
+                (points[drawn], scales[drawn]) = (new(x, y), radius);
+                drawn += (radius > 0) & (radius < 1) ? 1 : 0;
+            }
+
+            for (int i = 0; i < count; i += Vector<double>.Count)
+            {
+                var radii = new Vector<double>(scales[i..]);
+                Vector.SquareRoot(-variance * Vector.Log(radii) / radii).CopyTo(scales[i..]);
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                values[i] += points[i] * scales[i];
+            }
         }
     }
 

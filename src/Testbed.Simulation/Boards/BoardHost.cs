@@ -10,8 +10,8 @@ internal sealed class BoardHost : IBoardHardware, IDisposable
     // The longest that the thread takes to notice Dispose, or a timer set from another thread.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(25);
 
-    // A sleeping thread wakes about this late, which would slow a paced wire; so it polls for the rest.
-    private static readonly TimeSpan WakeUpTime = TimeSpan.FromMicroseconds(150);
+    // A sleeping thread wakes up to this late, which a wire never does; so a paced one polls before each event and after each answer.
+    private static readonly TimeSpan WakeUpTime = TimeSpan.FromMicroseconds(400);
     private readonly Lock _gate = new();
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly PriorityQueue<Action, (TimeSpan Due, long Order)> _events = new();
@@ -129,7 +129,9 @@ internal sealed class BoardHost : IBoardHardware, IDisposable
         lock (_gate)
         {
             RunDue();
-            var next = _events.TryPeek(out _, out var first) ? first.Due - Clock - (_baud is null ? default : WakeUpTime) : LongestWait;
+            var next = _events.TryPeek(out _, out var first) ? first.Due - Clock - (_baud is null ? default : WakeUpTime)
+                : _baud is not null && Clock - _outboundFree < WakeUpTime ? default
+                : LongestWait;
             wait = TimeSpan.FromTicks(Math.Clamp(next.Ticks, 0, LongestWait.Ticks));
             if (_plugPulled)
             {

@@ -23,7 +23,7 @@ internal sealed class RisScaling : IBenchmark
             foreach (int elements in (int[])[256, 1024, 4096])
             {
                 ArrayFile.Write(file, new TrialSource(RisSpeed.SettingsOf(8, elements, 2, 16) with { Schedule = new() { Kind = kind } }).Draw(1).Blocks);
-                double time = Tool.Testbed(folder.Root, [.. decode, "--repeat", "50", "--threads", "1"]).Expect(0).Json.GetProperty("decodeMicroseconds").GetDouble();
+                double time = Enumerable.Range(0, 3).Min(_ => Tool.Testbed(folder.Root, [.. decode, "--repeat", "500", "--threads", "1"]).Expect(0).Json.GetProperty("decodeMicroseconds").GetDouble());
                 double megabytes = Tool.Python(PeakMemory, ["dotnet", Tool.TestbedPath, .. decode]).Json.GetDouble() * 1024 / 1e6;
                 double perUnit = 1000 * time / (8 * 16 * 2 * elements * Math.Log2(2 * elements));
                 first ??= perUnit;

@@ -10,9 +10,7 @@ internal sealed class StartUpBenchmark : IBenchmark
     public IEnumerable<Figure> Run()
     {
         using var folder = new TempFolder();
-        Tool.Run("dotnet", ["pack", Repository.PathTo("src", "Testbed.Host"), "-o", "packages", "--disable-build-servers"], folder.Root, limit: TimeSpan.FromMinutes(15)).Expect(0);
-        Tool.Run("dotnet", ["tool", "install", "Testbed", "--source", "packages", "--tool-path", "tool"], folder.Root).Expect(0);
-        double seconds = Timing.Median(() => Tool.Run(folder.PathTo("tool", "testbed"), ["run"], folder.Root).Expect(0), repeats: 11).TotalSeconds;
+        double seconds = Timing.Median(() => Tool.Run(InstalledTool.Path, ["run"], folder.Root).Expect(0), repeats: 11).TotalSeconds;
         yield return new("The installed `testbed run`, start-up and report included", $"{seconds:F2} s", "under 1 s", seconds < 1);
     }
 }

@@ -3,10 +3,10 @@ using Testbed.Tests.Support;
 
 namespace Testbed.Benchmarks;
 
-/// <summary>The whole <c>sweep</c> command at the first RIS setting, start-up and report included.</summary>
+/// <summary>The installed <c>sweep</c> command at the first RIS setting, start-up and report included.</summary>
 internal sealed class SweepBenchmark : IBenchmark
 {
-    private const int Rounds = 3;
+    private const int Rounds = 5;
 
     public string Name => "sweep";
 
@@ -29,7 +29,7 @@ internal sealed class SweepBenchmark : IBenchmark
             subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
             print([time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024])
             """;
-        var measured = Tool.Python(Measure, "taskset", "-c", cores, "dotnet", Tool.TestbedPath,
+        var measured = Tool.Python(Measure, "taskset", "-c", cores, InstalledTool.Path,
             "sweep", "ris", "--vary", "snrDb=0:5:30", "--trials", trials.ToString(CultureInfo.InvariantCulture), "--out", folder.Root).Json;
         return (measured[0].GetDouble(), measured[1].GetDouble());
     }
