@@ -114,6 +114,11 @@ internal sealed class BoardHost : IBoardHardware, IDisposable
                 {
                     Do(() => Hear(buffer[..count]));
                 }
+                else
+                {
+                    // Several tiles poll at once, and must not keep the host from a core.
+                    Thread.Yield();
+                }
             }
         }
         catch (Exception error)

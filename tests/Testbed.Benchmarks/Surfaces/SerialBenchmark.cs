@@ -39,15 +39,19 @@ internal sealed class SerialBenchmark : IBenchmark
 
     private static IEnumerable<Figure> Paced()
     {
-        const int Patterns = 1600;
+        const int Patterns = 640;
         using var folder = new TempFolder();
         using ServedDevice a = new(Driver, "--paced"), b = new(Driver, "--paced"), c = new(Driver, "--paced"), d = new(Driver, "--paced");
-        double one = Patterns / Play(folder, WriteList(folder, Patterns, boards: 1), Driver, "--port", a.Address);
-        double four = Patterns / Play(folder, WriteList(folder, Patterns, boards: 4), Driver, [.. new[] { a, b, c, d }.SelectMany(tile => new[] { "--port", tile.Address })]);
+        string single = WriteList(folder, Patterns, boards: 1), tiled = WriteList(folder, Patterns, boards: 4);
+        var rounds = Enumerable.Range(0, 5).Select(_ => (
+            One: Patterns / Play(folder, single, Driver, "--port", a.Address),
+            Four: Patterns / Play(folder, tiled, Driver, [.. new[] { a, b, c, d }.SelectMany(tile => new[] { "--port", tile.Address })]),
+            Peer: Patterns / PySerial(single, a))).ToList();
 
-        // A busy machine slows the emulator, and so both clients alike.
-        yield return new("pyserial loop on a board paced at 115200 baud", $"{Patterns / 2 / PySerial(WriteList(folder, Patterns / 2, boards: 1), a):0.0} patterns a second");
-        yield return new("one board paced at 115200 baud", $"{one:0.0} patterns a second, {one / WireRate:P1} of the wire's", "at least 95%", one >= 0.95 * WireRate);
+        // A virtual machine stalls for seconds at a time, whichever client runs, so the median round counts.
+        double one = Median(rounds.Select(round => round.One)), four = Median(rounds.Select(round => round.Four));
+        yield return new("pyserial loop on a board paced at 115200 baud", $"{Median(rounds.Select(round => round.Peer)):0.0} patterns a second");
+        yield return new("one board paced at 115200 baud", $"{one:0.0} patterns a second, {one / WireRate:P1} of the wire's (slowest round {rounds.Min(round => round.One):0.0})", "at least 95%", one >= 0.95 * WireRate);
         yield return new("four paced tiles", $"{four:0.0} patterns a second, {four / one:P1} of one tile's", "at least 90%", four >= 0.9 * one);
     }
 
