@@ -60,6 +60,17 @@ public sealed class SweepTests : IDisposable
     }
 
     [Fact]
+    public void Every_sweep_of_the_papers_has_valid_points_and_the_manual_names_only_those_that_exist()
+    {
+        string[] sweeps = [.. ReadyFiles.Paths.Where(path => path.StartsWith("experiments/papers/", StringComparison.Ordinal))];
+        string[] named = [.. File.ReadAllText(Repository.PathTo("docs", "papers.md")).Split(' ', '`').Where(word => word.StartsWith("experiments/papers/", StringComparison.Ordinal) && word.EndsWith(".json", StringComparison.Ordinal))];
+
+        Assert.All(sweeps, path => Assert.True(SweepPoint.All(SettingsLayers.Bench().WithExperiment(path), _folder.Root).Count > 1, path));
+        Assert.NotEmpty(named);
+        Assert.Empty(named.Except(sweeps));
+    }
+
+    [Fact]
     public void Merge_refuses_missing_repeated_mismatched_and_unfinished_shards()
     {
         string first = Sweep("0", Varied(), (0, 2)).Folder, other = Sweep("other", Varied("seed=2"), (1, 2)).Folder, thirds = Sweep("thirds", Varied(), (1, 3)).Folder;
