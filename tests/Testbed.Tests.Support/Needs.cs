@@ -32,7 +32,7 @@ public static class Needs
     {
         try
         {
-            return Tool.Run(Tool.PythonPath, ["-c", "import importlib.util, sys; sys.exit(not importlib.util.find_spec(sys.argv[1]))", module]).ExitCode == 0;
+            return Tool.Run(Tool.PythonPath, ["-c", "import importlib.util, sys; sys.exit(not getattr(importlib.util.find_spec(sys.argv[1]), 'origin', None))", module]).ExitCode == 0;
         }
         catch (Win32Exception)
         {
