@@ -11,13 +11,13 @@ internal static class SweptDecoding
     /// <summary>The received arrays, by their names at one frequency and over a sweep.</summary>
     public static readonly (string Single, string Swept)[] Received = [("Y", "Yf"), ("Yd", "Ydf")];
 
+    public static bool IsSwept(ArraySet blocks) => blocks.Contains("Yf") && !blocks.Contains("Y");
+
     /// <summary>The block file of one frequency; a file without frequencies is returned as it is.</summary>
     public static ArraySet FirstFrequency(ArraySet blocks) => IsSwept(blocks) ? AtFrequency(blocks, 0) : blocks;
 
     /// <summary>A decoder for every frequency of <paramref name="blocks"/>, from one for a single frequency.</summary>
     public static IDecoder Wrap(IDecoder single, ArraySet blocks) => IsSwept(blocks) ? new SweptDecoder(single) : single;
-
-    private static bool IsSwept(ArraySet blocks) => blocks.Contains("Yf") && !blocks.Contains("Y");
 
     private static ArraySet AtFrequency(ArraySet blocks, int index)
     {

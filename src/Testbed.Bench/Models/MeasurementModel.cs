@@ -26,6 +26,9 @@ internal abstract class MeasurementModel
         Array.Find(All, m => m.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw Spelling.Unknown("model", name, All.Select(m => m.Name));
 
+    /// <summary>The name of an estimate's channel, or null. A surface that is held still shows only Heq, the channel through it as a whole.</summary>
+    public string? ChannelIn(ArraySet estimate) => Array.Find([ChannelName, "Heq"], estimate.Contains);
+
     /// <summary>The surface that the experiment needs, and so the one that is emulated.</summary>
     public virtual SurfaceInfo WantedSurface(Settings settings) =>
         SurfaceInfo.Of(settings.Elements, StateTable.Uniform(16)) with { CanSwitchOff = true };

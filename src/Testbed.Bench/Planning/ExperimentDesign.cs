@@ -50,6 +50,9 @@ internal sealed class ExperimentDesign
     /// <summary>Every block that is played, reference and sync blocks included.</summary>
     public Training Training { get; }
 
+    /// <summary>The experiment's payload file, read once however many trials send it.</summary>
+    public byte[] PayloadBytes => field ??= Payload.Read(this);
+
     /// <summary>The settings with every name checked and spelt as we spell it, and with what the radio dictates.</summary>
     public static Settings Resolve(Settings settings)
     {
@@ -62,7 +65,7 @@ internal sealed class ExperimentDesign
     public ArraySet DrawSymbols(long seed)
     {
         var random = new SeededRandom(seed).Fork("symbols");
-        var payload = new Queue<Complex>(Settings.Payload is null ? [] : Payload.Encode(Payload.Read(this), Constellation));
+        var payload = new Queue<Complex>(Settings.Payload is null ? [] : Payload.Encode(PayloadBytes, Constellation));
         return Training.FillSymbols(() => payload.TryDequeue(out var point) ? point : Constellation.Draw(random));
     }
 

@@ -10,7 +10,7 @@ internal sealed record ChannelPower(string Name, string ColumnName, double[][] D
 {
     public static ChannelPower? Of(MeasurementModel model, ArraySet estimate)
     {
-        if (Array.Find([model.ChannelName, "Heq"], estimate.Contains) is not { } name)
+        if (model.ChannelIn(estimate) is not { } name)
         {
             return null;
         }

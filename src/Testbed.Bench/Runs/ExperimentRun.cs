@@ -115,7 +115,7 @@ internal static class ExperimentRun
             Surface = rig.SurfaceIdentity,
             Radio = rig.RadioIdentity,
             Calibration = rig.Design.Calibration.Identity,
-            Settings = JsonOutput.ToNode(settings)!.AsObject(),
+            Settings = JsonOutput.ToNode(settings).AsObject(),
         };
         folder.WriteRecord(record);
         using var log = job.LogTo(folder.Log);

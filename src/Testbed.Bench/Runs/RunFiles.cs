@@ -43,7 +43,7 @@ internal static class RunFiles
 
     private static void WritePayload(Rig rig, RunFolder folder, ArraySet estimate)
     {
-        byte[] sent = Payload.Read(rig.Design);
+        byte[] sent = rig.Design.PayloadBytes;
         if (Payload.Decode(rig.Design.Training.Symbols, estimate, rig.Design.Constellation, sent.Length) is not { } received)
         {
             rig.Findings.Warn($"The receiver '{rig.Settings.Receiver}' decides no symbols, so no payload came back.");

@@ -101,7 +101,7 @@ internal sealed record RunResult
         }
 
         // The models' own metrics and bounds are those of one frequency.
-        bool swept = SweptDecoding.FirstFrequency(trial.Blocks) != trial.Blocks;
+        bool swept = SweptDecoding.IsSwept(trial.Blocks);
         return result.WithNmse(estimate, trial.Truth) with
         {
             KnownSymbolNmseDb = KnownSymbolFit(design, trial, cancellation) is { } fit ? result.WithNmse(fit, trial.Truth).NmseDb : null,

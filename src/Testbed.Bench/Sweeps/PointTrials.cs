@@ -39,7 +39,7 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
     private TrialRow[] Decode(ExperimentDesign design, ArraySet blocks, ArraySet sent, Trial? trial, IReadOnlyList<string> doubts)
     {
         // The models' own metrics and bounds are those of one frequency.
-        var scored = SweptDecoding.FirstFrequency(blocks) == blocks ? trial : null;
+        var scored = SweptDecoding.IsSwept(blocks) ? null : trial;
         List<(string, double)> bounds = [];
         if (point.Settings.Sweep.Bounds && trial is not null)
         {

@@ -7,12 +7,8 @@ namespace Testbed.Bench;
 internal static class Scores
 {
     /// <summary>The estimated and the true channel that NMSE refers to; null when the receiver gives none that the truth has.</summary>
-    public static (ComplexArray Estimate, ComplexArray Truth)? Channels(MeasurementModel model, ArraySet estimate, ArraySet truth)
-    {
-        // A surface that is held still shows only the channel through it as a whole.
-        string name = estimate.Contains(model.ChannelName) ? model.ChannelName : "Heq";
-        return estimate.Find(name) is { } found && truth.Find(name) is { } actual && found.Data.Length == actual.Data.Length ? (found, actual) : null;
-    }
+    public static (ComplexArray Estimate, ComplexArray Truth)? Channels(MeasurementModel model, ArraySet estimate, ArraySet truth) =>
+        model.ChannelIn(estimate) is { } name && truth.Find(name) is { } actual && estimate[name].Data.Length == actual.Data.Length ? (estimate[name], actual) : null;
 
     /// <summary>‖estimate − truth‖² / ‖truth‖², linear.</summary>
     public static double Nmse(ComplexArray estimate, ComplexArray truth) =>

@@ -1,3 +1,5 @@
+using Testbed.Numerics;
+
 namespace Testbed.Storage;
 
 /// <summary>How two numbers spell a complex one; angles are in degrees.</summary>
@@ -13,7 +15,7 @@ internal static class NetworkUnits
 {
     public static Complex ToComplex(this PairFormat format, double first, double second) => format == PairFormat.RealImaginary
         ? new Complex(first, second)
-        : Complex.FromPolarCoordinates(format == PairFormat.DecibelAngle ? Math.Pow(10, first / 20) : first, double.DegreesToRadians(second));
+        : Complex.FromPolarCoordinates(format == PairFormat.DecibelAngle ? Decibels.ToAmplitude(first) : first, double.DegreesToRadians(second));
 
     /// <summary>The hertz in a unit named in lower case, or null.</summary>
     public static double? Hertz(string unit) => unit switch { "hz" => 1, "khz" => 1e3, "mhz" => 1e6, "ghz" => 1e9, "thz" => 1e12, _ => null };
