@@ -35,9 +35,9 @@ internal sealed class KernelSpeed : IBenchmark
         }
 
         var batch = new BatchedRankOne(8, 4, small.Columns);
-        Complex[] left = new Complex[8 * small.Columns], right = new Complex[4 * small.Columns];
+        Complex[] left = new Complex[8 * small.Columns], right = new Complex[4 * small.Columns], scales = [.. right.Select(_ => Complex.One)];
         Matrix<Complex>[] each = [.. Enumerable.Range(0, small.Columns).Select(n => Dense(new(8, 4, small.Column(n))))];
-        yield return Compare("256 rank-one fits, 8×4", () => batch.Fit(small.Data, left, right), () => Array.ForEach(each, matrix => matrix.Svd()));
+        yield return Compare("256 rank-one fits, 8×4", () => batch.Fit(small.Data, scales, left, right), () => Array.ForEach(each, matrix => matrix.Svd()));
     }
 
     private static Matrix<Complex> Dense(ComplexMatrix a) => Matrix<Complex>.Build.DenseOfRowMajor(a.Rows, a.Columns, a.Data);

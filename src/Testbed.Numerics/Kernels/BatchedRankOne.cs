@@ -3,9 +3,10 @@ using System.Runtime.CompilerServices;
 namespace Testbed.Numerics;
 
 /// <summary>
-/// Rank-one fits A ≈ left·rightᵀ of many small matrices, one in each vector lane. Every array has the index of
-/// the matrix last: A[rows, columns, count], left[rows, count], right[columns, count].
+/// Rank-one fits A∘scales ≈ left·(right/scales)ᵀ of many small matrices, one in each vector lane. Every array has the index
+/// of the matrix last: A[rows, columns, count], left[rows, count], and right[columns, count] like the scales.
 /// </summary>
+/// <remarks>For the output A of a matched filter and scales of 1/√weight, left·rightᵀ is the weighted least-squares fit.</remarks>
 internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
 {
     private const int MaxSquarings = 40;
@@ -16,27 +17,43 @@ internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
 
     // Keeps a matrix of zeros from being divided by zero.
     private const double Tiny = 1e-300;
-    private readonly AlignedBuffer _scratch = new(2L * Lanes.Widest * Math.Min(rows, columns) * Math.Min(rows, columns));
 
-    /// <summary>The shorter factor comes out with unit norm.</summary>
-    public void Fit(ReadOnlySpan<Complex> a, Span<Complex> left, Span<Complex> right)
+    // The processor does not foresee so many rows at once; this is how many matrices ahead they are asked for.
+    private const int Ahead = 16;
+    private readonly AlignedBuffer _scratch = new(2L * Lanes.Widest * Math.Min(rows, columns) * Math.Min(rows, columns));
+    private readonly AlignedBuffer _scaled = new((long)Lanes.Widest * rows * columns), _energies = new((long)Lanes.Widest * columns);
+
+    /// <summary>The energy of one column of the last scaled fits, summed over the matrices.</summary>
+    public double Energy(int column)
     {
-        fixed (Complex* values = a[..(rows * columns * count)], u = left[..(rows * count)], v = right[..(columns * count)], scratch = _scratch.Span)
+        double energy = 0;
+        foreach (var lane in _energies.Rows(column, Lanes.Widest))
+        {
+            energy += lane.Real;
+        }
+
+        return energy;
+    }
+
+    /// <summary>The scales are real. The shorter factor of each scaled fit has unit norm.</summary>
+    public void Fit(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> scales, Span<Complex> left, Span<Complex> right)
+    {
+        _energies.Span.Clear();
+        fixed (Complex* values = a[..(rows * columns * count)], by = scales[..(columns * count)], u = left[..(rows * count)], v = right[..(columns * count)])
+        fixed (Complex* scratch = _scratch.Span, scaled = _scaled.Span, energies = _energies.Span)
         {
             var loop = rows <= columns
-                ? new Loop { Short = u, Long = v, Size = rows, Depth = columns, ShortStep = columns * count, LongStep = count }
-                : new Loop { Short = v, Long = u, Size = columns, Depth = rows, ShortStep = count, LongStep = columns * count };
-            loop.A = values;
-            loop.Scratch = scratch;
-            loop.Count = count;
+                ? new Loop { Short = u, Long = v, Size = rows, Depth = columns, ShortStep = columns * Lanes.Widest, LongStep = Lanes.Widest }
+                : new Loop { Short = v, Long = u, Size = columns, Depth = rows, ShortStep = Lanes.Widest, LongStep = columns * Lanes.Widest };
+            loop = loop with { A = values, Scales = by, Left = u, Right = v, Scaled = scaled, Scratch = scratch, Energies = energies, Rows = rows, Columns = columns, Count = count };
             Lanes.Run(ref loop, count);
         }
     }
 
     private struct Loop : ILaneLoop
     {
-        public Complex* A, Short, Long, Scratch;
-        public nint Size, Depth, ShortStep, LongStep, Count;
+        public Complex* A, Scales, Left, Right, Short, Long, Scaled, Scratch, Energies;
+        public nint Rows, Columns, Size, Depth, ShortStep, LongStep, Count;
 
         [MethodImpl(Lanes.Hot)]
         public readonly void Run<T>(int start, int end)
@@ -46,7 +63,8 @@ internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
             for (nint n = start; n < end; n += T.Count)
             {
                 Complex* power = Scratch, spare = Scratch + (size * size * T.Count);
-                T trace = Gram(A + n, ShortStep, LongStep, Depth, T.All(1), power);
+                Scale<T>(n);
+                T trace = Gram(Scaled, ShortStep, LongStep, Depth, T.All(1), power);
 
                 // Each squaring squares the ratio of the eigenvalues, so even a small gap takes few steps.
                 for (int step = 0; step < MaxSquarings && size > 1; step++)
@@ -74,6 +92,45 @@ internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
                 }
 
                 Finish<T>(power, spare, n);
+                Unscale<T>(n);
+            }
+        }
+
+        // A is read once, into a copy that the first cache holds.
+        [MethodImpl(Lanes.Inline)]
+        private readonly void Scale<T>(nint n)
+            where T : unmanaged, ILanes<T>
+        {
+            nint columns = Columns, count = Count;
+            for (nint j = 0; j < columns; j++)
+            {
+                T scale = T.Reals(T.Load(Scales + (j * count) + n));
+                Complex* from = A + (j * count) + n, to = Scaled + (j * Lanes.Widest);
+                for (nint i = Rows; i > 0; i--, from += columns * count, to += columns * Lanes.Widest)
+                {
+                    Lanes.Prefetch(from + Ahead);
+                    T.Store(T.Load(from) * scale, to);
+                }
+            }
+        }
+
+        [MethodImpl(Lanes.Inline)]
+        private readonly void Unscale<T>(nint n)
+            where T : unmanaged, ILanes<T>
+        {
+            nint count = Count;
+            T left = default;
+            for (Complex* x = Left + n, end = x + (Rows * count); x < end; x += count)
+            {
+                left += Lanes.Power(T.Load(x));
+            }
+
+            Complex* energy = Energies;
+            for (nint at = n, end = Columns * count; at < end; at += count, energy += Lanes.Widest)
+            {
+                T right = T.Load(Right + at);
+                T.Store(T.MultiplyAdd(Lanes.Power(right), left, T.Load(energy)), energy);
+                T.Store(right * T.Reals(T.Load(Scales + at)), Right + at);
             }
         }
 
@@ -150,7 +207,7 @@ internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
             for (nint k = 0; k < Depth; k++)
             {
                 T byReal = default, byImaginary = default;
-                Complex* x = A + n + (k * LongStep);
+                Complex* x = Scaled + (k * LongStep);
                 for (nint i = 0; i < size; i++, x += ShortStep)
                 {
                     T u = T.Load(x), v = T.Load(vector + (i * T.Count));

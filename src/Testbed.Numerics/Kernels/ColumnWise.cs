@@ -27,6 +27,65 @@ internal static unsafe class ColumnWise
         }
     }
 
+    /// <summary>Σ_i ‖a_i∘b_j‖² over the rows of A, for each row j of B. Rows are <paramref name="stride"/> apart, and only their first columns count.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static double[] ProductEnergies(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, int stride, int columns)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(columns, stride);
+        double[] energies = new double[b.Length / stride];
+        fixed (Complex* left = a, right = b)
+        fixed (double* sums = energies)
+        {
+            var loop = new ProductEnergyLoop { A = left, B = right, Sums = sums, RowsOfA = a.Length / stride, RowsOfB = energies.Length, Stride = stride };
+            Lanes.Run(ref loop, columns);
+        }
+
+        return energies;
+    }
+
+    private struct ProductEnergyLoop : ILaneLoop
+    {
+        private const int Tile = 64;
+        public Complex* A, B;
+        public double* Sums;
+        public nint RowsOfA, RowsOfB, Stride;
+
+        [MethodImpl(Lanes.Hot)]
+        public readonly void Run<T>(int start, int end)
+            where T : unmanaged, ILanes<T>
+        {
+            Complex* ofA = stackalloc Complex[Tile];
+            for (nint first = start, stride = Stride; first < end; first += Tile)
+            {
+                nint width = Math.Min(Tile, end - first);
+                for (nint k = 0; k < width; k += T.Count)
+                {
+                    T sum = default;
+                    for (Complex* a = A + first + k, stop = a + (RowsOfA * stride); a < stop; a += stride)
+                    {
+                        T value = T.Load(a);
+                        sum = T.MultiplyAdd(value, value, sum);
+                    }
+
+                    T.Store(sum + T.Swap(sum), ofA + k);
+                }
+
+                for (nint j = 0; j < RowsOfB; j++)
+                {
+                    T sum = default;
+                    for (nint k = 0; k < width; k += T.Count)
+                    {
+                        T value = T.Load(B + (j * stride) + first + k);
+                        sum = T.MultiplyAdd(value * value, T.Load(ofA + k), sum);
+                    }
+
+                    Complex parts = T.Sum(sum);
+                    Sums[j] += parts.Real + parts.Imaginary;
+                }
+            }
+        }
+    }
+
     private struct ScaleLoop : ILaneLoop
     {
         public Complex* A, Factors;

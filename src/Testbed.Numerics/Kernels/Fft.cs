@@ -25,11 +25,12 @@ internal sealed unsafe class Fft
         List<(int, Complex[])> passes = [];
         for (int rest = quarter; rest > 1;)
         {
-            int size = rest, radix = size % 4 == 0 ? 4 : Enumerable.Range(2, MaxRadix - 1).First(r => size % r == 0);
+            // Eights make the fewest passes over a long row, but must not leave a lone two.
+            int size = rest, radix = size % 8 == 0 && size % 32 != 16 ? 8 : size % 4 == 0 ? 4 : Enumerable.Range(3, MaxRadix - 2).First(r => size % r == 0);
 
-            // A pass of four takes three twiddles a butterfly; any other looks them up among all the roots.
-            passes.Add((radix, radix == 4
-                ? [.. Enumerable.Range(0, 3 * size / 4).Select(i => Root((1 + (i % 3)) * (i / 3), size))]
+            // A pass of four or eight lists each butterfly's twiddles; any other looks them up among all the roots.
+            passes.Add((radix, radix % 4 == 0
+                ? [.. Enumerable.Range(0, size / radix * (radix - 1)).Select(i => Root((1 + (i % (radix - 1))) * (i / (radix - 1)), size))]
                 : [.. Enumerable.Range(0, size).Select(i => Root(i, size))]));
             rest /= radix;
         }
@@ -134,16 +135,36 @@ internal sealed unsafe class Fft
     }
 
     [MethodImpl(Lanes.Hot)]
-    private static void LastTwo<T>(Complex* x, Complex* y, nint half)
+    private static void Eight<T>(Complex* x, Complex* y, double* w, nint eighth, nint stride)
         where T : unmanaged, ILanes<T>
     {
-        for (nint q = 0; q < half; q += T.Count)
+        T half = T.All(Math.Sqrt(0.5));
+        for (Complex* last = x + eighth; x < last; w += 14, y += 7 * stride)
         {
-            T a = T.Load(x + q), b = T.Load(x + q + half);
-            T.Store(a + b, y + q);
-            T.Store(a - b, y + q + half);
+            for (Complex* end = x + stride; x < end; x += T.Count, y += T.Count)
+            {
+                Butterfly(x, 2 * eighth, out T e0, out T e1, out T e2, out T e3);
+                Butterfly(x + eighth, 2 * eighth, out T o0, out T o1, out T o2, out T o3);
+
+                // The odd half turns by −45°, +90° and +45°; the last two then enter with a minus.
+                o1 = (o1 - Lanes.Turn(o1)) * half;
+                o2 = Lanes.Turn(o2);
+                o3 = (o3 + Lanes.Turn(o3)) * half;
+                T.Store(e0 + o0, y);
+                T.Store(Twiddled(e1 + o1, w), y + stride);
+                T.Store(Twiddled(e2 - o2, w + 2), y + (2 * stride));
+                T.Store(Twiddled(e3 - o3, w + 4), y + (3 * stride));
+                T.Store(Twiddled(e0 - o0, w + 6), y + (4 * stride));
+                T.Store(Twiddled(e1 - o1, w + 8), y + (5 * stride));
+                T.Store(Twiddled(e2 + o2, w + 10), y + (6 * stride));
+                T.Store(Twiddled(e3 + o3, w + 12), y + (7 * stride));
+            }
         }
     }
+
+    [MethodImpl(Lanes.Inline)]
+    private static T Twiddled<T>(T value, double* twiddle)
+        where T : unmanaged, ILanes<T> => Lanes.Times(value, T.All(twiddle[0]), T.All(twiddle[1]));
 
     [MethodImpl(Lanes.Hot)]
     private static void AnyRadix<T>(Complex* x, Complex* y, Complex* roots, int size, int radix, nint stride)
@@ -197,9 +218,9 @@ internal sealed unsafe class Fft
                 {
                     Four<T>(x, y, (double*)w, Length / 4, stride);
                 }
-                else if (2 * stride == Length)
+                else if (radix == 8)
                 {
-                    LastTwo<T>(x, y, stride);
+                    Eight<T>(x, y, (double*)w, Length / 8, stride);
                 }
                 else
                 {

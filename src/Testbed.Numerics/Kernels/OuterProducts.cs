@@ -28,6 +28,17 @@ internal static unsafe class OuterProducts
         }
     }
 
+    /// <summary>into[r, j] = a[r]·b[r, j].</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void ScaleRows(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> into)
+    {
+        fixed (Complex* left = a, right = b, result = into[..b.Length])
+        {
+            var loop = new Loop { A = left, B = right, Into = result, Rows = a.Length, Count = 1, Length = b.Length / a.Length };
+            Overlapped.Run(ref loop, b.Length / a.Length);
+        }
+    }
+
     private struct Loop : ILaneLoop
     {
         public Complex* A, B, Into;

@@ -17,21 +17,15 @@ internal sealed class AutoReceiver(RisProblem problem, bool fullRank) : RisDecod
 
     protected override RisOutcome Fit(RisWorkspace work, bool knownSymbols, bool resume)
     {
-        RisOutcome outcome;
         if (work.Schedule.IsOrthogonal)
         {
             var fit = _orthogonal.GetValueOrDefault(work) ?? (_orthogonal[work] = new(work, Problem.Options));
-            outcome = knownSymbols ? fit.RunKnown() : Decide(work, fit.Run(), fit);
-        }
-        else
-        {
-            var fit = _general.GetValueOrDefault(work) ?? (_general[work] = new(work, Problem.Options, fullRank));
-            outcome = resume ? fit.Refine(knownSymbols) : fit.Run(knownSymbols);
-            outcome = knownSymbols ? outcome : Decide(work, outcome, fit);
+            return knownSymbols ? fit.RunKnown() : Decide(work, fit.Run(), fit);
         }
 
-        work.Factors.Expand(work.Columns);
-        return outcome;
+        var general = _general.GetValueOrDefault(work) ?? (_general[work] = new(work, Problem.Options, fullRank));
+        var outcome = resume ? general.Refine(knownSymbols) : general.Run(knownSymbols);
+        return knownSymbols ? outcome : Decide(work, outcome, general);
     }
 
     protected override bool NeedsExactFit(RisWorkspace work, RisOutcome outcome) => work.Schedule.HasStatic == Problem.HasStatic

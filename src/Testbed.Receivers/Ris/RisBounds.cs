@@ -38,7 +38,7 @@ internal static class RisBounds
 
         var model = work.Linearization;
         model.Update();
-        double[] energies = RisArrays.StreamEnergies(work);
+        double[] energies = new FittedChannel(work, rankOne: true).StreamEnergies();
         double Cascaded(bool known) => (work.Schedule.IsOrthogonal ? Orthogonal(work, energies, known) : model.CascadedBound(known, TraceProbe.Thorough)) / energies.Sum();
         (string Name, double Gain)[] gains =
         [
@@ -51,7 +51,7 @@ internal static class RisBounds
     }
 
     /// <summary>The bound on the cascaded channel's squared error at unit noise, for an orthogonal schedule.</summary>
-    /// <param name="work">Holds the factors, with the pilot fixed, and their columns.</param>
+    /// <param name="work">Holds the factors, with the pilot fixed.</param>
     /// <param name="energies">The energy of the cascaded channel of each stream.</param>
     /// <param name="knownSymbols">Whether X is known, and not only its pilots.</param>
     public static double Orthogonal(RisWorkspace work, double[] energies, bool knownSymbols)
@@ -60,36 +60,34 @@ internal static class RisBounds
         int streams = shape.Streams, stride = shape.Stride, links = shape.Frames * streams;
         Span<double> symbols = streams <= 64 ? stackalloc double[streams] : new double[streams];
         ReadOnlySpan<Complex> g = work.Factors.G, weights = work.Schedule.Weights.Data;
+        double inverses = 0;
         for (int l = 0; l < streams; l++)
         {
             symbols[l] = work.Factors.SymbolEnergy(l);
+            inverses += shape.Frames * work.InverseWeight(l) / symbols[l];
         }
 
         // Each element's error is that of its G entries, and that of its column of H in the M − 1 other directions.
         double gain = 0;
         for (int n = 0; n < shape.Elements; n++)
         {
-            double plain = 0, weighted = 0, inverses = 0;
+            double plain = 0, weighted = 0;
             for (int link = 0, l = 0; link < links; link++, l = l + 1 == streams ? 0 : l + 1)
             {
                 double power = g[(link * stride) + n].Power(), weight = weights[(l * stride) + n].Real * symbols[l];
                 plain += power;
                 weighted += power * weight;
-                inverses += 1 / weight;
             }
 
-            gain += inverses + ((shape.Antennas - 1) * (weighted > 0 ? plain / weighted : inverses / links));
+            gain += weighted > 0 ? plain / weighted : inverses / links / shape.Elements;
         }
+
+        gain = inverses + ((shape.Antennas - 1) * gain);
 
         // The noise on a pilot scales its whole stream.
         for (int l = 0; l < streams && !knownSymbols; l++)
         {
-            double heard = energies[l] * work.MeanWeight(l);
-            for (int row = l; row < shape.Rows; row += streams)
-            {
-                heard += work.Factors.Static[row].Power() * weights[(l * stride) + shape.Elements].Real;
-            }
-
+            double heard = (energies[l] * work.MeanWeight(l)) + work.StaticEnergy(l);
             gain += heard > 0 ? energies[l] / heard * (1 - (1 / symbols[l])) : 0;
         }
 

@@ -82,7 +82,7 @@ internal abstract class RisDecoder(RisProblem problem, ScheduleOperator schedule
         return (Exact, exact with { Convergence = [.. outcome.Convergence, .. exact.Convergence] });
     }
 
-    /// <summary>Fits the workspace's capture, and leaves its factors and its columns up to date.</summary>
+    /// <summary>Fits the workspace's capture, and leaves the result there.</summary>
     /// <param name="work">The workspace.</param>
     /// <param name="knownSymbols">Whether its factors hold the known X.</param>
     /// <param name="resume">Whether its factors hold a fit to go on from.</param>

@@ -14,6 +14,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
     // The fast fits find their residual as a difference of energies, which is blind below this share.
     private const double Rounding = 1e-10;
     private readonly RisShape _shape = work.Shape;
+    private readonly FittedChannel _channel = new(work, outcome.RankOne);
 
     /// <summary>What a receiver's earlier stage adds to the fit.</summary>
     public EarlierStage Earlier { get; init; }
@@ -24,7 +25,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
 
     public Estimate Estimate()
     {
-        var arrays = RisArrays.Of(problem, work, outcome.RankOne);
+        var arrays = _channel.Arrays(problem);
         var x = arrays["X"] = new ComplexArray([.. knownSymbols?.Data ?? outcome.SoftSymbols ?? work.Factors.X], _shape.Symbols, _shape.Streams);
         var decisions = problem.Options.Constellation is { } constellation ? Decisions.Of(x, _shape.Streams, constellation) : null;
         if (decisions is not null)
@@ -32,7 +33,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
             arrays["symbols"] = decisions.Points;
         }
 
-        double[] energies = RisArrays.StreamEnergies(work);
+        double[] energies = _channel.StreamEnergies();
         double channelEnergy = energies.Sum(), gain = ErrorGain(energies) + Earlier.ErrorGain;
         var evidence = new FitEvidence(work.Capture.Energy + Earlier.Energy, outcome.Residual + Earlier.Residual, _shape.Observations + Earlier.Observations, Unknowns + Earlier.Unknowns)
         {
@@ -70,7 +71,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         return new(arrays, doubts.Count + warnings.Count == 0 ? quality : quality with { Doubts = [.. quality.Doubts, .. doubts], Warnings = [.. quality.Warnings, .. warnings] });
     }
 
-    public bool FindsUndeclaredPath() => RisArrays.StreamEnergies(work) is var energies && FindsUndeclaredPath(ErrorGain(energies), energies.Sum());
+    public bool FindsUndeclaredPath() => _channel.StreamEnergies() is var energies && FindsUndeclaredPath(ErrorGain(energies), energies.Sum());
 
     private double ErrorGain(double[] energies)
     {
@@ -155,7 +156,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         if (schedule.HasStatic)
         {
             // It was fitted only to take up the mean of the states, and should then be zero.
-            double weight = schedule.Weights[0, _shape.Elements].Real, path = RisArrays.StaticPath(work).Sum(Vectors.Power);
+            double weight = schedule.Weights[0, _shape.Elements].Real, path = _channel.StaticPath().Sum(Vectors.Power);
             double error = NoiseVariance * ((_shape.Rows / (weight * work.Factors.SymbolEnergy(0))) + (gain * Vectors.Energy(schedule.Means) / _shape.Elements));
             return path > 16 * error && path * weight > HarmfulMisfit * channelEnergy * schedule.Weights[0, 0].Real;
         }
@@ -166,8 +167,8 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
             return false;
         }
 
-        double own = RisArrays.ElementEnergy(work, constant);
-        return own * (_shape.Elements - 1) > 20 * (channelEnergy - own) && Enumerable.Range(0, _shape.Elements).All(n => n == constant || own > 3 * RisArrays.ElementEnergy(work, n));
+        double own = _channel.ElementEnergy(constant);
+        return own * (_shape.Elements - 1) > 20 * (channelEnergy - own) && Enumerable.Range(0, _shape.Elements).All(n => n == constant || own > 3 * _channel.ElementEnergy(n));
     }
 }
 

@@ -49,11 +49,14 @@ public class KernelTests
     [InlineData(16)]
     [InlineData(17)]
     [InlineData(32)]
+    [InlineData(64)]
     [InlineData(96)]
+    [InlineData(256)]
     [InlineData(130)]
     [InlineData(512)]
     [InlineData(528)]
     [InlineData(1200)]
+    [InlineData(2048)]
     public void Any_block_of_a_DFT_agrees_with_MathNet(int order)
     {
         for (int round = 0; round < 6; round++)
@@ -99,7 +102,18 @@ public class KernelTests
         var all = _random.GaussianMatrix(rows * columns, Count);
         all.SetColumn(2, new Complex[rows * columns]);
         ComplexMatrix left = new(rows, Count), right = new(columns, Count);
-        new BatchedRankOne(rows, columns, Count).Fit(all.Scaled(scale).Data, left.Data, right.Data);
+        var scales = ComplexMatrix.Create(columns, Count, (j, n) => 1 + (j * n / 8.0));
+        var batch = new BatchedRankOne(rows, columns, Count);
+        batch.Fit(ComplexMatrix.Create(rows * columns, Count, (at, n) => all[at, n] * scale / scales[at % columns, n]).Data, scales.Data, left.Data, right.Data);
+        right = ComplexMatrix.Create(columns, Count, (j, n) => right[j, n] / scales[j, n]);
+        double[] energies = ColumnWise.ProductEnergies(left.Data, right.Data, Count, Count);
+        for (int j = 0; j < columns; j++)
+        {
+            double expected = Enumerable.Range(0, Count).Sum(n => Vectors.Energy(left.Column(n)) * right[j, n].Power());
+            Assert.Equal(1, batch.Energy(j) / expected, 1e-12);
+            Assert.Equal(1, energies[j] / expected, 1e-12);
+        }
+
         for (int n = 0; n < Count; n++)
         {
             var a = new ComplexMatrix(rows, columns, all.Column(n));

@@ -15,7 +15,11 @@ public class RisSinglePassTests
         ["dft of the other sign"] = (() => RisCase.Dft(16, 64, 2, 16, sign: 1), false),
         ["dft with a static path"] = (() => RisCase.Dft(16, 64, 2, 16, first: 1) with { Direct = 1 }, false),
         ["dft with blocks off"] = (() => RisCase.Dft(16, 64, 2, 16, first: 1) with { Direct = 1, OffBlocks = 2 }, false),
-        ["sylvester"] = (() => RisCase.Designed(16, 63, 2, 16, RisCase.TwoStates(120), staticPath: true, ScheduleKind.Hadamard), false),
+        ["sylvester"] = (() => Sylvester(n => n, [0, 64]), true),
+        ["sylvester with spare blocks"] = (() => Sylvester(n => n + 1, [192, 0, 64], elements: 50, blocks: 256), true),
+        ["sylvester with the streams interleaved"] = (() => Sylvester(n => 2 * n, [0, 1]), false),
+        ["sylvester whose code reorders the elements"] = (() => Sylvester(n => n, [0, 65]), false),
+        ["sylvester with two states and a static path"] = (() => RisCase.Designed(16, 63, 2, 16, RisCase.TwoStates(120), staticPath: true, ScheduleKind.Hadamard), false),
     };
 
     public static TheoryData<string> Names => [.. Cases.Keys];
@@ -78,6 +82,12 @@ public class RisSinglePassTests
         Assert.Null(Compare(blocks, example.Options, truth).Miss);
     }
 
+    private static RisCase Sylvester(Func<int, int> bin, int[] codes, int elements = 64, int blocks = 128)
+    {
+        static Complex Entry(int k, int column) => Complex.FromPolarCoordinates(1, column) * (1 - (2 * (int.PopCount(k & column) & 1)));
+        return new(ComplexMatrix.Create(blocks, elements, (k, n) => Entry(k, bin(n))), ComplexMatrix.Create(blocks, codes.Length, (k, l) => Entry(k, codes[l])), 16, 16);
+    }
+
     // The relative squared distance of the single pass's correlation from the second pass's; null where it declines.
     private static (RisWorkspace Work, double? Miss) Compare(ArraySet blocks, ReceiverOptions options, ArraySet truth)
     {
@@ -96,6 +106,7 @@ public class RisSinglePassTests
         work.FitChannels();
         Complex[] once = new Complex[work.Factors.X.Length], twice = new Complex[once.Length];
         bool done = pass.TryCorrelate(once);
+        work.Factors.Expand(work.Columns);
         work.Capture.Correlate(work.Columns, twice, 0, work.Shape.Slabs);
         return (work, done ? Vectors.DistanceSquared(once, twice) / Vectors.Energy(twice) : null);
     }

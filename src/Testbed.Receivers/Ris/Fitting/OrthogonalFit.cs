@@ -20,7 +20,7 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
     /// <summary>‖E_l‖² after <see cref="Run"/>.</summary>
     public double StreamEnergy(int stream) => _energies[stream];
 
-    /// <summary>Leaves the factors with the pilot fixed, and the columns out of date.</summary>
+    /// <summary>Leaves the factors with the pilot fixed.</summary>
     public RisOutcome Run()
     {
         var (factors, capture) = (work.Factors, work.Capture);
@@ -62,13 +62,15 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
         work.Match();
         var noise = NoiseFloor.Of(work, work.Capture.Energy, knownSymbols: true);
         work.FitChannels();
+        double explained = 0;
         for (int l = 0; l < _energies.Length; l++)
         {
+            explained += work.FittedEnergy(l);
             factors.ScaleSymbols(l, Math.Sqrt(_energies[l]));
             factors.ScaleChannel(l, 1 / Math.Sqrt(_energies[l]));
         }
 
-        return new RisOutcome(Math.Max(work.Capture.Energy - Vectors.Inner(work.Columns, work.Matched).Real, 0), noise) { FixedSymbols = true };
+        return new RisOutcome(Math.Max(work.Capture.Energy - explained, 0), noise) { FixedSymbols = true };
     }
 
     /// <summary>
@@ -127,6 +129,7 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
         work.FitChannels();
         if (pass?.TryCorrelate(_correlation) != true)
         {
+            work.Factors.Expand(work.Columns);
             work.Capture.Correlate(work.Columns, _correlation, 0, _shape.Slabs);
         }
 

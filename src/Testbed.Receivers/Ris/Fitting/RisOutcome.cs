@@ -1,6 +1,6 @@
 namespace Testbed.Receivers;
 
-/// <summary>How a fit ended; its factors and columns are in the workspace.</summary>
+/// <summary>How a fit ended; the result is in the workspace.</summary>
 /// <param name="Residual">‖Y − Ŷ‖².</param>
 /// <param name="Noise">The part of the residual that no channel could explain.</param>
 internal sealed record RisOutcome(double Residual, NoiseFloor Noise)
@@ -22,6 +22,6 @@ internal sealed record RisOutcome(double Residual, NoiseFloor Noise)
     /// <summary>The largest squared distance to a channel, reached from another start, that fits as well within the noise.</summary>
     public double RivalDistance { get; init; }
 
-    /// <summary>Whether the columns are H ⋄ G.</summary>
+    /// <summary>Whether the channel is in the workspace's factors, and not in its columns.</summary>
     public bool RankOne { get; init; } = true;
 }

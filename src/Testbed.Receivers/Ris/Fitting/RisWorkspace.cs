@@ -5,22 +5,25 @@ namespace Testbed.Receivers;
 /// <summary>A capture, the fit in hand, and the memory that fitting needs, for one form of the schedule.</summary>
 internal sealed class RisWorkspace
 {
-    private readonly AlignedBuffer _matched, _columns, _inverseRoots;
+    private readonly AlignedBuffer _matched, _inverseRoots;
     private readonly BatchedRankOne _rankOne;
-    private readonly double[] _meanWeights;
+    private readonly double[] _meanWeights, _inverseWeights;
+    private AlignedBuffer? _columns;
 
     public RisWorkspace(RisShape shape, ScheduleOperator schedule)
     {
         (Shape, Schedule) = (shape, schedule);
         Capture = new RisCapture(shape, schedule);
         Factors = new RisFactors(shape);
-        (_matched, _columns) = (new((long)shape.Rows * shape.Stride), new((long)shape.Rows * shape.Stride));
+        _matched = new((long)shape.Rows * shape.Stride);
         _rankOne = new BatchedRankOne(shape.Antennas, shape.Frames * shape.Streams, shape.Stride);
-        _meanWeights = [.. Enumerable.Range(0, shape.Streams).Select(l => schedule.Weights.Row(l)[..shape.Elements].ToArray().Average(weight => weight.Real))];
-        _inverseRoots = new(shape.Streams * shape.Stride);
+        Complex[][] weights = [.. Enumerable.Range(0, shape.Streams).Select(l => schedule.Weights.Row(l)[..shape.Elements].ToArray())];
+        _meanWeights = Array.ConvertAll(weights, row => row.Average(weight => weight.Real));
+        _inverseWeights = Array.ConvertAll(weights, row => row.Sum(weight => 1 / weight.Real));
+        _inverseRoots = new(shape.Frames * shape.Streams * shape.Stride);
         for (int i = 0; i < _inverseRoots.Length; i++)
         {
-            _inverseRoots.Span[i] = i % shape.Stride < shape.Elements && schedule.Weights.Data[i].Real is > 0 and var weight ? 1 / Math.Sqrt(weight) : 0;
+            _inverseRoots.Span[i] = i % shape.Stride < shape.Elements && schedule.Weights.Data[i % schedule.Weights.Data.Length].Real is > 0 and var weight ? 1 / Math.Sqrt(weight) : 0;
         }
     }
 
@@ -35,8 +38,8 @@ internal sealed class RisWorkspace
     /// <summary>The matched filter's output, as rows of columns.</summary>
     public Span<Complex> Matched => _matched.Span;
 
-    /// <summary>The fitted channel, as rows of columns.</summary>
-    public Span<Complex> Columns => _columns.Span;
+    /// <summary>A channel as rows of columns: the factors written out, or a fit without their structure.</summary>
+    public Span<Complex> Columns => (_columns ??= new(_matched.Length)).Span;
 
     /// <summary>The model around the fit in hand; only iterative fits need it.</summary>
     public RisLinearization Linearization => field ??= new RisLinearization(this);
@@ -46,6 +49,9 @@ internal sealed class RisWorkspace
 
     /// <summary>The mean squared norm of one stream's columns of Ψ.</summary>
     public double MeanWeight(int stream) => _meanWeights[stream];
+
+    /// <summary>The sum of the inverse squared norms of those columns.</summary>
+    public double InverseWeight(int stream) => _inverseWeights[stream];
 
     public void Match() => Capture.Match(Factors.X, Matched);
 
@@ -63,30 +69,42 @@ internal sealed class RisWorkspace
     }
 
     /// <summary>
-    /// Sets H, G, the static path and <see cref="Columns"/> from <see cref="Matched"/>, by one weighted rank-one fit
+    /// Sets H, G and the static path from <see cref="Matched"/>, by one weighted rank-one fit
     /// an element. For an orthogonal schedule and columns of X with unit norm, this is the least-squares fit.
     /// </summary>
     public void FitChannels()
     {
-        int group = _inverseRoots.Length;
-        Span<Complex> matched = Matched, columns = Columns, g = Factors.G, path = Factors.Static;
-        for (int at = 0; at < matched.Length; at += group)
-        {
-            Vectors.Multiply(_inverseRoots.Span, matched[at..], columns[at..]);
-        }
-
-        _rankOne.Fit(columns, Factors.H, g);
-        for (int at = 0; at < g.Length; at += group)
-        {
-            Vectors.Multiply(_inverseRoots.Span, g[at..], g[at..]);
-        }
-
+        Span<Complex> matched = Matched, path = Factors.Static;
+        _rankOne.Fit(matched, _inverseRoots.Span, Factors.H, Factors.G);
         for (int row = 0; row < path.Length; row++)
         {
             path[row] = Schedule.HasStatic ? matched[(row * Shape.Stride) + Shape.Elements] / Schedule.Weights[row % Shape.Streams, Shape.Elements].Real : 0;
         }
+    }
 
-        Factors.Expand(columns);
+    /// <summary>The received energy that the last <see cref="FitChannels"/> explains by one stream.</summary>
+    public double FittedEnergy(int stream)
+    {
+        double energy = 0;
+        for (int link = stream; link < Shape.Frames * Shape.Streams; link += Shape.Streams)
+        {
+            energy += _rankOne.Energy(link);
+        }
+
+        return energy + StaticEnergy(stream);
+    }
+
+    /// <summary>The energy of one stream's static column over all blocks.</summary>
+    public double StaticEnergy(int stream)
+    {
+        var path = Factors.Static;
+        double energy = 0;
+        for (int row = stream; row < path.Length; row += Shape.Streams)
+        {
+            energy += path[row].Power();
+        }
+
+        return energy * Schedule.Weights[stream, Shape.Elements].Real;
     }
 
     /// <summary>The number of free parameters of the fit.</summary>

@@ -60,10 +60,10 @@ internal sealed class SinglePass
         return true;
     }
 
-    /// <summary>Y·Eᴴ for the workspace's columns, fitted since <see cref="TryMatch"/>; false when it takes a second pass to tell.</summary>
+    /// <summary>Y·Eᴴ for the workspace's channel, fitted since <see cref="TryMatch"/>; false when it takes a second pass to tell.</summary>
     public bool TryCorrelate(Span<Complex> correlation)
     {
-        double[] fitted = [.. Enumerable.Range(0, _shape.Streams).Select(FittedEnergy)];
+        double[] fitted = [.. Enumerable.Range(0, _shape.Streams).Select(_work.FittedEnergy)];
         if (Weights(stream => fitted[stream]) is not { } weights)
         {
             return false;
@@ -117,16 +117,5 @@ internal sealed class SinglePass
         _work.Unweight(_unweighted.Span);
         _work.Schedule.Synthesize(_unweighted.Span, _channels.Span);
         RowCorrelation.Add(_projected.Span, _channels.Span, _overlaps.Data, _shape.Length);
-    }
-
-    private double FittedEnergy(int stream)
-    {
-        double energy = 0;
-        for (int row = stream; row < _shape.Rows; row += _shape.Streams)
-        {
-            energy += Vectors.Inner(_work.Columns.Slice(row * _shape.Stride, _shape.Stride), _work.Matched[(row * _shape.Stride)..]).Real;
-        }
-
-        return energy;
     }
 }

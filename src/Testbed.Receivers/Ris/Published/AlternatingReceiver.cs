@@ -63,7 +63,6 @@ internal class AlternatingReceiver(RisProblem problem, bool knownSymbols) : RisD
             factors.FixPilots();
         }
 
-        factors.Expand(work.Columns);
         return new RisOutcome(cost, noise) { Converged = converged, Convergence = convergence, FixedSymbols = known };
     }
 

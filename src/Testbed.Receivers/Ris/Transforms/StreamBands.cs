@@ -3,33 +3,41 @@ using Testbed.Numerics;
 namespace Testbed.Receivers;
 
 /// <summary>
-/// The DFT design, whose code moves each stream to its own band of the spectrum. One FFT of a row then shows every
-/// stream's part of it, where any other schedule needs a transform for each.
+/// The DFT and Sylvester designs, whose code moves each stream to its own band of the spectrum. One transform of a row
+/// then shows every stream's part of it, where any other schedule needs a transform for each.
 /// </summary>
 internal sealed class StreamBands
 {
     // Phases of thousands of turns, as a script computes them, are right to about this.
     private const double SameCode = 1e-11;
+
+    // Half a page, so that the FFT's two arrays do not compete for the same lines of the first cache.
+    private const int Stagger = 128;
     private readonly RisShape _shape;
-    private readonly Fft _fft;
+    private readonly Fft? _fft;
     private readonly AlignedBuffer _rows, _gains;
     private readonly int[] _starts;
 
-    private StreamBands(RisShape shape, int[] starts, AlignedBuffer gains)
+    private StreamBands(RisShape shape, int[] starts, AlignedBuffer gains, bool walsh)
     {
         (_shape, _starts, _gains) = (shape, starts, gains);
-        _fft = new(shape.Length);
-        _rows = new((shape.Streams + 1L) * shape.Length);
+        _fft = walsh ? null : new(shape.Length);
+        _rows = new(((shape.Streams + 1L) * shape.Length) + Stagger);
     }
 
     /// <summary>Where the caller writes one group of rows of samples; <see cref="Analyze"/> overwrites it.</summary>
-    public Span<Complex> Samples => _rows.Rows(1, _shape.Length, _shape.Streams);
+    public Span<Complex> Samples => _rows.Span[(_shape.Length + Stagger)..];
 
-    /// <summary>Null unless the schedule is that design, with no static path and at a length that <see cref="Fft"/> takes.</summary>
+    /// <summary>Null unless the schedule is one of those designs, with no static path and at a length that has a fast transform.</summary>
     public static StreamBands? Recognize(RisShape shape, ScheduleOperator schedule)
     {
         int length = shape.Length, elements = shape.Elements;
-        if (schedule is not { HasStatic: false, Transform: FourierTransform { FirstBin: { } firstBin } transform } || transform.Period != length || !Fft.Supports(length))
+
+        // Sylvester's columns, played several times over, are also columns of the larger matrix.
+        bool walsh = schedule.Transform is WalshTransform;
+        if (schedule is not { HasStatic: false, Transform: BinnedTransform { FirstBin: { } firstBin } transform }
+            || !(walsh ? int.IsPow2(length) : transform.Period == length && Fft.Supports(length))
+            || Vectors.Energy(transform.Offsets) > SameCode * SameCode * Vectors.Energy(transform.ConjugateGains))
         {
             return null;
         }
@@ -39,45 +47,89 @@ internal sealed class StreamBands
         for (int l = 0; l < starts.Length; l++)
         {
             var code = schedule.Code.Slice(l * length, length);
-            long shift = ((long)Math.Round((code[0] * Complex.Conjugate(code[1])).Phase / Math.Tau * length) + length) % length;
-            for (int k = 0; k < length; k++)
+            if ((walsh ? WalshStart(code, firstBin, elements) : FourierStart(code, firstBin)) is not { } start || start + elements > length)
             {
-                if (!((code[k] - (code[0] * Fft.Root(k * shift, length))).Power() < SameCode * SameCode * code[0].Power()))
-                {
-                    return null;
-                }
+                return null;
             }
 
-            starts[l] = (int)((firstBin + shift) % length);
+            starts[l] = start;
             Vectors.AddScaled(Complex.Conjugate(code[0]), transform.ConjugateGains, gains.Rows(l, elements));
         }
 
-        return starts.Max() + elements <= length ? new(shape, starts, gains) : null;
+        return new(shape, starts, gains, walsh);
     }
 
     /// <summary>As <see cref="ScheduleOperator.Analyze"/>. It also adds U·Pᴴ to the overlaps, L×L, where P is each row of the samples U cut to its own band.</summary>
     public void Analyze(Span<Complex> columns, Span<Complex> overlaps)
     {
         int streams = _shape.Streams, length = _shape.Length, elements = _shape.Elements;
-
-        // The spectra either stay in their rows or all move up by one.
-        int first = 1;
+        bool conjugated = _fft is not null;
+        var spectra = Transform();
         for (int l = 0; l < streams; l++)
         {
-            var row = _rows.Rows(l + 1, length);
-            first = _fft.Transform(row, _rows.Rows(first == 1 ? 0 : l, length), conjugate: true) == row ? 1 : 0;
-        }
-
-        for (int l = 0; l < streams; l++)
-        {
-            var own = _rows.Rows(first + l, length).Slice(_starts[l], elements);
+            var own = spectra.Slice((l * length) + _starts[l], elements);
             var into = columns.Slice(l * _shape.Stride, _shape.Stride);
-            Vectors.Multiply(_gains.Rows(l, elements), own, into, conjugate: true);
+            Vectors.Multiply(_gains.Rows(l, elements), own, into, conjugated);
             into[elements..].Clear();
             for (int j = 0; j < streams; j++)
             {
-                overlaps[(j * streams) + l] += Vectors.Inner(_rows.Rows(first + j, length).Slice(_starts[l], elements), own) / length;
+                Complex overlap = Vectors.Inner(own, spectra[((j * length) + _starts[l])..]) / length;
+                overlaps[(j * streams) + l] += conjugated ? Complex.Conjugate(overlap) : overlap;
             }
         }
+    }
+
+    // A code that is a column of the DFT matrix adds its bin to each element's.
+    private static int? FourierStart(ReadOnlySpan<Complex> code, int firstBin)
+    {
+        int length = code.Length;
+        long shift = ((long)Math.Round((code[0] * Complex.Conjugate(code[1])).Phase / Math.Tau * length) + length) % length;
+        return Follows(code, k => Fft.Root(k * shift, length)) ? (int)((firstBin + shift) % length) : null;
+    }
+
+    // A column of Sylvester's matrix flips bits of each element's bin, which may take them out of order.
+    private static int? WalshStart(ReadOnlySpan<Complex> code, int firstBin, int elements)
+    {
+        int flips = 0;
+        for (int bit = 1; bit < code.Length; bit *= 2)
+        {
+            flips |= (code[0] * Complex.Conjugate(code[bit])).Real < 0 ? bit : 0;
+        }
+
+        int start = firstBin ^ flips;
+        return Follows(code, k => 1 - (2 * (int.PopCount(k & flips) & 1))) && Enumerable.Range(0, elements).All(n => ((firstBin + n) ^ flips) == start + n) ? start : null;
+    }
+
+    private static bool Follows(ReadOnlySpan<Complex> code, Func<int, Complex> column)
+    {
+        for (int k = 0; k < code.Length; k++)
+        {
+            if (!((code[k] - (code[0] * column(k))).Power() < SameCode * SameCode * code[0].Power()))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // The FFT takes the conjugated samples. Its spectra either stay in their rows, or all move up into the room before them.
+    private Span<Complex> Transform()
+    {
+        bool inPlace = true;
+        for (int l = 0, length = _shape.Length; l < _shape.Streams; l++)
+        {
+            var row = Samples.Slice(l * length, length);
+            if (_fft is null)
+            {
+                WalshHadamard.Transform(row);
+            }
+            else
+            {
+                inPlace = _fft.Transform(row, _rows.Rows(inPlace ? 0 : l, length), conjugate: true) == row;
+            }
+        }
+
+        return inPlace ? Samples : _rows.Span;
     }
 }
