@@ -10,15 +10,15 @@ internal static unsafe class RowProjection
 
     // More rows than this, a power of two apart, would evict each other.
     private const int Band = 4;
+    private static readonly AlignedBuffer Silence = new(Tile);
 
     /// <summary>Writes U, adds Y·Uᴴ to <paramref name="correlation"/>, and returns ‖Y‖². All are row-major, and the rows of Y and U have that length.</summary>
     [MethodImpl(Lanes.Hot)]
     public static double Project(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, Span<Complex> u, Span<Complex> correlation, int length)
     {
         int rows = y.Length / length, columns = x.Length / rows;
-        Complex* zeros = stackalloc Complex[Tile];
         double energy = 0;
-        fixed (Complex* weights = x, samples = y, projected = u[..(columns * length)], sums = correlation[..x.Length])
+        fixed (Complex* weights = x, samples = y, projected = u[..(columns * length)], sums = correlation[..x.Length], zeros = Silence.Span)
         {
             for (int start = 0; start < length; start += Tile)
             {

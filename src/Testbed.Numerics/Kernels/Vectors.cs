@@ -8,6 +8,7 @@ namespace Testbed.Numerics;
 internal static unsafe class Vectors
 {
     /// <summary>|z|², without the square root of <see cref="Complex.Magnitude"/>.</summary>
+    [MethodImpl(Lanes.Inline)]
     public static double Power(this Complex z) => (z.Real * z.Real) + (z.Imaginary * z.Imaginary);
 
     public static double Energy(ReadOnlySpan<Complex> x) => Inner(x, x).Real;

@@ -4,13 +4,14 @@ using Testbed.Signals;
 
 namespace Testbed.Tests.Models;
 
-/// <summary>Captures large enough to be read once give what two passes give.</summary>
+/// <summary>Captures that are read once give what two passes give.</summary>
 public class RisSinglePassTests
 {
     // Each with whether its streams lie in bands of one spectrum.
     private static readonly Dictionary<string, (Func<RisCase> Make, bool Bands)> Cases = new()
     {
         ["dft"] = (() => RisCase.Dft(16, 64, 2, 16), true),
+        ["a small dft"] = (() => RisCase.Dft(5, 64, 2, 5), true),
         ["dft with spare blocks"] = (() => RisCase.Dft(11, 80, 3, 11, blocks: 288, first: 1), true),
         ["dft of the other sign"] = (() => RisCase.Dft(16, 64, 2, 16, sign: 1), false),
         ["dft with a static path"] = (() => RisCase.Dft(16, 64, 2, 16, first: 1) with { Direct = 1 }, false),
@@ -93,11 +94,11 @@ public class RisSinglePassTests
     {
         var problem = RisProblem.Read(blocks, options);
         var work = new RisWorkspace(problem.Shape, problem.Operator(problem.HasStatic));
-        Assert.True(work.Schedule.IsOrthogonal && SinglePass.Suits(work));
+        Assert.True(work.Schedule.IsOrthogonal);
         work.Capture.Load(blocks["Y"], blocks.Find("Yd"));
         truth["X"].Data.CopyTo(work.Factors.X);
         work.Factors.NormalizeSymbols();
-        var pass = new SinglePass(work);
+        var pass = SinglePass.For(work)!;
         if (!pass.TryMatch(firstSlab: 3))
         {
             return (work, null);

@@ -15,7 +15,7 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
     private readonly RisShape _shape = work.Shape;
     private readonly Complex[] _correlation = new Complex[work.Shape.Symbols * work.Shape.Streams];
     private readonly double[] _energies = new double[work.Shape.Streams];
-    private readonly SinglePass? _singlePass = options.Tolerance is null && SinglePass.Suits(work) ? new(work) : null;
+    private readonly SinglePass? _singlePass = options.Tolerance is null ? SinglePass.For(work) : null;
 
     /// <summary>‖E_l‖² after <see cref="Run"/>.</summary>
     public double StreamEnergy(int stream) => _energies[stream];
@@ -109,10 +109,13 @@ internal sealed class OrthogonalFit(RisWorkspace work, ReceiverOptions options)
             (strongest, most) = energy > most ? (slab, energy) : (strongest, most);
         }
 
-        work.Capture.MatchPilot(strongest, work.Matched);
-        var columns = work.Matched.Slice(strongest * _shape.Streams * _shape.Stride, _shape.Streams * _shape.Stride);
-        work.Unweight(columns);
-        work.Capture.Correlate(work.Matched, work.Factors.X, strongest, 1);
+        if (_singlePass?.TryStart(strongest) != true)
+        {
+            work.Capture.MatchPilot(strongest, work.Matched);
+            work.Unweight(work.Matched.Slice(strongest * _shape.Streams * _shape.Stride, _shape.Streams * _shape.Stride));
+            work.Capture.Correlate(work.Matched, work.Factors.X, strongest, 1);
+        }
+
         return strongest;
     }
 

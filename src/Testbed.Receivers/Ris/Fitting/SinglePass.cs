@@ -3,14 +3,14 @@ using Testbed.Numerics;
 namespace Testbed.Receivers;
 
 /// <summary>
-/// A round of <see cref="OrthogonalFit"/> that reads a large capture once. The step for X needs Y·Eᴴ, but the per-block channels E
+/// A round of <see cref="OrthogonalFit"/> that reads the capture once. The step for X needs Y·Eᴴ, but the per-block channels E
 /// are known only after the pass. Two things known during it are nearly E: the channels P before their rank-one fits, and their
 /// nearest combination of the rows of U = Xᴴ·Y. So the turn of X is read from Y·Uᴴ·(U·Uᴴ)⁻¹·U·Pᴴ, which differs by noise times noise.
 /// </summary>
 internal sealed class SinglePass
 {
-    // A smaller capture stays in the cache, where a second pass costs little.
-    private const long LeastObservations = 1 << 15;
+    // A smaller capture stays in the cache, where a second pass costs little; but with bands it also saves half of the transforms.
+    private const long LeastObservations = 1 << 15, LeastWithBands = 1 << 11;
 
     // The share of the energy by which the stand-ins miss E adds as much to the variance of the soft symbols; this is 0.04 dB.
     private const double MaxMiss = 1e-2;
@@ -25,16 +25,40 @@ internal sealed class SinglePass
     // Y·Uᴴ and U·Pᴴ.
     private readonly ComplexMatrix _correlation, _overlaps;
 
-    public SinglePass(RisWorkspace work)
+    private SinglePass(RisWorkspace work, StreamBands? bands)
     {
-        (_work, _shape, _bands) = (work, work.Shape, StreamBands.Recognize(work.Shape, work.Schedule));
+        (_work, _shape, _bands) = (work, work.Shape, bands);
         int rows = _bands is null ? _shape.Streams : 0;
         (_projected, _unweighted, _channels) = (new(rows * _shape.Length), new(rows * _shape.Stride), new(rows * _shape.Length));
         (_correlation, _overlaps) = (new(_shape.Symbols, _shape.Streams), new(_shape.Streams, _shape.Streams));
     }
 
-    /// <summary>Whether it saves time. A transform that takes several slabs at once is a plain product, which costs more than reading Y.</summary>
-    public static bool Suits(RisWorkspace work) => work.Shape.Observations >= LeastObservations && work.Shape.Symbols >= 2 * work.Shape.Streams && work.Schedule.Groups == 1;
+    /// <summary>Null where it saves no time. A transform that takes several slabs at once is a plain product, which costs more than reading Y.</summary>
+    public static SinglePass? For(RisWorkspace work)
+    {
+        var shape = work.Shape;
+        if (shape.Observations < LeastWithBands || shape.Symbols < 2 * shape.Streams || work.Schedule.Groups > 1)
+        {
+            return null;
+        }
+
+        var bands = StreamBands.Recognize(shape, work.Schedule);
+        return bands is not null || shape.Observations >= LeastObservations ? new(work, bands) : null;
+    }
+
+    /// <summary>Sets X to a slab's correlation with each stream's part of its pilot row; false when the streams lie in no bands.</summary>
+    public bool TryStart(int slab)
+    {
+        if (_bands is null)
+        {
+            return false;
+        }
+
+        var samples = _work.Capture.Slab(slab);
+        _work.Factors.X.Clear();
+        RowCorrelation.Add(samples, _bands.Split(samples[.._shape.Length]), _work.Factors.X, _shape.Length);
+        return true;
+    }
 
     /// <summary>As <see cref="RisWorkspace.Match"/>, beginning with a slab that is still in the cache; false, with nothing done, when that slab is too noisy.</summary>
     public bool TryMatch(int firstSlab)
@@ -49,7 +73,7 @@ internal sealed class SinglePass
             int slab = (firstSlab + i) % _shape.Slabs;
             energy += RowProjection.Project(x, _work.Capture.Slab(slab), projected, _correlation.Data, _shape.Length);
             Analyze(_work.Matched.Slice(slab * group, group));
-            if (i == 0 && Weights(stream => _overlaps[stream, stream].Real) is null)
+            if (i == 0 && Weights([]) is null)
             {
                 return false;
             }
@@ -63,8 +87,13 @@ internal sealed class SinglePass
     /// <summary>Y·Eᴴ for the workspace's channel, fitted since <see cref="TryMatch"/>; false when it takes a second pass to tell.</summary>
     public bool TryCorrelate(Span<Complex> correlation)
     {
-        double[] fitted = [.. Enumerable.Range(0, _shape.Streams).Select(_work.FittedEnergy)];
-        if (Weights(stream => fitted[stream]) is not { } weights)
+        double[] fitted = new double[_shape.Streams];
+        for (int l = 0; l < fitted.Length; l++)
+        {
+            fitted[l] = _work.FittedEnergy(l);
+        }
+
+        if (Weights(fitted) is not { } weights)
         {
             return false;
         }
@@ -84,14 +113,14 @@ internal sealed class SinglePass
     // U·Uᴴ.
     private ComplexMatrix Gram() => new ComplexMatrix(_shape.Symbols, _shape.Streams, [.. _work.Factors.X]).AdjointTimes(_correlation);
 
-    // Row l combines the rows of U into the nearest thing to P_l, conjugated. Null when that is too far from an E_l of the given energy.
-    private ComplexMatrix? Weights(Func<int, double> energy)
+    // Row l combines the rows of U into the nearest thing to P_l, conjugated. Null when that is too far from an E_l of the given energy, or else of P_l's.
+    private ComplexMatrix? Weights(ReadOnlySpan<double> energies)
     {
         ComplexMatrix gram = Gram(), weights = _overlaps.Transpose();
         bool near = Cholesky.TrySolveInPlace(gram.Copy().Data, _shape.Streams, weights.Data);
         for (int l = 0; near && l < _shape.Streams; l++)
         {
-            double unfitted = _overlaps[l, l].Real, fitted = energy(l), spanned = 0, terms = 0;
+            double unfitted = _overlaps[l, l].Real, fitted = energies.IsEmpty ? unfitted : energies[l], spanned = 0, terms = 0;
             for (int j = 0; j < _shape.Streams; j++)
             {
                 spanned += (Complex.Conjugate(_overlaps[j, l]) * weights[l, j]).Real;

@@ -64,7 +64,7 @@ internal sealed class StreamBands
     {
         int streams = _shape.Streams, length = _shape.Length, elements = _shape.Elements;
         bool conjugated = _fft is not null;
-        var spectra = Transform();
+        var spectra = Transform(streams);
         for (int l = 0; l < streams; l++)
         {
             var own = spectra.Slice((l * length) + _starts[l], elements);
@@ -73,10 +73,30 @@ internal sealed class StreamBands
             into[elements..].Clear();
             for (int j = 0; j < streams; j++)
             {
-                Complex overlap = Vectors.Inner(own, spectra[((j * length) + _starts[l])..]) / length;
+                Complex overlap = Vectors.Inner(own, spectra[((j * length) + _starts[l])..]) * (1.0 / length);
                 overlaps[(j * streams) + l] += conjugated ? Complex.Conjugate(overlap) : overlap;
             }
         }
+    }
+
+    /// <summary>One row cut to each stream's band, as a group of rows of samples, K times too large; valid until <see cref="Samples"/> is written.</summary>
+    public ReadOnlySpan<Complex> Split(ReadOnlySpan<Complex> row)
+    {
+        int length = _shape.Length, elements = _shape.Elements;
+        row.CopyTo(Samples);
+        var spectrum = Transform(1)[..length];
+
+        // The spectrum may lie in the first row, so that is cut last.
+        for (int l = _shape.Streams - 1; l >= 0; l--)
+        {
+            var into = Samples.Slice(l * length, length);
+            spectrum.Slice(_starts[l], elements).CopyTo(into[_starts[l]..]);
+            into[.._starts[l]].Clear();
+            into[(_starts[l] + elements)..].Clear();
+        }
+
+        // Either transform is its own inverse, the FFT through its conjugation.
+        return Transform(_shape.Streams)[..(_shape.Streams * length)];
     }
 
     // A code that is a column of the DFT matrix adds its bin to each element's.
@@ -114,10 +134,10 @@ internal sealed class StreamBands
     }
 
     // The FFT takes the conjugated samples. Its spectra either stay in their rows, or all move up into the room before them.
-    private Span<Complex> Transform()
+    private Span<Complex> Transform(int rows)
     {
         bool inPlace = true;
-        for (int l = 0, length = _shape.Length; l < _shape.Streams; l++)
+        for (int l = 0, length = _shape.Length; l < rows; l++)
         {
             var row = Samples.Slice(l * length, length);
             if (_fft is null)
