@@ -9,22 +9,30 @@ namespace Testbed.Benchmarks;
 internal sealed class RisScaling : IBenchmark
 {
     private const string PeakMemory = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
+    private const int Rounds = 5;
+    private static readonly int[] Sizes = [256, 1024, 4096];
 
     public string Name => "ris-scaling";
 
     public IEnumerable<Figure> Run()
     {
         using var folder = new TempFolder();
-        string file = folder.PathTo("blocks.npz");
-        string[] decode = ["decode", file, "--model", "ris", "--constellation", "16psk", "--json"];
+        string[] Decode(int elements) => ["decode", folder.PathTo($"{elements}.npz"), "--model", "ris", "--constellation", "16psk", "--json"];
+        double Time(int elements) => Tool.Testbed(folder.Root, [.. Decode(elements), "--repeat", "500", "--threads", "1"]).Expect(0).Json.GetProperty("decodeMicroseconds").GetDouble();
         foreach (var kind in (ScheduleKind[])[ScheduleKind.Dft, ScheduleKind.Hadamard])
         {
-            double? first = null;
-            foreach (int elements in (int[])[256, 1024, 4096])
+            foreach (int elements in Sizes)
             {
-                ArrayFile.Write(file, new TrialSource(RisSpeed.SettingsOf(8, elements, 2, 16) with { Schedule = new() { Kind = kind } }).Draw(1).Blocks);
-                double time = Enumerable.Range(0, 3).Min(_ => Tool.Testbed(folder.Root, [.. decode, "--repeat", "500", "--threads", "1"]).Expect(0).Json.GetProperty("decodeMicroseconds").GetDouble());
-                double megabytes = Tool.Python(PeakMemory, ["dotnet", Tool.TestbedPath, .. decode]).Json.GetDouble() * 1024 / 1e6;
+                ArrayFile.Write(folder.PathTo($"{elements}.npz"), new TrialSource(RisSpeed.SettingsOf(8, elements, 2, 16) with { Schedule = new() { Kind = kind } }).Draw(1).Blocks);
+            }
+
+            // The sizes take turns and each keeps its best round, so that a busy moment counts against none of them.
+            double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(Sizes, Time))];
+            double? first = null;
+            foreach (var (index, elements) in Sizes.Index())
+            {
+                double time = rounds.Min(round => round[index]);
+                double megabytes = Tool.Python(PeakMemory, ["dotnet", Tool.TestbedPath, .. Decode(elements)]).Json.GetDouble() * 1024 / 1e6;
                 double perUnit = 1000 * time / (8 * 16 * 2 * elements * Math.Log2(2 * elements));
                 first ??= perUnit;
                 string what = $"{(kind == ScheduleKind.Dft ? "DFT" : "Sylvester")}, N = {elements}";
