@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using Testbed.Numerics;
 
@@ -7,9 +6,15 @@ namespace Testbed.Storage;
 /// <summary>The check that every stored format starts with.</summary>
 internal static class FormatVersions
 {
+    private const string Key = "formatVersion";
+
     /// <summary>Checked before the keys are, so that a later format is not reported as misspelt.</summary>
-    public static void Require(string path, JsonObject json, int newest) =>
-        Require(path, int.TryParse(json["formatVersion"]?.ToString(), CultureInfo.InvariantCulture, out int version) ? version : 0, newest);
+    public static void Require(string path, JsonObject json, int newest, string cure = "Give a file that Testbed wrote.")
+    {
+        var version = json.FirstOrDefault(entry => entry.Key.Equals(Key, StringComparison.OrdinalIgnoreCase)).Value
+            ?? throw new BadInputException($"{path} is not the kind of file expected here: it has no {Key}.", cure);
+        Require(path, JsonBinder.Bind<Versioned>(new JsonObject { [Key] = version.DeepClone() }, path).FormatVersion, newest);
+    }
 
     public static void Require(string path, int found, int newest)
     {
@@ -20,4 +25,6 @@ internal static class FormatVersions
                 "Open it with the release of Testbed that wrote it, or a later one.");
         }
     }
+
+    private sealed record Versioned(int FormatVersion);
 }

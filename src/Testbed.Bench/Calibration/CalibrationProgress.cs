@@ -32,7 +32,7 @@ internal sealed record CalibrationProgress
     {
         string path = Path.Combine(folder, FileName);
         var json = IsIn(folder) ? JsonInput.Read(path) : throw new BadInputException($"{folder} holds no calibration: it has no {FileName}.", "Give the folder that `testbed calibrate` named.");
-        FormatVersions.Require(path, json["formatVersion"] is JsonValue value && value.TryGetValue(out int version) ? version : 0, NewestFormat);
+        FormatVersions.Require(path, json, NewestFormat);
         var progress = JsonBinder.Bind<CalibrationProgress>(json, path);
         progress.Draft.Table?.Check(path);
         return progress;

@@ -19,7 +19,7 @@ internal static class RunReport
         if (result.BestPatterns is { } best)
         {
             page.Heading("Best pattern for each antenna");
-            page.Table(["Receiver (degrees)", "Pattern", "Gain (dB)"], best.Select(b => (string[])[Invariant($"{b.AngleDeg}"), Invariant($"{b.Pattern}"), Invariant($"{b.GainDb:F2}")]));
+            page.Table(RunSummaryRows.BestPatternHeader, RunSummaryRows.Of(best));
         }
 
         page.Heading("Estimate");

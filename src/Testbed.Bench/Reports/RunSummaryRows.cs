@@ -6,6 +6,8 @@ namespace Testbed.Bench;
 /// <summary>A result in words, for the terminal and the report alike. A row without a value does not apply.</summary>
 internal static class RunSummaryRows
 {
+    public static readonly string[] BestPatternHeader = ["Receiver (degrees)", "Best pattern", "Gain (dB)"];
+
     public static IEnumerable<(string Name, string? Value)> Of(RunResult result) =>
     [
         ("Model", $"{result.Model}, receiver {result.Receiver}"),
@@ -24,6 +26,10 @@ internal static class RunSummaryRows
         ("Decode time", result.DecodeMicroseconds is { } time ? Invariant($"{time:F1} us") : null),
         ("Trusted", result.Trusted ? "yes" : "NO"),
     ];
+
+    /// <summary>The rows under <see cref="BestPatternHeader"/>.</summary>
+    public static IEnumerable<string[]> Of(IEnumerable<BestPattern> patterns) =>
+        patterns.Select(best => (string[])[Invariant($"{best.AngleDeg}"), Invariant($"{best.Pattern}"), Invariant($"{best.GainDb:F2}")]);
 
     // A radio's unknown phase is then most of every error that is not aligned.
     private static bool IsTurned(RunResult result) => result.NmseDb - result.NmseUpToPhaseDb > 1;

@@ -9,21 +9,13 @@ namespace Testbed.Bench;
 internal sealed class JobStore : IDisposable
 {
     private const string RecordFile = "job.json", RequestFile = "request.json";
-    private readonly FileStream _lock;
+    private readonly IDisposable _lock;
     private long _lastTicks;
 
     public JobStore(string root)
     {
         Root = root;
-        try
-        {
-            Directory.CreateDirectory(root);
-            _lock = new FileStream(Path.Combine(root, ".service.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            throw new BadInputException($"Cannot take the run folder {root}: {e.Message}", "Stop the other service that uses it, or set another runFolder.", e);
-        }
+        _lock = new RunFolder(root).Lock("Stop the other service that uses it, or set another runFolder.");
     }
 
     public string Root { get; }

@@ -14,7 +14,7 @@ internal static class RunSummary
         console.WritePairs([.. RunSummaryRows.Of(result), ("Run folder", result.Folder), ("Estimate", written)]);
         if (result.BestPatterns is { } best)
         {
-            console.WriteTable(["Receiver (degrees)", "Best pattern", "Gain (dB)"], best.Select(b => (string[])[$"{b.AngleDeg}", $"{b.Pattern}", $"{b.GainDb:F2}"]));
+            console.WriteTable(RunSummaryRows.BestPatternHeader, RunSummaryRows.Of(best));
         }
     }
 }

@@ -1,5 +1,4 @@
 using System.ComponentModel.DataAnnotations;
-using System.Text.Json.Nodes;
 using Testbed.Numerics;
 using Testbed.Signals;
 
@@ -81,10 +80,7 @@ internal sealed record CalibrationRecord
     {
         const string Cure = "Give a file that `testbed calibrate` wrote; `testbed calibrate --import` makes one from a CSV table or Touchstone files.";
         var json = text.AsSpan().TrimStart() is ['{' or '/', ..] ? JsonInput.Parse(text, source) : throw new BadInputException($"{source} is not a calibration file: it is not JSON.", Cure);
-        // The version comes first, so that a later format is not reported as unknown keys.
-        var version = json.FirstOrDefault(entry => entry.Key.Equals("formatVersion", StringComparison.OrdinalIgnoreCase)).Value
-            ?? throw new BadInputException($"{source} is not a calibration file: it has no formatVersion.", Cure);
-        FormatVersions.Require(source, JsonBinder.Bind<Versioned>(new JsonObject { ["formatVersion"] = version.DeepClone() }, source).FormatVersion, NewestFormat);
+        FormatVersions.Require(source, json, NewestFormat, Cure);
         var record = JsonBinder.Bind<CalibrationRecord>(json, source);
         record.Table?.Check(source);
         return record.ReceiveChains.Any(chain => Math.Abs(chain.GainDb) > 100)
@@ -94,6 +90,4 @@ internal sealed record CalibrationRecord
 
     /// <summary>Replaces the file in one step, or leaves it as it was.</summary>
     public void Write(string path) => AtomicFile.WriteText(path, JsonOutput.ToText(this) + "\n");
-
-    private sealed record Versioned(int FormatVersion);
 }

@@ -61,7 +61,7 @@ internal sealed class RunFolder(string path)
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new BadInputException($"Cannot create the folder {Root}: {e.Message}", "Choose a place that you may write to with --out.", e);
+            throw new BadInputException($"Cannot create the folder {Root}: {e.Message}", "Choose a place that you may write to, with --out or the setting runFolder.", e);
         }
     }
 
@@ -73,7 +73,7 @@ internal sealed class RunFolder(string path)
         {
             return new FileStream(File(".lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
-        catch (IOException e)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw new BadInputException($"Cannot take {Root}: {e.Message}", cure, e);
         }
