@@ -27,34 +27,34 @@ internal static unsafe class ColumnWise
         }
     }
 
-    /// <summary>Σ_i ‖a_i∘b_j‖² over the rows of A, for each row j of B. Rows are <paramref name="stride"/> apart, and only their first columns count.</summary>
+    /// <summary>The sums of |a[i,n]·b[j,n]|² for each row j of B, and for each of the first columns n. Rows are <paramref name="stride"/> apart.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static double[] ProductEnergies(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, int stride, int columns)
+    public static (double[] ByRow, double[] ByColumn) ProductEnergies(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, int stride, int columns)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(columns, stride);
-        double[] energies = new double[b.Length / stride];
+        double[] byRow = new double[b.Length / stride], byColumn = GC.AllocateUninitializedArray<double>(columns);
         fixed (Complex* left = a, right = b)
-        fixed (double* sums = energies)
+        fixed (double* rowSums = byRow, columnSums = byColumn)
         {
-            var loop = new ProductEnergyLoop { A = left, B = right, Sums = sums, RowsOfA = a.Length / stride, RowsOfB = energies.Length, Stride = stride };
+            var loop = new ProductEnergyLoop { A = left, B = right, ByRow = rowSums, ByColumn = columnSums, RowsOfA = a.Length / stride, RowsOfB = byRow.Length, Stride = stride };
             Lanes.Run(ref loop, columns);
         }
 
-        return energies;
+        return (byRow, byColumn);
     }
 
     private struct ProductEnergyLoop : ILaneLoop
     {
         private const int Tile = 64;
         public Complex* A, B;
-        public double* Sums;
+        public double* ByRow, ByColumn;
         public nint RowsOfA, RowsOfB, Stride;
 
         [MethodImpl(Lanes.Hot)]
         public readonly void Run<T>(int start, int end)
             where T : unmanaged, ILanes<T>
         {
-            Complex* ofA = stackalloc Complex[Tile];
+            Complex* ofA = stackalloc Complex[Tile], total = stackalloc Complex[Tile];
             for (nint first = start, stride = Stride; first < end; first += Tile)
             {
                 nint width = Math.Min(Tile, end - first);
@@ -76,11 +76,18 @@ internal static unsafe class ColumnWise
                     for (nint k = 0; k < width; k += T.Count)
                     {
                         T value = T.Load(B + (j * stride) + first + k);
-                        sum = T.MultiplyAdd(value * value, T.Load(ofA + k), sum);
+                        value = value * value * T.Load(ofA + k);
+                        sum += value;
+                        T.Store(j > 0 ? T.Load(total + k) + value : value, total + k);
                     }
 
                     Complex parts = T.Sum(sum);
-                    Sums[j] += parts.Real + parts.Imaginary;
+                    ByRow[j] += parts.Real + parts.Imaginary;
+                }
+
+                for (nint k = 0; k < width; k++)
+                {
+                    ByColumn[first + k] = total[k].Real + total[k].Imaginary;
                 }
             }
         }

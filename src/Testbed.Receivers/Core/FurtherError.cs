@@ -2,11 +2,26 @@ using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 
-/// <summary>Judges an estimate by how far it lies from a better one.</summary>
+/// <summary>Adds to the predicted error what noise does not explain.</summary>
 internal static class FurtherError
 {
     // As in FitEvidence: above this, an estimate is of little more use than answering zero.
     private const double UsableNmseDb = -5;
+
+    /// <summary>The figure that says how much of the predicted NMSE is misfit.</summary>
+    public const string MisfitName = "misfitDb";
+
+    /// <summary>
+    /// The quality of a fit that leaves that share of the signal unexplained beyond the noise. Misfit has a structure and
+    /// is not averaged down as noise is, so it can cost the channel its whole share.
+    /// </summary>
+    public static FitQuality WithMisfit(this FitQuality quality, double share) => share > 0 && quality.PredictedNmseDb is { } own
+        ? quality with
+        {
+            PredictedNmseDb = Decibels.FromPower(Decibels.ToPower(own) + share),
+            Figures = new Dictionary<string, double>(quality.Figures) { [MisfitName] = Decibels.FromPower(share) },
+        }
+        : quality;
 
     /// <summary>The quality of an efficient fit, for an estimate whose squared distance from it is that share of its energy.</summary>
     public static FitQuality WithFurtherError(this FitQuality quality, double share)

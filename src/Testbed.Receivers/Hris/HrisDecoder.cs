@@ -42,6 +42,7 @@ internal sealed class HrisDecoder : IDecoder
         _work.Sensed.Receive(sensed);
         _joint.Run(known);
         var arrays = Channels();
+        double[] elements = SilentElements.Energies(arrays["cascaded"]);
         var errors = _joint.Errors;
         var energies = (Cascaded: _work.Factors.CascadedEnergy, G: _work.Factors.G.Energy, H: _work.Factors.H.Energy);
         Dictionary<string, double> figures = [];
@@ -64,15 +65,20 @@ internal sealed class HrisDecoder : IDecoder
         AddFigure("predictedNmseG", Linear(surface));
         AddFigure("predictedNmseH", Linear(Judge(_joint.ReflectedEvidence, errors.H, _joint.Errors.H, energies.H)));
         List<string> doubts = [], warnings = [];
-        CheckFit("Y", _work.Reflected, _joint.ReflectedEvidence, doubts, warnings);
-        CheckFit("Ys", _work.Sensed, _joint.SensedEvidence, doubts, warnings);
+        double misfit = Math.Max(CheckFit("Y", _work.Reflected, _joint.ReflectedEvidence, doubts, warnings), CheckFit("Ys", _work.Sensed, _joint.SensedEvidence, doubts, warnings));
+        if (station.Trusted && doubts.Count == 0)
+        {
+            var (antennas, links) = (_work.Schedule.ReceiveAntennas, _work.Schedule.TransmitAntennas);
+            warnings.AddRange(new SilentElements(antennas, Math.Min(antennas, links)).Warnings(elements, _joint.Errors.Cascaded / energies.Cascaded * elements.Sum()));
+        }
+
         var quality = station with
         {
             Figures = figures,
             Warnings = [.. _warnings, .. station.Warnings, .. surface.Warnings.Select(AtSurface), .. warnings, .. ConstellationWarning()],
             Doubts = [.. station.Doubts, .. surface.Doubts.Select(AtSurface), .. doubts],
         };
-        return new Estimate(arrays, _published is null ? quality : WithPair(quality, arrays, figures, known));
+        return new Estimate(arrays, (_published is null ? quality : WithPair(quality, arrays, figures, known)).WithMisfit(misfit));
 
         static double? Linear(FitQuality quality) => quality.PredictedNmseDb is { } db ? Decibels.ToPower(db) : null;
 
@@ -145,17 +151,16 @@ internal sealed class HrisDecoder : IDecoder
         : [];
 
     // Whatever the schedule, the symbols span R dimensions, so what lies outside them is the noise. A wrong schedule,
-    // or a wrong turn of a fit with few blocks, leaves more than that. The samples have unit mean power.
-    private void CheckFit(string name, CodedLink link, FitEvidence evidence, List<string> doubts, List<string> warnings)
+    // or a wrong turn of a fit with few blocks, leaves more than that. The samples have unit mean power. Returns the misfit's share of it.
+    private double CheckFit(string name, CodedLink link, FitEvidence evidence, List<string> doubts, List<string> warnings)
     {
         const double Gross = 0.1, Harmful = 0.01, Slight = 1e-3;
         double allowed = _fewBlocks ? 1e3 * IterationLog.ResidualFloor : Gross;
         if (evidence.NoiseVariance is not { } left || left <= Math.Min(allowed, Slight) || SymbolSubspace.NoiseCeiling(link.Samples, _work.Schedule.Streams) is not { } noise)
         {
-            return;
+            return 0;
         }
 
-        // Misfit is not white, so it can cost the channel its whole share, where noise would be averaged down.
         double excess = left - noise;
         string finding = $"The fit leaves {evidence.ResidualEnergy / evidence.ReceivedEnergy:P1} of {name} unexplained";
         const string Causes = "that no element is stuck, and that no path passes beside the surface, which this model does not fit";
@@ -163,9 +168,11 @@ internal sealed class HrisDecoder : IDecoder
         {
             doubts.Add($"{finding}, far more than its noise. Use more blocks, or check that the schedule is the one the board played, {Causes}.");
         }
-        else if (excess > Math.Max(noise, Slight))
+        else if (excess > 0)
         {
-            warnings.Add($"{finding}, more than its noise, so the error may be well above the predicted NMSE. Check that the channel held still, {Causes}.");
+            warnings.Add($"{finding}, more than its noise. The predicted NMSE counts that misfit, but not what the fit took for channel. Check that the channel held still, {Causes}.");
         }
+
+        return Math.Max(excess, 0);
     }
 }

@@ -25,10 +25,17 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         };
         var symbols = Detect(found, blocks, out double? evm);
         var arrays = found.Channels.ToArrays(shape).With(symbols);
-        double energy = arrays["cascaded"].Energy;
+        double[] elements = SilentElements.Energies(arrays["cascaded"]);
+        double energy = elements.Sum();
         double errorGain = found.PathErrors.Select((error, n) => error / (shape.On[n] - shape.Off[n]).Power()).Sum();
         errorGain += found.Evidence.NoiseVariance is > 0 and var noise ? found.LostShare * energy / noise : 0;
         var quality = (found.Evidence with { Evm = evm }).Judge(errorGain, energy);
+        if (receiver != "gram" && quality.Trusted && found.Doubts.Count == 0)
+        {
+            int freedom = receiver == "pilot-ls" ? shape.Antennas * shape.Users : shape.Antennas + shape.Users - 1;
+            found.Warnings.AddRange(new SilentElements(freedom, Math.Min(shape.Antennas, shape.Users)).Warnings(elements, errorGain * found.Evidence.NoiseVariance ?? 0));
+        }
+
         return new(arrays, quality with
         {
             PredictedNmseDb = receiver == "gram" ? null : quality.PredictedNmseDb,

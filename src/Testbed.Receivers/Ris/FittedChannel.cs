@@ -75,31 +75,19 @@ internal readonly struct FittedChannel(RisWorkspace work, bool rankOne)
         return path;
     }
 
-    /// <summary>The energy of the cascaded channel from each transmit antenna.</summary>
-    public double[] StreamEnergies()
+    /// <summary>The energy of the cascaded channel from each transmit antenna, and over each element.</summary>
+    public (double[] Streams, double[] Elements) Energies()
     {
-        double[] energies = new double[Shape.Streams];
-        double[]? links = rankOne ? ColumnWise.ProductEnergies(work.Factors.H, work.Factors.G, Shape.Stride, Shape.Elements) : null;
-        for (int row = 0; row < (links?.Length ?? Shape.Rows); row++)
+        var (rows, elements) = rankOne
+            ? ColumnWise.ProductEnergies(work.Factors.H, work.Factors.G, Shape.Stride, Shape.Elements)
+            : ColumnWise.ProductEnergies([.. Enumerable.Repeat(Complex.One, Shape.Stride)], work.Columns, Shape.Stride, Shape.Elements);
+        double[] streams = new double[Shape.Streams];
+        for (int row = 0; row < rows.Length; row++)
         {
-            energies[row % Shape.Streams] += links?[row] ?? Vectors.Energy(work.Columns.Slice(row * Shape.Stride, Shape.Elements));
+            streams[row % streams.Length] += rows[row];
         }
 
-        return energies;
-    }
-
-    public double ElementEnergy(int element) =>
-        rankOne ? ColumnEnergy(work.Factors.H, element) * ColumnEnergy(work.Factors.G, element) : ColumnEnergy(work.Columns, element);
-
-    private double ColumnEnergy(ReadOnlySpan<Complex> rows, int element)
-    {
-        double energy = 0;
-        for (int at = element, stride = Shape.Stride; at < rows.Length; at += stride)
-        {
-            energy += rows[at].Power();
-        }
-
-        return energy;
+        return (streams, elements);
     }
 
     // From [I, L, count] to [count, L, I].

@@ -38,7 +38,7 @@ internal static class RisBounds
 
         var model = work.Linearization;
         model.Update();
-        double[] energies = new FittedChannel(work, rankOne: true).StreamEnergies();
+        double[] energies = new FittedChannel(work, rankOne: true).Energies().Streams;
         double Cascaded(bool known) => (work.Schedule.IsOrthogonal ? Orthogonal(work, energies, known) : model.CascadedBound(known, TraceProbe.Thorough)) / energies.Sum();
         (string Name, double Gain)[] gains =
         [

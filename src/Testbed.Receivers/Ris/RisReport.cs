@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Testbed.Numerics;
 
 namespace Testbed.Receivers;
@@ -33,7 +34,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
             arrays["symbols"] = decisions.Points;
         }
 
-        double[] energies = _channel.StreamEnergies();
+        var (energies, elements) = _channel.Energies();
         double channelEnergy = energies.Sum(), gain = ErrorGain(energies) + Earlier.ErrorGain;
         var evidence = new FitEvidence(work.Capture.Energy + Earlier.Energy, outcome.Residual + Earlier.Residual, _shape.Observations + Earlier.Observations, Unknowns + Earlier.Unknowns)
         {
@@ -61,17 +62,19 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         if (doubts.Count == 0)
         {
             CheckStreams(energies, gain, warnings);
-            if (FindsUndeclaredPath(gain, channelEnergy))
+            int links = _shape.Frames * _shape.Streams;
+            warnings.AddRange(new SilentElements(outcome.RankOne ? _shape.Antennas + links - 1 : _shape.Rows, Math.Min(_shape.Antennas, links)).Warnings(elements, gain * NoiseVariance));
+            if (FindsUndeclaredPath(gain, elements))
             {
                 doubts.Add("There is a path that does not change with the pattern, and none was declared. Set staticPath (--static-path), with a schedule that was designed for it.");
             }
         }
 
-        var quality = evidence.Judge(gain * misfit, channelEnergy);
+        var quality = evidence.Judge(gain, channelEnergy).WithMisfit(misfit);
         return new(arrays, doubts.Count + warnings.Count == 0 ? quality : quality with { Doubts = [.. quality.Doubts, .. doubts], Warnings = [.. quality.Warnings, .. warnings] });
     }
 
-    public bool FindsUndeclaredPath() => _channel.StreamEnergies() is var energies && FindsUndeclaredPath(ErrorGain(energies), energies.Sum());
+    public bool FindsUndeclaredPath() => _channel.Energies() is var (streams, elements) && FindsUndeclaredPath(ErrorGain(streams), elements);
 
     private double ErrorGain(double[] energies)
     {
@@ -89,7 +92,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         return work.Linearization.CascadedBound(outcome.FixedSymbols, TraceProbe.Quick);
     }
 
-    // Returns by how much the disturbance that reaches the channel exceeds the mean residual.
+    // Returns the NMSE that misfit adds to that of a residual which is all noise.
     private double CheckFit(double nmsePerNoise, List<string> doubts, List<string> warnings)
     {
         NoiseFloor noise = outcome.Noise, rest = noise.Rest(outcome.Residual, _shape.Observations - Unknowns + Earlier.ResidualFreedom);
@@ -100,7 +103,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
 
         if (outcome.Residual <= Rounding * work.Capture.Energy)
         {
-            return 1;
+            return 0;
         }
 
         if (knownSymbols is not null && NoiseFloor.Exceeds(noise, rest) && noise.Energy > 0.1 * work.Capture.Energy)
@@ -110,7 +113,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
 
         if (!NoiseFloor.Exceeds(rest, noise))
         {
-            return 1;
+            return 0;
         }
 
         string finding = FormattableString.Invariant($"The fit leaves {Decibels.FromPower(rest.Variance / noise.Variance):F1} dB more than the noise explains");
@@ -122,10 +125,12 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         }
         else
         {
-            warnings.Add($"{finding}, and the predicted NMSE allows for that as if it were noise. Calibration or drift tracking may lower it{beside}.");
+            warnings.Add($"{finding}. The predicted NMSE counts that misfit, but not what the fit took for channel, which can be 10 dB more. Calibration or drift tracking may lower both{beside}.");
         }
 
-        return rest.Variance / NoiseVariance;
+        // Where few samples lie beyond the unknowns, even white misfit costs more than its share.
+        double share = excess * rest.Freedom / Math.Max(work.Capture.Energy - outcome.Residual, outcome.Residual);
+        return Math.Max(share, excess * nmsePerNoise) - ((NoiseVariance - noise.Variance) * nmsePerNoise);
     }
 
     private void CheckStreams(double[] energies, double gain, List<string> warnings)
@@ -145,7 +150,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         }
     }
 
-    private bool FindsUndeclaredPath(double gain, double channelEnergy)
+    private bool FindsUndeclaredPath(double gain, double[] elements)
     {
         if (problem.HasStatic || Earlier.Observations > 0)
         {
@@ -153,6 +158,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         }
 
         var schedule = work.Schedule;
+        double channelEnergy = TensorPrimitives.Sum<double>(elements);
         if (schedule.HasStatic)
         {
             // It was fitted only to take up the mean of the states, and should then be zero.
@@ -167,8 +173,8 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
             return false;
         }
 
-        double own = _channel.ElementEnergy(constant);
-        return own * (_shape.Elements - 1) > 20 * (channelEnergy - own) && Enumerable.Range(0, _shape.Elements).All(n => n == constant || own > 3 * _channel.ElementEnergy(n));
+        double own = elements[constant];
+        return own * (_shape.Elements - 1) > 20 * (channelEnergy - own) && Enumerable.Range(0, _shape.Elements).All(n => n == constant || own > 3 * elements[n]);
     }
 }
 

@@ -106,7 +106,8 @@ public class KernelTests
         var batch = new BatchedRankOne(rows, columns, Count);
         batch.Fit(ComplexMatrix.Create(rows * columns, Count, (at, n) => all[at, n] * scale / scales[at % columns, n]).Data, scales.Data, left.Data, right.Data);
         right = ComplexMatrix.Create(columns, Count, (j, n) => right[j, n] / scales[j, n]);
-        double[] energies = ColumnWise.ProductEnergies(left.Data, right.Data, Count, Count);
+        var (energies, byMatrix) = ColumnWise.ProductEnergies(left.Data, right.Data, Count, Count);
+        Assert.All(byMatrix, (energy, n) => Assert.Equal(Vectors.Energy(left.Column(n)) * Vectors.Energy(right.Column(n)), energy, 1e-12 * energy));
         for (int j = 0; j < columns; j++)
         {
             double expected = Enumerable.Range(0, Count).Sum(n => Vectors.Energy(left.Column(n)) * right[j, n].Power());
