@@ -14,9 +14,8 @@ internal sealed class StoredCapture(string path)
         ? SettingsLayers.Of(_run, _run.ReadRecord()) with { Logging = bench.Logging }
         : RecordingInput.Takes(path) ? RecordingInput.ReadSettings(path, bench) : bench with { Model = "", Receiver = "auto", Constellation = "none" };
 
-    /// <summary>Whether writing to <paramref name="output"/> would replace the capture itself.</summary>
-    public bool IsAt(string output) =>
-        (_run is null ? [path] : new[] { _run.Blocks, _run.Sent, _run.Truth, _run.Estimate }).Where(File.Exists).Select(AtomicFile.Target).Contains(AtomicFile.Target(output));
+    /// <summary>Whether writing to <paramref name="output"/> would replace the file that was given.</summary>
+    public bool IsAt(string output) => File.Exists(path) && AtomicFile.Target(path) == AtomicFile.Target(output);
 
     public ArraySet ReadBlocks(Settings settings, Findings findings, JobContext job)
     {

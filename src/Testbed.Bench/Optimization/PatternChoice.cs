@@ -119,7 +119,7 @@ internal sealed record PatternChoice(SurfacePattern Pattern)
             ArrayFile.CheckWritable(path);
         }
 
-        if (!string.IsNullOrEmpty(input) && Path.GetFullPath(path) == Path.GetFullPath(input))
+        if (File.Exists(input) && AtomicFile.Target(path) == AtomicFile.Target(input))
         {
             throw new BadInputException($"--out would overwrite the input {input}.", "Name another file.");
         }

@@ -50,7 +50,7 @@ internal sealed class DecodeCommand : TestbedCommand
             ArrayFile.CheckWritable(output);
             if (capture.IsAt(output))
             {
-                throw new BadInputException($"--out {output} would overwrite a file of the capture.", "Choose another name.");
+                throw new BadInputException($"--out {output} would overwrite the capture.", "Choose another name.");
             }
         }
 

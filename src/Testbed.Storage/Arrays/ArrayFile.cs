@@ -62,20 +62,16 @@ internal static class ArrayFile
     /// <summary>Writes the format that the extension names. The same arrays always give the same bytes.</summary>
     public static void Write(string path, ArraySet arrays)
     {
-        CheckWritable(path);
+        RequireName(path);
         Action<Stream, ArraySet> write = HasExtension(path, ".mat") ? Mat5Writer.Write : NpzFile.Write;
         AtomicFile.Write(path, stream => write(stream, arrays));
     }
 
-    /// <summary>Refuses, before the work is done, a name that <see cref="Write"/> would refuse.</summary>
+    /// <summary>Refuses, before the work is done, a user's name for an output that <see cref="Write"/> would refuse, or that is a run's.</summary>
     public static void CheckWritable(string path)
     {
-        if (!HasExtension(path, ".npz") && !HasExtension(path, ".mat"))
-        {
-            throw new BadInputException($"The name '{path}' does not say which format to write.", "End it in .npz for NumPy or .mat for MATLAB.");
-        }
-
-        AtomicFile.RequireFileName(path);
+        RequireName(path);
+        RunFolder.RequireNoRunFile(path);
     }
 
     /// <summary>Whether the name or the first bytes are those of an array file.</summary>
@@ -86,6 +82,16 @@ internal static class ArrayFile
         return stream.CanSeek && stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) > 0
             && (start.AsSpan().StartsWith("MATLAB "u8) || (start.AsSpan().StartsWith("PK"u8) && start.AsSpan().IndexOf(".npy"u8) > 0));
     });
+
+    private static void RequireName(string path)
+    {
+        if (!HasExtension(path, ".npz") && !HasExtension(path, ".mat"))
+        {
+            throw new BadInputException($"The name '{path}' does not say which format to write.", "End it in .npz for NumPy or .mat for MATLAB.");
+        }
+
+        AtomicFile.RequireFileName(path);
+    }
 
     private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

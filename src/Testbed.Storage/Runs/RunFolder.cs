@@ -49,7 +49,18 @@ internal sealed class RunFolder(string path)
         {
             throw new BadInputException(
                 $"{Root} already holds a run ({Path.GetFileName(taken)}), and a run is never overwritten.",
-                $"Choose another --out, or carry on an unfinished run with: testbed resume {Root}");
+                Path.Exists(Record) ? $"Choose another --out, or carry on an unfinished run with: testbed resume {Root}" : "Choose another --out.");
+        }
+    }
+
+    /// <summary>Refuses a name for a command's output that is one of the arrays of a run or an optimisation.</summary>
+    public static void RequireNoRunFile(string output)
+    {
+        string target = AtomicFile.Target(output);
+        if (Path.GetDirectoryName(target) is { } parent && new RunFolder(parent) is var folder && Array.Exists([folder.Record, folder.Result], System.IO.File.Exists)
+            && ((string[])[folder.Blocks, folder.Sent, folder.Estimate, folder.Truth]).Contains(target, StringComparer.OrdinalIgnoreCase))
+        {
+            throw new BadInputException($"{output} belongs to the run in {folder.Root}, and a run is never overwritten.", "Choose another name.");
         }
     }
 
