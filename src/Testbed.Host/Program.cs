@@ -29,7 +29,7 @@ var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable
 
 // A value that starts with @ is a value, not a file of further arguments.
 var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-if (parsed.Action is ParseErrorAction)
+if (parsed.Action is ParseErrorAction || UsageErrors.TookOptionForFile(parsed))
 {
     return Endings.Fail(UsageErrors.Of(parsed), json: args.Contains(CommonOptions.Json.Name));
 }

@@ -75,6 +75,9 @@ internal abstract class MeasurementModel
         return channel;
     }
 
+    /// <summary>Which of the keys blocks, frames, schedule and channel this model passes over.</summary>
+    public virtual IReadOnlyList<string> UnusedSettings(Settings settings) => [];
+
     /// <summary>What <c>plan</c> should say about the hardware that this training needs.</summary>
     public virtual IEnumerable<string> Remarks(Settings settings, Training training) => [];
 

@@ -43,6 +43,16 @@ internal sealed class LinkOptimization
             PatternMethods.RequireGoalOfPowers(_aim);
         }
 
+        if (_method == OptimizeMethod.Estimate && _aim.Readings is not null)
+        {
+            rig.Findings.Warn("optimize.readings has no effect on the method estimate; blocks sets the length of its training.");
+        }
+
+        if (!_aim.Track && _aim.Rounds is not null)
+        {
+            rig.Findings.Warn("optimize.rounds has no effect without --track.");
+        }
+
         if (_method == OptimizeMethod.Power)
         {
             PowerFit.RequireSize(PatternMethods.PowerReadings(_aim, rig.Design.Surface.Elements), rig.Design.Surface.Elements);

@@ -22,11 +22,27 @@ internal static class NumberList
                 [var from, var by, var to] when (to - from) / by is >= 0 and < double.PositiveInfinity => (from, by, Math.Floor(((to - from) / by) + 1e-9) + 1),
                 _ => throw new BadInputException($"{option}: '{TextFile.Excerpt(item)}' is not a range.", "Write first:step:last, as in -60:5:60."),
             };
+            if (parts is [_, _, var last])
+            {
+                RefuseStepLast(first, step, last, $"{option}: '{item}'");
+            }
+
             values.AddRange(values.Count + count <= most
                 ? Enumerable.Range(0, (int)count).Select(i => first + (i * step))
                 : throw new BadInputException($"{option} lists more than {most:N0} values.", "List fewer."));
         }
 
         return values.Count > 0 ? [.. values] : throw new BadInputException($"{option} is empty.", "List numbers with commas, as in 0,180.");
+    }
+
+    /// <summary>Refuses a range that misses its end, but would meet it with more values in Python's order, first:last:step.</summary>
+    public static void RefuseStepLast(double first, double step, double last, string what)
+    {
+        static bool IsWhole(double steps) => Math.Abs(steps - Math.Round(steps)) < 1e-9;
+        double given = (last - first) / step, swapped = (step - first) / last;
+        if (!IsWhole(given) && IsWhole(swapped) && swapped > given)
+        {
+            throw new BadInputException($"{what} seems to have its step last.", FormattableString.Invariant($"Write first:step:last, as in {first}:{last}:{step}."));
+        }
     }
 }

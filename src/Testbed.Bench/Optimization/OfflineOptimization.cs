@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Testbed.Numerics;
 using Testbed.Receivers;
 using Testbed.Signals;
@@ -11,7 +12,7 @@ internal static class OfflineOptimization
     private const int MostStates = 65536;
 
     /// <summary>The table of lists such as <c>0,180</c> and <c>0,-1.5</c>; null when neither is given.</summary>
-    public static StateTable? Table(string? phasesDeg, string? gainsDb)
+    public static StateTable? Table(string? phasesDeg, string? gainsDb, Action<string> warn)
     {
         if (phasesDeg is null)
         {
@@ -22,6 +23,11 @@ internal static class OfflineOptimization
         if (gains.Length != phases.Length || gains.Any(gain => Math.Abs(gain) > 200))
         {
             throw new BadInputException($"--gains does not suit the {phases.Length} phases.", "Give one gain for each phase, within ±200 dB.");
+        }
+
+        if (Phases.RadiansWarning(phases, "--phases") is { } radians)
+        {
+            warn(radians);
         }
 
         return phases.Length > 1
@@ -63,7 +69,7 @@ internal static class OfflineOptimization
         var choice = PatternChoice.Of(link, aim.GoalFor(link, noise, 0), new SurfacePattern([]), job.Cancellation) with
         {
             Warnings = findings.Warnings,
-            Doubts = link.Paths.Energy > 0 ? [] : ["cascaded is zero everywhere, so every pattern is as good as any other. Check the estimate."],
+            Doubts = link.Paths.Energy > 0 ? [.. DoubtsAbout(path)] : ["cascaded is zero everywhere, so every pattern is as good as any other. Check the estimate."],
         };
         return Finish(choice, output, surface, choice.Predicted(aim.Goal, OptimizeMethod.Estimate, surface, 20 * Math.Log10(scale)) with { Calibration = calibration?.Identity });
     }
@@ -104,6 +110,15 @@ internal static class OfflineOptimization
             Calibration = calibration?.Identity,
             Warnings = findings.Warnings,
         });
+    }
+
+    // An estimate that lies in its run's folder keeps that run's verdict.
+    private static IEnumerable<string> DoubtsAbout(string estimate)
+    {
+        var folder = new RunFolder(Path.GetDirectoryName(AtomicFile.Target(estimate))!);
+        return AtomicFile.Target(estimate) == folder.Estimate && File.Exists(folder.Result) && JsonInput.Read(folder.Result)["doubts"] is JsonArray doubts
+            ? doubts.Select(doubt => $"The estimate is in doubt: {doubt}")
+            : [];
     }
 
     private static void CheckOutput(string? output, string input)

@@ -13,7 +13,7 @@ internal sealed record RadioSettings
     public string Driver { get; init; } = "simulated";
 
     /// <summary>The carrier frequency; the replay radio takes the measured point nearest to it.</summary>
-    [Range(1.0, 1e13)]
+    [Range(1e4, 1e13)]
     public double? FrequencyHz { get; init; }
 
     /// <summary>The replay radio's folder of rx_ANGLE/PATTERN analyser files.</summary>

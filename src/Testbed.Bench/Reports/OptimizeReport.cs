@@ -23,7 +23,7 @@ internal static class OptimizeReport
             ("Gain over random", Listed(result.GainUncertaintyDb is { } error ? Invariant($"± {error:F2} dB") : "dB", ("predicted", result.PredictedGainDb), ("measured", result.MeasuredGainDb))),
             ("Rate", Listed("bit/s/Hz", ("random", result.RandomRate), ("predicted", result.PredictedRate), ("measured", result.MeasuredRate))),
             ("Leak", Listed(result.PowerUnit, ("random", result.RandomLeakDb), ("predicted", result.PredictedLeakDb), ("measured", result.MeasuredLeakDb))),
-            ("Simulator's truth", Listed("dB", ("this pattern", result.TruePowerDb), ("optimum", result.TrueOptimumDb))),
+            ("Simulator's truth", Listed(result.PowerUnit == "dB" ? "dB" : "dB of channel gain", ("this pattern", result.TruePowerDb), ("optimum", result.TrueOptimumDb))),
             ("Unexplained", result.Unexplained is { } share ? Invariant($"{100 * share:G3} % of the held-out readings' variation") : null),
             ("Pattern", result.Pattern.Length <= LongestPatternShown || (result.File ?? result.Folder) is null ? result.Pattern : null),
             ("Trusted", result.Trusted ? "yes" : "NO"),

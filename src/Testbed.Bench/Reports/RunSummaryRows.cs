@@ -34,7 +34,7 @@ internal static class RunSummaryRows
     // A radio's unknown phase is then most of every error that is not aligned.
     private static bool IsTurned(RunResult result) => result.NmseDb - result.NmseUpToPhaseDb > 1;
 
-    private static string Describe(DeviceIdentity radio) =>
+    public static string Describe(DeviceIdentity radio) =>
         $"{radio.Driver} ({radio.Identity}{(radio.Simulated && !$"{radio.Driver}{radio.Identity}".Contains("simulated", StringComparison.Ordinal) ? ", simulated" : "")})";
 
     private static string? Db(double? value) => value is null ? null : Invariant($"{value:F1} dB");

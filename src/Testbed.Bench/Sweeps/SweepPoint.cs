@@ -87,6 +87,7 @@ internal sealed record SweepPoint(string? Case, IReadOnlyList<string> Values, Se
             return [text];
         }
 
+        NumberList.RefuseStepLast((double)first, (double)step, (double)last, $"The range {text} of '{key}'");
         double steps = (double)(last - first) / (double)step;
         return steps is >= 0 and < MaxPoints
             ? Enumerable.Range(0, (int)((last - first) / step) + 1).Select(i => ((double)(first + (i * step)) + 0.0).ToString(CultureInfo.InvariantCulture))

@@ -81,6 +81,11 @@ internal static class SweepRun
             findings.Warn($"No trials at {string.Join(", ", table.LabelHeader.Zip(SweepTable.Labels(row), (key, value) => $"{key} {value}"))}. {row.Refusal}");
         }
 
+        foreach (string key in table.IdleKeys())
+        {
+            findings.Warn($"Varying {key} changed no figure. Check that this model, board and radio use it.");
+        }
+
         var result = new SweepResult(folder.Root, points.Count, state.Share(settings.Sweep.Trials), state.Shard, state.Shards, time.TotalSeconds, findings.Warnings, table.Records());
         table.Write(folder, settings.Sweep.Format);
         SweepReport.Write(folder, settings, table, result, OnBench(settings, points));

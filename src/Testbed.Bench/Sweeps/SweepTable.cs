@@ -46,6 +46,14 @@ internal sealed class SweepTable
 
     public static IEnumerable<string> Labels(SweepRow row) => [.. row.Point.Case is { } name ? [name] : Array.Empty<string>(), .. row.Point.Values, row.Receiver];
 
+    /// <summary>The varied keys whose values all gave the very same figures, and so cannot have reached the trials.</summary>
+    public IEnumerable<string> IdleKeys() => Keys.Where((_, key) =>
+    {
+        var groups = Rows.Where(row => row.Trials > 0 && double.IsFinite(row["nmseDb"]))
+            .GroupBy(row => (row.Point.Case, row.Receiver, string.Join('\n', row.Point.Values.Where((_, other) => other != key)))).Where(group => group.Count() > 1).ToList();
+        return groups.Count > 0 && groups.All(group => Columns.Where(column => column != "decodeMicroseconds").All(column => group.DistinctBy(row => row[column]).Count() == 1));
+    });
+
     /// <summary>Each row by column name, with numbers as numbers.</summary>
     public IReadOnlyList<OrderedDictionary<string, object?>> Records() => [.. Rows.Select(row => new OrderedDictionary<string, object?>(
     [

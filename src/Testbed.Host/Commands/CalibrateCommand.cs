@@ -74,6 +74,7 @@ internal sealed class CalibrateCommand : TestbedCommand
         [
             .. result.Steps.SelectMany(step => step.Notes.Select(note => (step.Name, (string?)note))),
             ("Board", result.Surface is { } board ? $"{board.Driver} ({board.Identity}){(board.Simulated ? ", emulated" : "")}" : null),
+            ("Radio", result.Radio is { } radio ? RunSummaryRows.Describe(radio) : null),
             ("Passed", result.Passed switch { true => "yes", false => "NO; no calibration file was changed", null => "not run; the times are the least on a real board" }),
             ("Calibration", result.File),
             ("Folder", result.Folder),

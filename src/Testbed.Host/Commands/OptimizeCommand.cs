@@ -35,7 +35,8 @@ internal sealed class OptimizeCommand : TestbedCommand
     protected override Outcome Execute(Invocation invocation)
     {
         var (arguments, settings, job) = invocation;
-        var table = OfflineOptimization.Table(arguments.GetValue(_phases), arguments.GetValue(_gains));
+        var findings = new Findings(job.Logger);
+        var table = OfflineOptimization.Table(arguments.GetValue(_phases), arguments.GetValue(_gains), findings.Warn);
         string? output = arguments.GetValue(_out);
         var result = (arguments.GetValue(_estimate), arguments.GetValue(_log)) switch
         {
@@ -46,6 +47,7 @@ internal sealed class OptimizeCommand : TestbedCommand
                 "These options do not go together.",
                 "Give --estimate or --power-log, with --phases; or neither, and describe the board with surface.phasesDeg. --out must not be empty."),
         };
+        result = result with { Warnings = [.. findings.Warnings, .. result.Warnings] };
         return Outcome.Of(result, console => Show(console, result)) with { Problems = result.Doubts };
     }
 

@@ -45,7 +45,13 @@ internal sealed class SweepCommand : TestbedCommand
     protected override Outcome Execute(Invocation invocation)
     {
         var (arguments, given, job) = invocation;
-        var settings = (arguments.GetValue(_vary) ?? []).Aggregate(given, SweepPoint.Varying);
+        string[] varied = arguments.GetValue(_vary) ?? [];
+        var settings = varied.Aggregate(given, SweepPoint.Varying);
+        if (varied.CountBy(text => text.Split('=')[0].Trim(), StringComparer.OrdinalIgnoreCase).FirstOrDefault(key => key.Value > 1).Key is { } twice)
+        {
+            throw new BadInputException($"--vary names {twice} twice.", "List all of its values in one --vary.");
+        }
+
         string home = arguments.GetValue(_experiment) is { } file && File.Exists(file) ? Path.GetDirectoryName(Path.GetFullPath(file))! : Environment.CurrentDirectory;
         var folder = arguments.GetValue(_out) is { } chosen ? new RunFolder(chosen.FullName) : RunFolder.Fresh(settings.RunFolder, "sweep");
         var part = Part(arguments.GetRequiredValue(_shard));

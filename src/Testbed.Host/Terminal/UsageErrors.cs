@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
 using Testbed.Numerics;
 
@@ -7,6 +9,10 @@ namespace Testbed.Host;
 /// <summary>Mistakes on the command line, in the form of every other error.</summary>
 internal static partial class UsageErrors
 {
+    /// <summary>Whether an unknown option stands where a file may, which the parser accepts.</summary>
+    public static bool TookOptionForFile(ParseResult parsed) => parsed.Action is not HelpAction && parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
+        .Any(token => token.Value.Length > 2 && token.Value.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(token.Value));
+
     public static BadInputException Of(ParseResult parsed)
     {
         var command = parsed.CommandResult.Command;

@@ -99,6 +99,11 @@ internal sealed class ShapeBinder(ArraySet arrays)
             foreach (string letter in known.Where(l => _letters[l].Length != shape[Array.IndexOf(letters, l)]))
             {
                 string source = _letters[letter].From;
+                if (_letters[letter].Length == 1 && !arrays[source].Shape.Contains(1))
+                {
+                    return new(cause, $"{source} has shape {arrays[source]}, which was read with {letter} = 1 at its end. If it has lost another dimension of length 1, as for one antenna, put that back.");
+                }
+
                 if (arrays[source].Shape.Contains(shape[Array.IndexOf(letters, letter)]))
                 {
                     return new(cause, $"{source} has shape {arrays[source]}: a transpose of {source} may fit.");

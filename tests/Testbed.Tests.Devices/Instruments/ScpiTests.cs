@@ -114,7 +114,7 @@ public sealed class ScpiTests : IDisposable
     [InlineData("receiver=tals", "tals")]
     [InlineData("model=hris", "sends no symbols")]
     [InlineData("radio.scpi.address=vna.lab", "Set radio.frequencyHz")]
-    [InlineData("radio.frequencyHz=3.5", "below 0 Hz")]
+    [InlineData("radio.frequencyHz=3.5e6", "below 0 Hz")]
     [InlineData("radio.scpi.parameters=S21,s2_1", "repeats a name")]
     [InlineData("radio.scpi.profile=keysight-pan", "Did you mean 'keysight-pna'?")]
     public void What_an_analyser_cannot_do_is_refused_before_it_is_touched(string setting, string message) =>

@@ -57,6 +57,8 @@ internal sealed class HrisModel : MeasurementModel
         return new HrisTraining(layout, surface);
     }
 
+    public override IReadOnlyList<string> UnusedSettings(Settings settings) => ["frames"];
+
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
     {
         var hris = settings.Hris;

@@ -35,6 +35,8 @@ internal sealed class MultipathModel : MeasurementModel
             : throw new BadInputException($"The capture would hold {samples:G3} samples, and the limit is {MostSamples:G3}.", "Use fewer or shorter symbol matrices, blocks or frames.");
     }
 
+    public override IReadOnlyList<string> UnusedSettings(Settings settings) => ["schedule", "channel"];
+
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
     {
         double[] Angles(IReadOnlyList<double> given, SeededRandom source) =>

@@ -26,6 +26,8 @@ internal sealed class MultiuserModel : MeasurementModel
             : throw new BadInputException($"The capture and its estimate would hold {samples:G3} numbers, and the limit is {MostSamples:G3}.", "Use fewer antennas, elements or symbols.");
     }
 
+    public override IReadOnlyList<string> UnusedSettings(Settings settings) => ["blocks", "frames", "schedule", "channel"];
+
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
     {
         var own = settings.Multiuser;

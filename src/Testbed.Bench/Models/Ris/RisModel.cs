@@ -31,6 +31,8 @@ internal sealed class RisModel : MeasurementModel
         };
     }
 
+    public override IReadOnlyList<string> UnusedSettings(Settings settings) => settings.Optimize.Track ? [] : ["frames"];
+
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
     {
         // A training lies in one frame; only tracking lives to see the channel move.

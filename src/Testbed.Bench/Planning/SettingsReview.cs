@@ -1,0 +1,42 @@
+using Testbed.Signals;
+
+namespace Testbed.Bench;
+
+/// <summary>Settings that are valid but most likely not what was meant. They draw warnings, since one bench file serves many experiments.</summary>
+internal static class SettingsReview
+{
+    private static readonly Settings Defaults = new();
+
+    public static IEnumerable<string> Warnings(ExperimentDesign design)
+    {
+        var (settings, radio) = (design.Settings, design.Settings.Radio);
+        if (design.Radio is SimulatedRadioDriver)
+        {
+            (string Key, string? Value, string Driver)[] addresses = [("radio.scpi.address", radio.Scpi.Address, "scpi"), ("radio.zmq.receive", radio.Zmq.Receive, "zmq"), ("radio.path", radio.Path, "replay")];
+            foreach (var (key, _, driver) in addresses.Where(address => !string.IsNullOrEmpty(address.Value)))
+            {
+                yield return $"{key} is not used, and every sample is simulated. To use it, set radio.driver={driver}.";
+            }
+        }
+
+        (string Key, bool Changed)[] general =
+        [
+            ("blocks", settings.Blocks is not null), ("frames", settings.Frames != Defaults.Frames),
+            ("schedule", settings.Schedule != Defaults.Schedule), ("channel", settings.Channel != Defaults.Channel),
+        ];
+        foreach (var (key, _) in general.Where(setting => setting.Changed && design.Model.UnusedSettings(settings).Contains(setting.Key)))
+        {
+            yield return $"The setting '{key}' has no effect on the {design.Model.Name} model.";
+        }
+
+        if (settings.Elements != Defaults.Elements && settings.Elements != design.Surface.Elements)
+        {
+            yield return $"elements is {settings.Elements}, but this board has {design.Surface.Elements}, and those are used.";
+        }
+
+        if (Phases.RadiansWarning(settings.Surface.PhasesDeg ?? [], "surface.phasesDeg") is { } radians)
+        {
+            yield return radians;
+        }
+    }
+}
