@@ -58,6 +58,16 @@ internal static unsafe class Lanes
         }
     }
 
+    /// <summary>As <see cref="Prefetch"/>, into the second cache only.</summary>
+    [MethodImpl(Inline)]
+    public static void PrefetchFar(Complex* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch1(address);
+        }
+    }
+
     /// <summary>j·a.</summary>
     [MethodImpl(Inline)]
     public static T Turn<T>(T a)

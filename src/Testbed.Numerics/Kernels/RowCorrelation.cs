@@ -8,9 +8,9 @@ internal static unsafe class RowCorrelation
     // Longer rows are taken a tile at a time, so that B stays in the first cache while A passes.
     private const int Tile = 256, LongRow = 4 * Tile;
 
-    /// <summary>C += A·Bᴴ, or A·Bᵀ, for row-major A and B whose rows have that length.</summary>
+    /// <summary>C += A·Bᴴ, or A·Bᵀ, for row-major A and B whose rows have that length, over at most their first <paramref name="places"/>.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Add(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> c, int length, bool conjugate = true)
+    public static void Add(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> c, int length, bool conjugate = true, int places = int.MaxValue)
     {
         if (length == 0)
         {
@@ -21,18 +21,18 @@ internal static unsafe class RowCorrelation
         fixed (Complex* left = a, right = b, result = c[..(rows * columns)])
         {
             var loop = new Loop { C = result, Rows = rows, Columns = columns, Length = length, Sign = conjugate ? 1 : -1 };
-            for (int start = 0, step = length > LongRow ? Tile : length; start < length; start += step)
+            for (int start = 0, end = Math.Min(length, places), step = length > LongRow ? Tile : length; start < end; start += step)
             {
                 loop.A = left + start;
                 loop.B = right + start;
                 loop.FetchAhead = step < length;
-                Lanes.Run(ref loop, Math.Min(step, length - start));
+                Lanes.Run(ref loop, Math.Min(step, end - start));
             }
         }
     }
 
     /// <summary>The sum over some of the places of rows that are <see cref="Length"/> apart.</summary>
-    internal struct Loop : ILaneLoop
+    private struct Loop : ILaneLoop
     {
         public Complex* A, B, C;
         public nint Rows, Columns, Length;

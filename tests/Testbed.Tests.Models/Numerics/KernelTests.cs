@@ -33,13 +33,14 @@ public class KernelTests
     [InlineData(1, 1, 1)]
     [InlineData(6, 3, 263)]
     [InlineData(7, 2, 21)]
+    [InlineData(3, 5, 130)]
     [InlineData(16, 4, 512)]
     public void A_projection_and_its_correlation_agree_with_MathNet(int rows, int columns, int length)
     {
         ComplexMatrix x = _random.GaussianMatrix(rows, columns), y = _random.GaussianMatrix(rows, length), u = _random.GaussianMatrix(columns, length), sums = _random.GaussianMatrix(rows, columns);
         var projected = Dense(x).ConjugateTransposeThisAndMultiply(Dense(y));
         Complex[] expected = (Dense(sums) + Dense(y).ConjugateTransposeAndMultiply(projected)).ToRowMajorArray();
-        Assert.Equal(Math.Pow(Dense(y).FrobeniusNorm(), 2), RowProjection.Project(x.Data, y.Data, u.Data, sums.Data, length), 1e-8);
+        Assert.Equal(Math.Pow(Dense(y).FrobeniusNorm(), 2), new RowProjection(rows, columns, length).Project(x.Data, y.Data, u.Data, sums.Data), 1e-8);
         Close(projected.ToRowMajorArray(), u.Data);
         Close(expected, sums.Data);
     }

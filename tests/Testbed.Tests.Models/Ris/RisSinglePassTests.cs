@@ -1,3 +1,4 @@
+using Testbed.Bench;
 using Testbed.Numerics;
 using Testbed.Receivers;
 using Testbed.Signals;
@@ -53,6 +54,26 @@ public class RisSinglePassTests
         Assert.Equal(1, RisCase.Nmse(once, truth) / RisCase.Nmse(settled, truth), 0.01);
         Assert.Equal(1, once.Quality.Residual / settled.Quality.Residual, 1e-3);
         Assert.Equal(RisCase.Decode("auto", blocks, example.Options).Arrays["cascaded"].Data, once.Arrays["cascaded"].Data);
+    }
+
+    [Theory]
+    [InlineData("channel.kind=rayleigh")]
+    [InlineData("channel.kind=geometric")]
+    [InlineData("schedule.kind=hadamard")]
+    public void A_long_capture_is_exact_without_noise_and_else_as_good_as_a_settled_fit(string change)
+    {
+        var settings = new Settings().With("receiveAntennas=2", "transmitAntennas=8", "elements=512", "symbolsPerBlock=16", change);
+        var clean = new ModelRig(settings with { SnrDb = null });
+        var trial = clean.Source.Draw(1);
+        var estimate = clean.Decode(trial.Blocks);
+        Assert.Equal(1, estimate.Quality.Iterations);
+        Assert.InRange(clean.Nmse(estimate, trial), 0, 1e-20);
+        Assert.All((double[])[0, 20], snrDb =>
+        {
+            var rig = new ModelRig(settings with { SnrDb = snrDb });
+            var noisy = rig.Source.Draw(2);
+            Assert.Equal(1, rig.Nmse(rig.Decode(noisy.Blocks), noisy) / rig.Nmse(rig.Decode(noisy.Blocks, options: rig.Options with { Tolerance = 1e-10 }), noisy), 0.02);
+        });
     }
 
     [Fact]

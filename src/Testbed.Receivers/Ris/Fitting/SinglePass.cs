@@ -12,6 +12,9 @@ internal sealed class SinglePass
     // A smaller capture stays in the cache, where a second pass costs little; but with bands it also saves half of the transforms.
     private const long LeastObservations = 1 << 15, LeastWithBands = 1 << 11;
 
+    // A start from this many blocks is as near as it needs to be, and spares a long slab a second reading.
+    private const int StartBlocks = 1024;
+
     // The share of the energy by which the stand-ins miss E adds as much to the variance of the soft symbols; this is 0.04 dB.
     private const double MaxMiss = 1e-2;
 
@@ -20,6 +23,7 @@ internal sealed class SinglePass
     private readonly RisWorkspace _work;
     private readonly RisShape _shape;
     private readonly StreamBands? _bands;
+    private readonly RowProjection _projection;
     private readonly AlignedBuffer _projected, _unweighted, _channels;
 
     // Y·Uᴴ and U·Pᴴ.
@@ -28,6 +32,7 @@ internal sealed class SinglePass
     private SinglePass(RisWorkspace work, StreamBands? bands)
     {
         (_work, _shape, _bands) = (work, work.Shape, bands);
+        _projection = new(_shape.Symbols, _shape.Streams, _shape.Length);
         int rows = _bands is null ? _shape.Streams : 0;
         (_projected, _unweighted, _channels) = (new(rows * _shape.Length), new(rows * _shape.Stride), new(rows * _shape.Length));
         (_correlation, _overlaps) = (new(_shape.Symbols, _shape.Streams), new(_shape.Streams, _shape.Streams));
@@ -55,8 +60,13 @@ internal sealed class SinglePass
         }
 
         var samples = _work.Capture.Slab(slab);
-        _work.Factors.X.Clear();
-        RowCorrelation.Add(samples, _bands.Split(samples[.._shape.Length]), _work.Factors.X, _shape.Length);
+        var channels = _bands.Split(samples[.._shape.Length]);
+        if (_shape.Length < 4 * StartBlocks || !TryStartFromFirstBlocks(samples, channels))
+        {
+            _work.Factors.X.Clear();
+            RowCorrelation.Add(samples, channels, _work.Factors.X, _shape.Length);
+        }
+
         return true;
     }
 
@@ -71,7 +81,7 @@ internal sealed class SinglePass
         for (int i = 0; i < _shape.Slabs; i++)
         {
             int slab = (firstSlab + i) % _shape.Slabs;
-            energy += RowProjection.Project(x, _work.Capture.Slab(slab), projected, _correlation.Data, _shape.Length);
+            energy += _projection.Project(x, _work.Capture.Slab(slab), projected, _correlation.Data);
             Analyze(_work.Matched.Slice(slab * group, group));
             if (i == 0 && Weights([]) is null)
             {
@@ -108,6 +118,26 @@ internal sealed class SinglePass
         }
 
         return true;
+    }
+
+    // The streams are orthogonal only over all blocks, so this is least squares. Under a line of sight a stream's
+    // energy comes in a few blocks, which may not be among the first.
+    private bool TryStartFromFirstBlocks(ReadOnlySpan<Complex> samples, ReadOnlySpan<Complex> channels)
+    {
+        int streams = _shape.Streams, length = _shape.Length;
+        var gram = new ComplexMatrix(streams, streams);
+        RowCorrelation.Add(channels, channels, gram.Data, length, places: StartBlocks);
+        for (int l = 0; l < streams; l++)
+        {
+            if (!(gram[l, l].Real > 0.5 * StartBlocks / length * Vectors.Energy(channels.Slice(l * length, length))))
+            {
+                return false;
+            }
+        }
+
+        _work.Factors.X.Clear();
+        RowCorrelation.Add(samples, channels, _work.Factors.X, length, places: StartBlocks);
+        return Cholesky.TrySolveInPlace(gram.Conjugate().Data, streams, _work.Factors.X);
     }
 
     // U·Uᴴ.
