@@ -18,6 +18,9 @@ internal sealed unsafe class RowProjection(int rows, int columns, int length)
     // The first line of a tile is the last of the one before, which has come already.
     private const int Ahead = Tile + Lanes.Widest - 1;
 
+    // The processor runs ahead by itself in a shorter Y; in a longer one the next band is asked for.
+    private const int LongRow = 2048;
+
     // A block is a band of four rows with a pair of columns, which fills the registers. X is padded with zeros to whole blocks.
     private const int Band = 4, Block = 2 * Band, BlockSums = 2 * Block * Lanes.Widest;
     private readonly int _pairs = (columns + 1) / 2;
@@ -121,10 +124,19 @@ internal sealed unsafe class RowProjection(int rows, int columns, int length)
             // The copy's rows beyond the last are zeros.
             Complex* y0 = Y + (i * Length), y1 = i + 1 < Rows ? y0 + Length : copy + Tile;
             Complex* y2 = i + 2 < Rows ? y1 + Length : copy + (2 * Tile), y3 = i + 3 < Rows ? y2 + Length : copy + (3 * Tile);
+            nint below = Length < LongRow ? 0 : i + Band < Rows ? (Band * Length) + Ahead - Tile : Ahead - (i * Length);
             T energy = default, more = default;
             for (nint k = start; k < end; k += T.Count)
             {
                 T a = T.Load(y0 + k), b = T.Load(y1 + k), c = T.Load(y2 + k), d = T.Load(y3 + k);
+                if (below != 0)
+                {
+                    Lanes.Prefetch(y0 + k + below);
+                    Lanes.Prefetch(y1 + k + below);
+                    Lanes.Prefetch(y2 + k + below);
+                    Lanes.Prefetch(y3 + k + below);
+                }
+
                 T.Store(a, copy + k);
                 T.Store(b, copy + k + Tile);
                 T.Store(c, copy + k + (2 * Tile));
