@@ -40,6 +40,9 @@ internal sealed unsafe class Fft
 
     public int Length { get; }
 
+    // A last pass of four or eight writes the places that it reads, which spares the cache the other array.
+    private bool EndsInPlace => _passes[^1].Radix % 4 == 0;
+
     public static bool Supports(int length)
     {
         int rest = length;
@@ -80,7 +83,7 @@ internal sealed unsafe class Fft
             }
         }
 
-        return (_passes.Length % 2 == 0 ? scratch : values)[..Length];
+        return ((_passes.Length % 2 == 1) == EndsInPlace ? scratch : values)[..Length];
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -210,7 +213,7 @@ internal sealed unsafe class Fft
         foreach (var (radix, twiddles) in _passes)
         {
             Complex* from = y;
-            y = x;
+            y = stride * radix == Length && EndsInPlace ? y : x;
             x = from;
             fixed (Complex* w = twiddles)
             {
