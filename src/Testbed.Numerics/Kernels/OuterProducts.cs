@@ -32,6 +32,12 @@ internal static unsafe class OuterProducts
     [MethodImpl(Lanes.Hot)]
     public static void ScaleRows(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> into)
     {
+        if (a.Length == b.Length)
+        {
+            Vectors.Multiply(a, b, into);
+            return;
+        }
+
         fixed (Complex* left = a, right = b, result = into[..b.Length])
         {
             var loop = new Loop { A = left, B = right, Into = result, Rows = a.Length, Count = 1, Length = b.Length / a.Length };

@@ -12,8 +12,8 @@ namespace Testbed.Numerics;
 /// <param name="length">The columns of Y and U.</param>
 internal sealed unsafe class RowProjection(int rows, int columns, int length)
 {
-    // Sixteen rows of a tile fill half of the smallest first cache.
-    private const int Tile = 64;
+    /// <summary>Sixteen rows of so many columns fill half of the smallest first cache. Shorter rows still take a whole tile's memory.</summary>
+    public const int Tile = 64;
 
     // The first line of a tile is the last of the one before, which has come already.
     private const int Ahead = Tile + Lanes.Widest - 1;

@@ -48,26 +48,46 @@ internal readonly record struct SilentElements(int Freedom, int Diversity)
             return [];
         }
 
-        int[] silent = [.. Enumerable.Range(0, energies.Length).Where(n => energies[n] < limit)];
-        double[] others = [.. energies.Where(energy => energy >= limit).Order()];
-        if (others.Length < LeastOthers || others[others.Length / 10] < Clear * limit || !IsUnlikely(silent.Length, Math.Max(each, silent.Max(n => energies[n])), others))
+        var (count, strongest) = Below(energies, limit);
+        int others = energies.Length - count, tenth = others / 10;
+
+        // The others' weakest tenth says how deep the fades go, and below it their share falls as a power of the energy.
+        double needed = Math.Max(each, strongest) * Math.Pow(2 * (tenth + 1) / MostExpected(count), 1 / Math.Min(Diversity, 1 + (Diversity / 2.0)));
+        if (others < LeastOthers || Below(energies, Math.Max(needed, Clear * limit)).Count - count > tenth)
         {
             return [];
         }
 
+        int[] silent = [.. Enumerable.Range(0, energies.Length).Where(n => energies[n] < limit)];
         string names = string.Join(", ", silent.Take(MostNamed)) + (silent.Length > MostNamed ? $" and {silent.Length - MostNamed} more" : "");
         double shareDb = Decibels.FromPower((double)silent.Length / energies.Length);
         return [FormattableString.Invariant(
             $"No channel shows above the noise for element(s) {names} (counting from 0), while the others are clear. Unless shadowed they are stuck, and the channels that they hide make the NMSE about {shareDb:F0} dB. `testbed calibrate` tells which.")];
     }
 
-    // The others' weakest tenth says how deep the fades go, and below it their share falls as a power of the energy.
-    private bool IsUnlikely(int count, double strongest, double[] others)
+    private static (int Count, double Largest) Below(double[] energies, double limit)
     {
-        int tenth = others.Length / 10;
-        double expected = 2.0 * (tenth + 1) * Math.Pow(strongest / others[tenth], Math.Min(Diversity, 1 + (Diversity / 2.0)));
+        var (count, largest) = (0, 0.0);
+        foreach (double energy in energies)
+        {
+            if (energy < limit)
+            {
+                (count, largest) = (count + 1, Math.Max(largest, energy));
+            }
+        }
 
-        // Chernoff's bound on the tail of a Poisson count.
-        return expected < count && (count * (1 + Math.Log(expected / count))) - expected < Math.Log(Math.E * FalseAlarm);
+        return (count, largest);
+    }
+
+    // The mean at which a Poisson count this high is a false alarm, from Chernoff's bound, approached from below.
+    private static double MostExpected(int count)
+    {
+        double mean = 0;
+        for (int step = 0; step < 8; step++)
+        {
+            mean = count * Math.Exp(((Math.Log(Math.E * FalseAlarm) + mean) / count) - 1);
+        }
+
+        return mean;
     }
 }

@@ -42,7 +42,7 @@ internal sealed class SinglePass
     public static SinglePass? For(RisWorkspace work)
     {
         var shape = work.Shape;
-        if (shape.Observations < LeastWithBands || shape.Symbols < 2 * shape.Streams || work.Schedule.Groups > 1)
+        if (shape.Observations < LeastWithBands || shape.Length < RowProjection.Tile || shape.Symbols < 2 * shape.Streams || work.Schedule.Groups > 1)
         {
             return null;
         }
