@@ -53,23 +53,25 @@ internal sealed class Cholesky
 
     public ComplexMatrix Inverse() => Solve(ComplexMatrix.Identity(_lower.Rows));
 
+    // Column by column, since the entries of one do not wait for each other.
     private static bool TryFactor(Span<Complex> a, int size)
     {
-        for (int i = 0; i < size; i++)
+        for (int j = 0; j < size; j++)
         {
-            var row = a.Slice(i * size, size);
-            for (int j = 0; j < i; j++)
-            {
-                row[j] = (row[j] - Vectors.Inner(a.Slice(j * size, j), row)) / a[(j * size) + j].Real;
-            }
-
-            double pivot = row[i].Real - Vectors.Energy(row[..i]);
-            if (!(pivot > PivotFloor * row[i].Real))
+            var row = a.Slice(j * size, j);
+            double diagonal = a[(j * size) + j].Real, pivot = diagonal - Vectors.Energy(row);
+            if (!(pivot > PivotFloor * diagonal))
             {
                 return false;
             }
 
-            row[i] = Math.Sqrt(pivot);
+            double root = Math.Sqrt(pivot), inverse = 1 / root;
+            a[(j * size) + j] = root;
+            for (int at = (j + 1) * size; at < size * size; at += size)
+            {
+                Complex rest = a[at + j] - Vectors.Inner(row, a[at..]);
+                a[at + j] = new(rest.Real * inverse, rest.Imaginary * inverse);
+            }
         }
 
         return true;
