@@ -120,7 +120,7 @@ internal static class CalibrationFiles
     {
         string[][] parts = [.. files.Select(file => Regex.Split(file, "([0-9]+(?:[.][0-9]+)?)"))];
         int[] varying = parts.All(name => name.Length == parts[0].Length) ? [.. Enumerable.Range(0, parts[0].Length).Where(i => parts.Any(name => name[i] != parts[0][i]))] : [];
-        if (varying is not [var at] || at % 2 == 0)
+        if (varying is not [var at, ..] || at % 2 == 0)
         {
             return;
         }
@@ -132,7 +132,7 @@ internal static class CalibrationFiles
         {
             throw new BadInputException(
                 $"The files are sorted as text, with {files[drop]} before {files[drop + 1]}, and they are taken as states in the order given.",
-                "List them in the order of the states, as in state{0..15}.s1p, or pad their numbers with zeros.");
+                "List them in the order of the states, as in state{0..15}.s1p, or rename them so that their numbers rise with the states.");
         }
     }
 

@@ -35,14 +35,14 @@ internal static class NumberList
         return values.Count > 0 ? [.. values] : throw new BadInputException($"{option} is empty.", "List numbers with commas, as in 0,180.");
     }
 
-    /// <summary>Refuses a range that misses its end, but would meet it with more values in Python's order, first:last:step.</summary>
+    /// <summary>Refuses a range that misses its end or has one value, but would meet its end with more values in Python's order, first:last:step.</summary>
     public static void RefuseStepLast(double first, double step, double last, string what)
     {
         static bool IsWhole(double steps) => Math.Abs(steps - Math.Round(steps)) < 1e-9;
         double given = (last - first) / step, swapped = (step - first) / last;
-        if (!IsWhole(given) && IsWhole(swapped) && swapped > given)
+        if ((given == 0 || !IsWhole(given)) && IsWhole(swapped) && swapped > given)
         {
-            throw new BadInputException($"{what} seems to have its step last.", FormattableString.Invariant($"Write first:step:last, as in {first}:{last}:{step}."));
+            throw new BadInputException($"{what} seems to have its step last.", FormattableString.Invariant($"Write first:step:last, as in {first}:{last}:{step}, and let it end on its last value."));
         }
     }
 }

@@ -29,7 +29,12 @@ internal static class SettingsReview
             yield return $"The setting '{key}' has no effect on the {design.Model.Name} model.";
         }
 
-        if (settings.Elements != Defaults.Elements && settings.Elements != design.Surface.Elements)
+        if (settings.Surface.Port is not null && settings.Surface.Emulator != Defaults.Surface.Emulator)
+        {
+            yield return "surface.emulator has no effect on a board behind surface.port. To emulate those flaws there, give them to `testbed emulate`.";
+        }
+
+        if (settings.Surface is { Tiles: [], Grouping: { Rows: 1, Columns: 1 } } && settings.Elements != Defaults.Elements && settings.Elements != design.Surface.Elements)
         {
             yield return $"elements is {settings.Elements}, but this board has {design.Surface.Elements}, and those are used.";
         }

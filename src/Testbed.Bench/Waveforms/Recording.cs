@@ -19,6 +19,11 @@ internal sealed class Recording : ISampleSource, IDisposable
         _cancellation = cancellation;
         try
         {
+            if (paths.GroupBy(Path.GetFullPath).FirstOrDefault(same => same.Count() > 1) is { } twice)
+            {
+                throw new BadInputException($"{twice.First()} is named twice.", "Give each antenna's file once.");
+            }
+
             double[] rates = [.. paths.Select(path => Add(path, stated, paths.Count == 1 ? settings.ReceiveAntennas : 1) ?? settings.Radio.Waveform.SampleRateHz).Distinct()];
             SampleRateHz = rates is [var rate] ? rate : throw new BadInputException("The recordings have different sample rates.", "Cut only files that were recorded together.");
             if (Channels != settings.ReceiveAntennas)
@@ -32,6 +37,12 @@ internal sealed class Recording : ISampleSource, IDisposable
             throw;
         }
     }
+
+    private Recording(SampleFile file, Recording whole) =>
+        (_files, _cancellation, Channels, SampleRateHz) = ([file], whole._cancellation, file.Channels, whole.SampleRateHz);
+
+    /// <summary>Each file by itself, where there are several. They are closed with the whole.</summary>
+    public IEnumerable<Recording> Parts => _files.Count > 1 ? _files.Select(file => new Recording(file, this)) : [];
 
     public string Name => string.Join(", ", _files.Select(file => file.Path));
 

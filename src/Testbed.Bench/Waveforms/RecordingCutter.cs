@@ -27,6 +27,7 @@ internal static class RecordingCutter
             }
         }
 
+        RecordingAlignment.Check(programme, recording, step, findings);
         var receiver = new BurstReceiver(waveform, recording, step / waveform.Settings.SamplesPerSymbol);
         Require(receiver.Acquire(0, 0, recording.Length), "");
         var last = programme.Burst(training.BlockCount - 1);

@@ -9,6 +9,7 @@ internal sealed record ExportResult(string Meta, string Data, string Patterns, s
 /// <summary>Writes an experiment's waveform as SigMF, whose data file is plain samples for any generator, and its patterns beside it.</summary>
 internal static class WaveformExport
 {
+    public const string PatternsEnding = ".patterns.npz";
     private const long MaxBytes = 64L << 30;
 
     /// <param name="programme">What to write.</param>
@@ -32,7 +33,7 @@ internal static class WaveformExport
 
         AtomicFile.RequireFileName(name);
         name = Path.GetFullPath(SigmfMeta.Names(name) ? Path.ChangeExtension(name, null) : name);
-        string meta = name + SigmfMeta.MetaExtension, data = name + SigmfMeta.DataExtension, patterns = $"{name}.patterns.npz";
+        string meta = name + SigmfMeta.MetaExtension, data = name + SigmfMeta.DataExtension, patterns = name + PatternsEnding;
         if (Array.Find([meta, data, patterns], Path.Exists) is { } taken)
         {
             throw new BadInputException($"{taken} exists, and may be a recording.", "Delete it, or choose another --out.");

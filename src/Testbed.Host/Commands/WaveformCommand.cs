@@ -83,6 +83,11 @@ internal sealed class WaveformCommand : Command
             var (arguments, settings, job) = invocation;
             var (files, output, findings) = (arguments.GetRequiredValue(_files), arguments.GetRequiredValue(_out), new Findings(job.Logger));
             ArrayFile.CheckWritable(output);
+            if (output.EndsWith(WaveformExport.PatternsEnding, StringComparison.OrdinalIgnoreCase))
+            {
+                throw new BadInputException($"{output} is the name of an export's patterns.", "Choose another name for the blocks.");
+            }
+
             ArraySet blocks;
             if (files is [var file] && SigmfMeta.Names(file) && File.Exists(Path.ChangeExtension(file, SigmfMeta.MetaExtension)) && RecordingInput.IsOfRun(SigmfMeta.Read(file)))
             {
@@ -97,7 +102,7 @@ internal sealed class WaveformCommand : Command
             ArrayFile.Write(output, blocks);
             var drift = DriftTracking.Review(blocks, new FitQuality { Residual = 0, Figures = findings.Figures });
             string next = $"testbed decode {output} --model {settings.Model} --constellation {settings.Constellation}";
-            var result = new { Out = Path.GetFullPath(output), settings.Model, settings.Constellation, drift.Trusted, drift.Figures, drift.Doubts };
+            var result = new { Out = Path.GetFullPath(output), settings.Model, settings.Constellation, drift.Trusted, drift.Figures, findings.Warnings, drift.Doubts };
             return Outcome.Of(result, console => console.WritePairs([.. drift.Figures.Select(figure => (figure.Key, (string?)figure.Value.ToString("G6", CultureInfo.InvariantCulture))), ("Next", next)]))
                 with
             { Problems = drift.Doubts };

@@ -90,6 +90,23 @@ internal readonly struct FittedChannel(RisWorkspace work, bool rankOne)
         return (streams, elements);
     }
 
+    /// <summary>The energy of the cascaded channel at each receive antenna.</summary>
+    public double[] AntennaEnergies()
+    {
+        if (rankOne)
+        {
+            return ColumnWise.ProductEnergies(work.Factors.G, work.Factors.H, Shape.Stride, Shape.Elements).ByRow;
+        }
+
+        double[] energies = new double[Shape.Antennas];
+        for (int row = 0; row < Shape.Rows; row++)
+        {
+            energies[row / Links] += Vectors.Energy(work.Columns.Slice(row * Shape.Stride, Shape.Elements));
+        }
+
+        return energies;
+    }
+
     // From [I, L, count] to [count, L, I].
     private void Interleave(ReadOnlySpan<Complex> rows, int stride, int count, Span<Complex> into)
     {

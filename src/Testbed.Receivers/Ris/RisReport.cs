@@ -61,7 +61,13 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         // The finer checks read the fitted channel, which means nothing once the fit is in doubt.
         if (doubts.Count == 0)
         {
-            CheckStreams(energies, gain, warnings);
+            CheckAntennas("Transmit", energies, gain, warnings);
+            CheckAntennas("Receive", _channel.AntennaEnergies(), gain, warnings);
+            if (outcome.ForeignSymbols)
+            {
+                warnings.Add($"The symbols do not lie on {problem.Options.Constellation!.Name}, so the decisions are wrong and the channel was fitted without them. Check the constellation.");
+            }
+
             int links = _shape.Frames * _shape.Streams;
             warnings.AddRange(new SilentElements(outcome.RankOne ? _shape.Antennas + links - 1 : _shape.Rows, Math.Min(_shape.Antennas, links)).Warnings(elements, gain * NoiseVariance));
             if (FindsUndeclaredPath(gain, elements))
@@ -133,20 +139,15 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         return Math.Max(share, excess * nmsePerNoise) - ((NoiseVariance - noise.Variance) * nmsePerNoise);
     }
 
-    private void CheckStreams(double[] energies, double gain, List<string> warnings)
+    private void CheckAntennas(string side, double[] energies, double gain, List<string> warnings)
     {
         double floor = 2 * NoiseVariance * gain / energies.Length;
-        for (int l = 0; l < energies.Length; l++)
+        for (int i = 0; i < energies.Length; i++)
         {
-            if (energies[l] < floor && energies.Max() > 10 * floor)
+            if (energies[i] < floor && energies.Max() > 10 * floor)
             {
-                warnings.Add($"Transmit antenna {l} (counting from 0) is lost in the noise on the surface's path. Check its cable.");
+                warnings.Add($"{side} antenna {i} (counting from 0) is lost in the noise on the surface's path. Check its cable.");
             }
-        }
-
-        if (outcome.ForeignSymbols)
-        {
-            warnings.Add($"The symbols do not lie on {problem.Options.Constellation!.Name}, so the decisions are wrong and the channel was fitted without them. Check the constellation.");
         }
     }
 

@@ -110,6 +110,8 @@ public sealed class RadioTests(ITestOutputHelper output) : IDisposable
             sigmf('short', 'cf32_le', iq[:-5000].astype('<f4'))
             for m in range(2):
                 np.round(iq[:, 2 * m:2 * m + 2] * 128 + 127.5).astype('u1').tofile(f'{m}.raw')
+            np.fromfile('1.raw', 'u1')[20:].tofile('early.raw')
+            np.full_like(np.fromfile('1.raw', 'u1'), 127).tofile('dead.raw')
             """, _folder.Root);
         ToolResult Cut(params string[] arguments) => Testbed(["waveform", "cut", "--experiment", "tx.sigmf-meta", "--out", "blocks.npz", .. arguments]);
         foreach (string[] input in new string[][] { ["rx.sigmf-meta"], ["0.raw", "1.raw", "--format", "cu8", "--sample-rate", "1.2e6"] })
@@ -120,6 +122,12 @@ public sealed class RadioTests(ITestOutputHelper output) : IDisposable
             Vectors.Scale(estimate.Data, 2.5);
             Assert.InRange(Scores.NmseUpToPhase(estimate, truth), 0, 1e-3);
         }
+
+        ToolResult Beside(string file) => Cut("0.raw", file, "--format", "cu8", "--sample-rate", "1.2e6");
+        Assert.Contains("10 samples later in 0.raw", Beside("early.raw").Expect(2).Error);
+        Assert.Contains("named twice", Beside("0.raw").Expect(2).Error);
+        Assert.Contains("not heard in dead.raw", Beside("dead.raw").Expect(0).Json.GetProperty("warnings")[0].GetString());
+        Assert.Contains("export's patterns", Testbed("waveform", "cut", "rx.sigmf-meta", "--experiment", "tx.sigmf-meta", "--out", "tx.patterns.npz").Expect(2).Error);
 
         var programme = new Programme(new Settings().With(experiment));
         string Refusal(string name, StatedSamples stated) => Assert.Throws<BadInputException>(() =>

@@ -42,6 +42,7 @@ public sealed class SlipTests : IDisposable
     [InlineData("0 1 10 11 2 3 4 5 6 7 8 9", false)]
     [InlineData("0 10 11 1 2 3 4 5 6 7 8 9", false)]
     [InlineData("0 1 2 3 4 5 6 7 8 9 10 11", true)]
+    [InlineData("0_0 10_300 1_30 2_60", false)]
     [InlineData("11 10 9 8", true)]
     [InlineData("10 2", true)]
     [InlineData("0.25 0.5 1 2", true)]
@@ -75,6 +76,14 @@ public sealed class SlipTests : IDisposable
     }
 
     [Fact]
+    public void Grouping_draws_no_warning_and_flaws_of_a_board_on_a_port_do()
+    {
+        static IEnumerable<string> Warnings(params string[] changes) => SettingsReview.Warnings(new ExperimentDesign(new Settings().WithExperiment("one-bit").With(changes)));
+        Assert.Empty(Warnings("surface.grouping.rows=2"));
+        Assert.Contains("testbed emulate", Assert.Single(Warnings("surface.port=unopened", "surface.emulator.faults.any=0.5")), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_sweep_names_the_key_that_changed_nothing()
     {
         var settings = SweepPoint.Varying(SweepPoint.Varying(new Settings().With("elements=4", "sweep.trials=2"), "hris.powerSplit=0.1,0.9"), "snrDb=10,20");
@@ -87,6 +96,7 @@ public sealed class SlipTests : IDisposable
     {
         Assert.Contains("-60:5:60", Assert.Throws<BadInputException>(() => NumberList.Parse("-60:60:5", "--azimuth", 100)).Cure, StringComparison.Ordinal);
         Assert.Contains("0:5:30", Assert.Throws<BadInputException>(() => SweepPoint.All(SweepPoint.Varying(new(), "snrDb=0:30:5"), _folder.Root)).Cure, StringComparison.Ordinal);
+        Assert.Throws<BadInputException>(() => NumberList.Parse("16:64:16", "--azimuth", 100));
         Assert.Equal([0, 4, 8, -10, 10], NumberList.Parse("0:4:10,-10:20:10", "--azimuth", 100));
     }
 

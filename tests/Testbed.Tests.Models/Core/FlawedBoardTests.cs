@@ -1,4 +1,3 @@
-using Testbed.Bench;
 using Testbed.Numerics;
 using Testbed.Receivers;
 
