@@ -9,7 +9,7 @@ namespace Testbed.Benchmarks;
 internal sealed class RisScaling : IBenchmark
 {
     private const string PeakMemory = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
-    private const int Rounds = 5;
+    private const int Rounds = 7;
     private static readonly int[] Sizes = [256, 1024, 4096];
 
     public string Name => "ris-scaling";
@@ -26,19 +26,19 @@ internal sealed class RisScaling : IBenchmark
                 ArrayFile.Write(folder.PathTo($"{elements}.npz"), new TrialSource(RisSpeed.SettingsOf(8, elements, 2, 16) with { Schedule = new() { Kind = kind } }).Draw(1).Blocks);
             }
 
-            // The sizes take turns and each keeps its best round, so that a busy moment counts against none of them.
+            // The machine's speed changes from minute to minute, so the sizes take turns and are compared within each round.
             double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(Sizes, Time))];
-            double? first = null;
             foreach (var (index, elements) in Sizes.Index())
             {
                 double time = rounds.Min(round => round[index]);
                 double megabytes = Tool.Python(PeakMemory, ["dotnet", Tool.TestbedPath, .. Decode(elements)]).Json.GetDouble() * 1024 / 1e6;
-                double perUnit = 1000 * time / (8 * 16 * 2 * elements * Math.Log2(2 * elements));
-                first ??= perUnit;
+                double[] growth = [.. rounds.Select(round => round[index] / Work(elements) / (round[0] / Work(Sizes[0]))).Order()];
                 string what = $"{(kind == ScheduleKind.Dft ? "DFT" : "Sylvester")}, N = {elements}";
-                yield return new($"{what}: time", $"{time:F0} µs, {perUnit:F3} ns for each M·T·K·log₂K: {perUnit / first:F2}× that at N = 256", "1×", perUnit <= first);
+                yield return new($"{what}: time", $"{time:F0} µs at best; for each M·T·K·log₂K, {growth[Rounds / 2]:F2}× that at N = 256 (rounds: {growth[0]:F2} to {growth[^1]:F2})", "1×", growth[Rounds / 2] <= 1);
                 yield return new($"{what}: peak memory", $"{megabytes:F0} MB", "300 MB", megabytes < 300);
             }
         }
     }
+
+    private static double Work(int elements) => 8 * 16 * 2 * elements * Math.Log2(2 * elements);
 }
