@@ -14,8 +14,8 @@ internal sealed class StoredCapture(string path)
         ? SettingsLayers.Of(_run, _run.ReadRecord()) with { Logging = bench.Logging }
         : RecordingInput.Takes(path) ? RecordingInput.ReadSettings(path, bench) : bench with { Model = "", Receiver = "auto", Constellation = "none" };
 
-    /// <summary>Whether writing to <paramref name="output"/> would replace the file that was given.</summary>
-    public bool IsAt(string output) => File.Exists(path) && AtomicFile.Target(path) == AtomicFile.Target(output);
+    /// <summary>Whether writing to <paramref name="output"/> would replace the capture, whose arrays may be links to files outside its folder.</summary>
+    public bool IsAt(string output) => (_run?.Arrays ?? [path]).Any(file => AtomicFile.IsSameFile(file, output));
 
     public ArraySet ReadBlocks(Settings settings, Findings findings, JobContext job)
     {

@@ -113,13 +113,10 @@ internal static class OfflineOptimization
     }
 
     // An estimate that lies in its run's folder keeps that run's verdict.
-    private static IEnumerable<string> DoubtsAbout(string estimate)
-    {
-        var folder = new RunFolder(Path.GetDirectoryName(AtomicFile.Target(estimate))!);
-        return AtomicFile.Target(estimate) == folder.Estimate && File.Exists(folder.Result) && JsonInput.Read(folder.Result)["doubts"] is JsonArray doubts
+    private static IEnumerable<string> DoubtsAbout(string estimate) =>
+        RunFolder.Holding(estimate) is { } run && AtomicFile.IsSameFile(run.Estimate, estimate) && File.Exists(run.Result) && JsonInput.Read(run.Result)["doubts"] is JsonArray doubts
             ? doubts.Select(doubt => $"The estimate is in doubt: {doubt}")
             : [];
-    }
 
     private static void CheckOutput(string? output, string input)
     {

@@ -119,7 +119,7 @@ internal sealed record PatternChoice(SurfacePattern Pattern)
             ArrayFile.CheckWritable(path);
         }
 
-        if (File.Exists(input) && AtomicFile.Target(path) == AtomicFile.Target(input))
+        if (AtomicFile.IsSameFile(input, path))
         {
             throw new BadInputException($"--out would overwrite the input {input}.", "Name another file.");
         }

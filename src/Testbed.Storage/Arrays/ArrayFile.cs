@@ -71,7 +71,10 @@ internal static class ArrayFile
     public static void CheckWritable(string path)
     {
         RequireName(path);
-        RunFolder.RequireNoRunFile(path);
+        if (RunFolder.Holding(path) is { } run)
+        {
+            throw new BadInputException($"{path} belongs to the run in {run.Root}, and a run is never overwritten.", "Choose another name.");
+        }
     }
 
     /// <summary>Whether the name or the first bytes are those of an array file.</summary>

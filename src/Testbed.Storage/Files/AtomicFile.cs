@@ -66,6 +66,9 @@ internal static class AtomicFile
         }
     }
 
+    /// <summary>Whether two names lead to one file, and it exists.</summary>
+    public static bool IsSameFile(string? existing, string other) => File.Exists(existing) && Target(existing) == Target(other);
+
     public static void RequireFileName(string path)
     {
         InputFile.RequireName(path);

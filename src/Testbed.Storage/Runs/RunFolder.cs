@@ -22,6 +22,8 @@ internal sealed class RunFolder(string path)
 
     public string Truth => File("truth.npz");
 
+    public IReadOnlyList<string> Arrays => [Blocks, Sent, Estimate, Truth];
+
     public string Result => File("result.json");
 
     public string Report => File("report.html");
@@ -45,7 +47,7 @@ internal sealed class RunFolder(string path)
             throw new BadInputException($"{Root} is a file, not a folder.", "Choose another --out.");
         }
 
-        if (Array.Find([Record, Blocks, Sent, Estimate, Truth, Result, Report, Payload], Path.Exists) is { } taken)
+        if (Array.Find([Record, .. Arrays, Result, Report, Payload], Path.Exists) is { } taken)
         {
             throw new BadInputException(
                 $"{Root} already holds a run ({Path.GetFileName(taken)}), and a run is never overwritten.",
@@ -53,15 +55,12 @@ internal sealed class RunFolder(string path)
         }
     }
 
-    /// <summary>Refuses a name for a command's output that is one of the arrays of a run or an optimisation.</summary>
-    public static void RequireNoRunFile(string output)
+    /// <summary>The run or optimisation of which a file is one of the <see cref="Arrays"/>, by its own name or by where it links to.</summary>
+    public static RunFolder? Holding(string file)
     {
-        string target = AtomicFile.Target(output);
-        if (Path.GetDirectoryName(target) is { } parent && new RunFolder(parent) is var folder && Array.Exists([folder.Record, folder.Result], System.IO.File.Exists)
-            && ((string[])[folder.Blocks, folder.Sent, folder.Estimate, folder.Truth]).Contains(target, StringComparer.OrdinalIgnoreCase))
-        {
-            throw new BadInputException($"{output} belongs to the run in {folder.Root}, and a run is never overwritten.", "Choose another name.");
-        }
+        static RunFolder? Around(string name) => Path.GetDirectoryName(name) is { } parent && new RunFolder(parent) is var folder
+            && folder.Arrays.Contains(name, StringComparer.OrdinalIgnoreCase) && Array.Exists([folder.Record, folder.Result], System.IO.File.Exists) ? folder : null;
+        return Around(Path.GetFullPath(file)) ?? Around(AtomicFile.Target(file));
     }
 
     public void Create()

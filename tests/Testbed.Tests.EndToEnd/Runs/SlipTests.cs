@@ -28,6 +28,22 @@ public sealed class SlipTests : IDisposable
         ArrayFile.CheckWritable(_folder.Write("blocks.npz", ""));
     }
 
+    [NeedsFact("linux")]
+    public void A_runs_array_that_is_a_link_to_another_disk_is_still_the_runs()
+    {
+        var run = Run("snrDb=-20");
+        foreach (string file in new[] { run.Blocks, run.Estimate })
+        {
+            string moved = _folder.PathTo(Path.GetFileName(file));
+            File.Move(file, moved);
+            File.CreateSymbolicLink(file, moved);
+            Assert.Throws<BadInputException>(() => ArrayFile.CheckWritable(file));
+            Assert.True(new StoredCapture(run.Root).IsAt(moved));
+        }
+
+        Assert.False(OfflineOptimization.FromEstimate(new(), run.Root, OfflineOptimization.Table("0,180", null, Assert.Fail), null, new JobContext()).Trusted);
+    }
+
     [Theory]
     [InlineData("snrDb=20", true)]
     [InlineData("snrDb=-20", false)]
