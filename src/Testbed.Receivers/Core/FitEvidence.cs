@@ -9,8 +9,8 @@ namespace Testbed.Receivers;
 /// <param name="Parameters">The number of free complex parameters, less the ambiguities.</param>
 internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy, long Observations, long Parameters)
 {
-    // Above this predicted error an estimate is of little more use than answering zero.
-    private const double UsableNmseDb = -5;
+    /// <summary>Above this predicted error an estimate is of little more use than answering zero.</summary>
+    public const double UsableNmseDb = -5;
 
     // An estimate no stronger than its own error says only that the error is far above the channel.
     private const double HopelessNmseDb = 20;

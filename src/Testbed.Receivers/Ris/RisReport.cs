@@ -76,8 +76,9 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
             }
         }
 
-        var quality = evidence.Judge(gain, channelEnergy).WithMisfit(misfit);
-        return new(arrays, doubts.Count + warnings.Count == 0 ? quality : quality with { Doubts = [.. quality.Doubts, .. doubts], Warnings = [.. quality.Warnings, .. warnings] });
+        var quality = evidence.Judge(gain, channelEnergy);
+        quality = doubts.Count + warnings.Count == 0 ? quality : quality with { Doubts = [.. quality.Doubts, .. doubts], Warnings = [.. quality.Warnings, .. warnings] };
+        return new(arrays, quality.WithMisfit(misfit));
     }
 
     public bool FindsUndeclaredPath() => _channel.Energies() is var (streams, elements) && FindsUndeclaredPath(ErrorGain(streams), elements);

@@ -41,6 +41,15 @@ public class FlawedBoardTests
         Assert.DoesNotContain(qualities, quality => quality.Figures.ContainsKey(FurtherError.MisfitName));
     }
 
+    [Fact]
+    public void Misfit_that_makes_the_predicted_error_useless_is_a_doubt()
+    {
+        var trials = RadioTrials.Run(RadioTrials.Experiment("ris", "staticPath=true", "elements=8", "blocks=4160", "radio.impairments.phaseWalkDeg=2"), 10);
+        var useless = trials.Where(trial => trial.Quality.PredictedNmseDb > -5).ToList();
+        Assert.NotEmpty(useless);
+        Assert.DoesNotContain(useless, trial => trial.Quality.Trusted);
+    }
+
     [Theory]
     [InlineData("ris", "surface.emulator.phaseErrorDeg=10 surface.emulator.perElement=true")]
     [InlineData("ris", "radio.impairments.phaseWalkDeg=2")]
