@@ -63,9 +63,11 @@ internal sealed class LinkOptimization
             : [.. Enumerable.Repeat(true, settings.ReceiveAntennas * settings.TransmitAntennas)];
         _template = training.Pattern(0) with { Combiner = null };
         _methods = new PatternMethods(rig, _probe, folder, _template);
-        _pilots = _probe.Pilots(Math.Max(LeastSymbols, 4 * settings.TransmitAntennas));
+        _pilots = _probe.Pilots(SymbolsPerReading(settings));
         _framesARound = training.Frame(training.BlockCount - 1) + 1;
     }
+
+    public static int SymbolsPerReading(Settings settings) => Math.Max(LeastSymbols, 4 * settings.TransmitAntennas);
 
     /// <summary>Optimises once or, with <c>optimize.track</c>, round after round; <paramref name="outputFolder"/> null takes a new one under the run folder.</summary>
     public static OptimizeResult Run(Settings settings, string? outputFolder, JobContext job)

@@ -50,6 +50,9 @@ internal sealed class ExperimentDesign
     /// <summary>Every block that is played, reference and sync blocks included.</summary>
     public Training Training { get; }
 
+    /// <summary>What is amiss in the calibration and the settings, whatever is then measured.</summary>
+    public IEnumerable<string> Warnings => Calibration.Warnings.Concat(SettingsReview.Warnings(this));
+
     /// <summary>The experiment's payload file, read once however many trials send it.</summary>
     public byte[] PayloadBytes => field ??= Payload.Read(this);
 

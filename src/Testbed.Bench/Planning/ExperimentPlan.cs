@@ -74,7 +74,7 @@ internal sealed record ExperimentPlan
             DataSymbols = allKnown ? 0 : data,
             PilotSymbols = allKnown ? data + pilots : pilots,
             DurationSeconds = lengths.Sum(length => perPattern + (design.Radio.BlockTime(settings, length)?.TotalSeconds ?? 0)),
-            Warnings = [.. chosen.Warnings, .. design.Model.Remarks(settings, design.ModelTraining), .. design.Calibration.Warnings, .. SettingsReview.Warnings(design)],
+            Warnings = [.. chosen.Warnings, .. design.Model.Remarks(settings, design.ModelTraining), .. design.Warnings],
             Receivers = [.. verdicts.Select(v => new ReceiverPlan(v.Name, v.Verdict.Works, v.Verdict.LeastBlocks, v.Verdict.Conditions, v.Verdict.Warnings))],
         };
     }

@@ -165,7 +165,7 @@ internal sealed class Rig : IDisposable
 
     private void Start(RunFolder? folder)
     {
-        foreach (string warning in Design.Calibration.Warnings.Concat(SettingsReview.Warnings(Design)))
+        foreach (string warning in Design.Warnings)
         {
             Findings.Warn(warning);
         }

@@ -60,7 +60,7 @@ internal sealed class OptimizationJob : JobKind
     {
         var settings = policy.Admit(request);
         var aim = settings.Optimize;
-        policy.RequireReadings(settings, (double)aim.RandomPatterns + aim.Repeats + (aim.Readings ?? 0), Math.Max(16, 4 * settings.TransmitAntennas));
+        policy.RequireReadings(settings, (double)aim.RandomPatterns + aim.Repeats + (aim.Readings ?? 0), LinkOptimization.SymbolsPerReading(settings));
         return settings;
     }
 }
