@@ -42,7 +42,7 @@ internal sealed class BdRisReceivers : IReceiverFamily
             var (paths, reference) = (Paths(layout, options), Reference(layout, options));
             var verdict = AssessPaths(receiver, paths, reference);
             verdict.Require(receiver);
-            inner = new PathDecoder(paths, receiver == "closed-form", reference.Prepare("auto"), verdict.Warnings, options);
+            inner = new PathDecoder(paths, receiver == "closed-form", RisReceivers.Prepare("auto", reference), verdict.Warnings, options);
         }
         else
         {
@@ -53,7 +53,7 @@ internal sealed class BdRisReceivers : IReceiverFamily
                 problem.Assess(RisName(receiver)).Require(receiver);
             }
 
-            inner = problem.Prepare(RisName(receiver));
+            inner = RisReceivers.Prepare(RisName(receiver), problem);
         }
 
         var tie = Tie(layout);

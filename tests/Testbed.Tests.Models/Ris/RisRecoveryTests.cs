@@ -137,7 +137,8 @@ public class RisRecoveryTests
             new ComplexArray([.. frames.SelectMany(f => part(f).Data)], 3, part(frames[0]).Data.Length).Permute(1, 0).Reshape([.. part(frames[0]).Shape, 3]);
         var blocks = frames[0].Blocks.With(new ArraySet { ["Y"] = Joined(f => f.Blocks["Y"]) });
         var truth = new ArraySet { ["cascaded"] = Joined(f => f.Truth["cascaded"]), ["Hd"] = Joined(f => f.Truth["Hd"]), ["X"] = frames[0].Truth["X"] };
-        AssertExact(RisProblem.Read(blocks, example.Options with { Tolerance = 1e-26 }, framed: true).Prepare(receiver).Decode(blocks), truth, 1e-9);
+        var problem = RisProblem.Read(blocks, example.Options with { Tolerance = 1e-26 }, framed: true);
+        AssertExact(RisReceivers.Prepare(receiver, problem).Decode(blocks), truth, 1e-9);
     }
 
     private static IEnumerable<T> Seeded<T>(Gen<T> generator, int count)

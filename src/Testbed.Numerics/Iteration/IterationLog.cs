@@ -1,5 +1,4 @@
-namespace Testbed.Receivers;
-
+namespace Testbed.Numerics;
 /// <summary>The stopping rule of an alternating fit, and its record.</summary>
 internal sealed class IterationLog(double tolerance, int maxIterations)
 {

@@ -1,6 +1,4 @@
-using Testbed.Numerics;
-
-namespace Testbed.Receivers;
+namespace Testbed.Numerics;
 
 /// <summary>Algebra on factor matrices that hold one component a row.</summary>
 internal static class RowFactors

@@ -1,6 +1,4 @@
-using Testbed.Numerics;
-
-namespace Testbed.Receivers;
+namespace Testbed.Numerics;
 
 /// <summary>Products of a matrix and a vector.</summary>
 internal static class MatrixVector

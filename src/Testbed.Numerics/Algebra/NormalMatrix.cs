@@ -1,6 +1,4 @@
-using Testbed.Numerics;
-
-namespace Testbed.Receivers;
+namespace Testbed.Numerics;
 
 /// <summary>
 /// A Gram matrix that is filled, factored and solved again and again without allocating. An unknown that

@@ -69,20 +69,6 @@ internal sealed class RisProblem
     /// <summary>Whether <c>auto</c>, <c>tals</c>, <c>e-tals</c>, <c>pilot-ls</c> or <c>pilot-bals</c> can work.</summary>
     public Identifiability Assess(string receiver) => RisIdentifiability.Of(this, receiver, withConditionNumber: true);
 
-    /// <summary>One of the receivers of <see cref="Assess"/>.</summary>
-    public IDecoder Prepare(string receiver)
-    {
-        var assessment = RisIdentifiability.Of(this, receiver, withConditionNumber: false);
-        assessment.Require(receiver);
-        return receiver switch
-        {
-            "auto" => new AutoReceiver(this, fullRank: assessment.Rank == assessment.FullRank),
-            "e-tals" => new EnhancedTals(this),
-            "pilot-ls" => new PilotLeastSquares(this),
-            _ => new AlternatingReceiver(this, knownSymbols: receiver == "pilot-bals"),
-        };
-    }
-
     /// <summary>The Cramér-Rao bounds at the true H, G, X and Hd, each as a linear NMSE.</summary>
     public IReadOnlyList<(string Name, double Value)> Bounds(ArraySet truth, double noiseVariance) => RisBounds.Of(this, truth, noiseVariance);
 
