@@ -18,38 +18,22 @@ internal sealed class Cholesky
         return TryFactor(lower.Data, a.Rows) ? new Cholesky(lower) : null;
     }
 
-    /// <summary>
-    /// Solves A·x = b without allocating, for each run of <paramref name="size"/> values in <paramref name="sides"/>.
-    /// A is overwritten; when it is singular the answer is false and the sides are untouched.
-    /// </summary>
-    public static bool TrySolveInPlace(Span<Complex> a, int size, Span<Complex> sides)
-    {
-        if (!TryFactor(a, size))
-        {
-            return false;
-        }
-
-        for (int at = 0; at < sides.Length; at += size)
-        {
-            Substitute(a, sides.Slice(at, size));
-        }
-
-        return true;
-    }
-
     /// <summary>A⁻¹·B.</summary>
     public ComplexMatrix Solve(ComplexMatrix b)
     {
         var solutions = b.Transpose();
-        for (int c = 0; c < solutions.Rows; c++)
-        {
-            SolveInPlace(solutions.Row(c));
-        }
-
+        SolveInPlace(solutions.Data);
         return solutions.Transpose();
     }
 
-    public void SolveInPlace(Span<Complex> x) => Substitute(_lower.Data, x);
+    /// <summary>Replaces each b by A⁻¹·b, for one or more vectors stored one after the other.</summary>
+    public void SolveInPlace(Span<Complex> sides)
+    {
+        for (int at = 0; at < sides.Length; at += _lower.Rows)
+        {
+            Substitute(_lower.Data, sides.Slice(at, _lower.Rows));
+        }
+    }
 
     public ComplexMatrix Inverse() => Solve(ComplexMatrix.Identity(_lower.Rows));
 

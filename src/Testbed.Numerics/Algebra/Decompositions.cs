@@ -49,6 +49,18 @@ internal static class Decompositions
     public static ComplexMatrix SolveHermitian(this ComplexMatrix a, ComplexMatrix b) =>
         Cholesky.Of(a)?.Solve(b) ?? a.PseudoInverse().Times(b);
 
+    /// <summary>Replaces B by A⁻¹·B, for the Gram matrix A with these blocks on its diagonal.</summary>
+    public static void SolveBlocks(this ComplexMatrix b, IEnumerable<ComplexMatrix> blocks)
+    {
+        var rest = b.Data.AsSpan();
+        foreach (var gram in blocks)
+        {
+            int length = gram.Rows * b.Columns;
+            gram.SolveHermitian(new(gram.Rows, b.Columns, [.. rest[..length]])).Data.CopyTo(rest);
+            rest = rest[length..];
+        }
+    }
+
     /// <summary>The X that minimises ‖A·X − B‖.</summary>
     public static ComplexMatrix LeastSquares(this ComplexMatrix a, ComplexMatrix b) =>
         Cholesky.Of(a.Gram())?.Solve(a.AdjointTimes(b)) ?? a.PseudoInverse().Times(b);

@@ -15,7 +15,7 @@ internal sealed class GramSpectrum
     {
         int size = gram.Rows;
         _factor = new ComplexMatrix(size, size);
-        double[] left = [.. Enumerable.Range(0, size).Select(i => gram[i, i].Real)];
+        double[] left = gram.RealDiagonal();
         for (double floor = Floor * left.Max(); Rank < size && left.Max() is var largest && largest > floor; Rank++)
         {
             int pivot = Array.IndexOf(left, largest);

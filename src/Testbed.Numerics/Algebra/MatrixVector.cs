@@ -3,18 +3,16 @@ namespace Testbed.Numerics;
 /// <summary>Products of a matrix and a vector.</summary>
 internal static class MatrixVector
 {
-    /// <summary>A·x.</summary>
-    public static Complex[] Apply(this ComplexMatrix a, ReadOnlySpan<Complex> x) => a.Apply(x, new Complex[a.Rows]);
-
-    /// <summary>A·x*.</summary>
-    public static Complex[] ApplyToConjugate(this ComplexMatrix a, ReadOnlySpan<Complex> x) => a.Apply(x, new Complex[a.Rows], conjugate: true);
-
-    /// <summary>A·x or A·x*, written over <paramref name="into"/>, which is not x.</summary>
-    public static Complex[] Apply(this ComplexMatrix a, ReadOnlySpan<Complex> x, Complex[] into, bool conjugate = false)
+    /// <summary>A·x, or A·x*.</summary>
+    public static Complex[] Apply(this ComplexMatrix a, ReadOnlySpan<Complex> x, bool conjugate = false)
     {
-        RowSums.Apply(a.Data, a.Columns, x[..a.Columns], into.AsSpan(0, a.Rows), conjugate);
-        return into;
+        var product = new Complex[a.Rows];
+        RowSums.Apply(a.Data, a.Columns, x[..a.Columns], product, conjugate);
+        return product;
     }
+
+    /// <summary>xᴴ·A·x, for a Hermitian A.</summary>
+    public static double QuadraticForm(this ComplexMatrix a, ReadOnlySpan<Complex> x) => Vectors.Inner(x, a.Apply(x)).Real;
 
     /// <summary>xᴴ·A.</summary>
     public static Complex[] Combine(this ComplexMatrix a, ReadOnlySpan<Complex> x)
@@ -27,9 +25,6 @@ internal static class MatrixVector
     /// <summary>xᴴ·A, written over <paramref name="into"/>.</summary>
     public static void Combine(this ComplexMatrix a, ReadOnlySpan<Complex> x, Span<Complex> into) =>
         TiledProduct.Multiply(LeftFactor.AdjointOf(x, a.Rows, 1), a.Data, a.Columns, into, a.Columns);
-
-    /// <summary>A += x·yᵀ.</summary>
-    public static void AddOuter(this ComplexMatrix a, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y) => a.PlusOuter(x, y, a);
 
     /// <summary>A + x·yᵀ, written over <paramref name="into"/>, which may be A.</summary>
     public static ComplexMatrix PlusOuter(this ComplexMatrix a, ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y, ComplexMatrix into)
@@ -50,16 +45,7 @@ internal static class MatrixVector
     }
 
     /// <summary>The real part of the trace.</summary>
-    public static double RealTrace(this ComplexMatrix a)
-    {
-        double trace = 0;
-        for (int i = 0; i < a.Data.Length; i += a.Columns + 1)
-        {
-            trace += a.Data[i].Real;
-        }
-
-        return trace;
-    }
+    public static double RealTrace(this ComplexMatrix a) => a.RealDiagonal().Sum();
 
     /// <summary>The real parts of the diagonal.</summary>
     public static double[] RealDiagonal(this ComplexMatrix a)

@@ -12,6 +12,7 @@ internal sealed class NormalMatrix(int size)
     private readonly Complex[] _lower = new Complex[size * size];
     private readonly Complex[] _scaled = new Complex[size];
     private readonly double[] _inversePivots = new double[size];
+    private ComplexMatrix? _inverse;
 
     public ComplexMatrix Gram { get; } = new(size, size);
 
@@ -92,9 +93,10 @@ internal sealed class NormalMatrix(int size)
         return gain;
     }
 
-    /// <summary>Writes A⁻¹.</summary>
-    public void Invert(ComplexMatrix inverse)
+    /// <summary>A⁻¹, valid until the next call.</summary>
+    public ComplexMatrix Invert()
     {
+        var inverse = _inverse ??= new(size, size);
         Array.Clear(inverse.Data);
         for (int i = 0; i < size; i++)
         {
@@ -102,6 +104,7 @@ internal sealed class NormalMatrix(int size)
         }
 
         Solve(inverse.Data);
+        return inverse;
     }
 
     private static void Subtract(Complex factor, ReadOnlySpan<Complex> x, Span<Complex> y)

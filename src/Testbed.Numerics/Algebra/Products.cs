@@ -27,17 +27,10 @@ internal static class Products
     }
 
     /// <summary>A·Bᴴ.</summary>
-    public static ComplexMatrix TimesAdjoint(this ComplexMatrix a, ComplexMatrix b) => Correlate(a, b, new ComplexMatrix(a.Rows, b.Rows), conjugate: true);
-
-    /// <summary>A·Bᴴ, written over <paramref name="into"/>, which is neither of them.</summary>
-    public static ComplexMatrix TimesAdjoint(this ComplexMatrix a, ComplexMatrix b, ComplexMatrix into)
-    {
-        Array.Clear(into.Data);
-        return Correlate(a, b, into, conjugate: true);
-    }
+    public static ComplexMatrix TimesAdjoint(this ComplexMatrix a, ComplexMatrix b) => Correlate(a, b, conjugate: true);
 
     /// <summary>A·Bᵀ.</summary>
-    public static ComplexMatrix TimesTranspose(this ComplexMatrix a, ComplexMatrix b) => Correlate(a, b, new ComplexMatrix(a.Rows, b.Rows), conjugate: false);
+    public static ComplexMatrix TimesTranspose(this ComplexMatrix a, ComplexMatrix b) => Correlate(a, b, conjugate: false);
 
     /// <summary>Aᴴ·A.</summary>
     public static ComplexMatrix Gram(this ComplexMatrix a) => a.AdjointTimes(a);
@@ -45,18 +38,14 @@ internal static class Products
     public static ComplexMatrix Transpose(this ComplexMatrix a)
     {
         var transpose = new ComplexMatrix(a.Columns, a.Rows);
-        for (int i = 0; i < a.Rows; i++)
-        {
-            transpose.SetColumn(i, a.Row(i));
-        }
-
+        Transposition.Gather(a.Data, 1, a.Columns, transpose.Data, a.Columns, a.Rows);
         return transpose;
     }
 
     public static ComplexMatrix Adjoint(this ComplexMatrix a)
     {
-        var adjoint = new ComplexMatrix(a.Columns, a.Rows);
-        Transposition.Adjoint(a, adjoint.Data);
+        var adjoint = a.Transpose();
+        Vectors.Conjugate(adjoint.Data);
         return adjoint;
     }
 
@@ -116,8 +105,9 @@ internal static class Products
         return into;
     }
 
-    private static ComplexMatrix Correlate(ComplexMatrix a, ComplexMatrix b, ComplexMatrix into, bool conjugate)
+    private static ComplexMatrix Correlate(ComplexMatrix a, ComplexMatrix b, bool conjugate)
     {
+        var into = new ComplexMatrix(a.Rows, b.Rows);
         RequireFit(a.Columns == b.Columns, into, a.Rows, b.Rows);
         RowCorrelation.Add(a.Data, b.Data, into.Data, a.Columns, conjugate);
         return into;

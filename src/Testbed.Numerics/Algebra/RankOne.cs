@@ -32,12 +32,7 @@ internal static class RankOne
         ComplexMatrix unit = gram.Copy(), power = new(size, size);
         for (int step = 0; step < MaxSquarings; step++)
         {
-            double trace = 0;
-            for (int i = 0; i < size; i++)
-            {
-                trace += unit[i, i].Real;
-            }
-
+            double trace = unit.RealTrace();
             if (!(trace > 0))
             {
                 return new Complex[size];
@@ -52,13 +47,8 @@ internal static class RankOne
             }
         }
 
-        int strongest = 0;
-        for (int i = 1; i < size; i++)
-        {
-            strongest = unit[i, i].Real > unit[strongest, strongest].Real ? i : strongest;
-        }
-
-        Complex[] vector = unit.Column(strongest);
+        double[] diagonal = unit.RealDiagonal();
+        Complex[] vector = unit.Column(Array.IndexOf(diagonal, diagonal.Max()));
         Vectors.Scale(vector, 1 / Math.Sqrt(Vectors.Energy(vector)));
         return vector;
     }

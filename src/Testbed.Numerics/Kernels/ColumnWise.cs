@@ -6,13 +6,11 @@ namespace Testbed.Numerics;
 internal static unsafe class ColumnWise
 {
     /// <summary>Multiplies each column by its factor.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void Scale(ComplexMatrix a, ReadOnlySpan<Complex> factors)
+    public static void Scale(Span<Complex> a, ReadOnlySpan<Complex> factors)
     {
-        fixed (Complex* values = a.Data, by = factors[..a.Columns])
+        for (int at = 0; at < a.Length; at += factors.Length)
         {
-            var loop = new ScaleLoop { A = values, Factors = by, Rows = a.Rows, Columns = a.Columns };
-            Lanes.Run(ref loop, a.Columns);
+            Vectors.Multiply(factors, a[at..], a[at..]);
         }
     }
 
@@ -22,7 +20,7 @@ internal static unsafe class ColumnWise
     {
         fixed (Complex* values = a, less = b.IsEmpty ? b : b[..a.Length], result = sums)
         {
-            var loop = new EnergyLoop { A = values, B = less, Sums = result, Rows = a.Length / sums.Length, Columns = sums.Length };
+            var loop = new EnergyLoop { A = values, B = less, Sums = result, Rows = a.Length / Math.Max(1, sums.Length), Columns = sums.Length };
             Lanes.Run(ref loop, sums.Length);
         }
     }
@@ -31,87 +29,24 @@ internal static unsafe class ColumnWise
     [MethodImpl(Lanes.Hot)]
     public static (double[] ByRow, double[] ByColumn) ProductEnergies(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, int stride, int columns)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(columns, stride);
-        double[] byRow = new double[b.Length / stride], byColumn = GC.AllocateUninitializedArray<double>(columns);
-        fixed (Complex* left = a, right = b)
-        fixed (double* rowSums = byRow, columnSums = byColumn)
+        Span<Complex> room = stride <= 512 ? stackalloc Complex[3 * stride] : new Complex[3 * stride];
+        Span<Complex> ofA = room[..stride], ofB = room.Slice(stride, stride), weighted = room[(2 * stride)..];
+        AddEnergies(a, [], ofA);
+        AddEnergies(b, [], ofB);
+        double[] byRow = new double[b.Length / stride], byColumn = new double[columns];
+        for (int j = 0; j < byRow.Length; j++)
         {
-            var loop = new ProductEnergyLoop { A = left, B = right, ByRow = rowSums, ByColumn = columnSums, RowsOfA = a.Length / stride, RowsOfB = byRow.Length, Stride = stride };
-            Lanes.Run(ref loop, columns);
+            var row = b.Slice(j * stride, columns);
+            Vectors.Multiply(row, ofA, weighted);
+            byRow[j] = Vectors.Inner(row, weighted).Real;
+        }
+
+        for (int n = 0; n < columns; n++)
+        {
+            byColumn[n] = ofA[n].Real * ofB[n].Real;
         }
 
         return (byRow, byColumn);
-    }
-
-    private struct ProductEnergyLoop : ILaneLoop
-    {
-        private const int Tile = 64;
-        public Complex* A, B;
-        public double* ByRow, ByColumn;
-        public nint RowsOfA, RowsOfB, Stride;
-
-        [MethodImpl(Lanes.Hot)]
-        public readonly void Run<T>(int start, int end)
-            where T : unmanaged, ILanes<T>
-        {
-            Complex* ofA = stackalloc Complex[Tile], total = stackalloc Complex[Tile];
-            for (nint first = start, stride = Stride; first < end; first += Tile)
-            {
-                nint width = Math.Min(Tile, end - first);
-                for (nint k = 0; k < width; k += T.Count)
-                {
-                    T sum = default;
-                    for (Complex* a = A + first + k, stop = a + (RowsOfA * stride); a < stop; a += stride)
-                    {
-                        T value = T.Load(a);
-                        sum = T.MultiplyAdd(value, value, sum);
-                    }
-
-                    T.Store(sum + T.Swap(sum), ofA + k);
-                }
-
-                for (nint j = 0; j < RowsOfB; j++)
-                {
-                    T sum = default;
-                    for (nint k = 0; k < width; k += T.Count)
-                    {
-                        T value = T.Load(B + (j * stride) + first + k);
-                        value = value * value * T.Load(ofA + k);
-                        sum += value;
-                        T.Store(j > 0 ? T.Load(total + k) + value : value, total + k);
-                    }
-
-                    Complex parts = T.Sum(sum);
-                    ByRow[j] += parts.Real + parts.Imaginary;
-                }
-
-                for (nint k = 0; k < width; k++)
-                {
-                    ByColumn[first + k] = total[k].Real + total[k].Imaginary;
-                }
-            }
-        }
-    }
-
-    private struct ScaleLoop : ILaneLoop
-    {
-        public Complex* A, Factors;
-        public nint Rows, Columns;
-
-        [MethodImpl(Lanes.Hot)]
-        public readonly void Run<T>(int start, int end)
-            where T : unmanaged, ILanes<T>
-        {
-            nint columns = Columns;
-            for (nint j = start; j < end; j += T.Count)
-            {
-                T factor = T.Load(Factors + j), real = T.Reals(factor), imaginary = T.Imaginaries(factor);
-                for (Complex* a = A + j, stop = a + (Rows * columns); a < stop; a += columns)
-                {
-                    T.Store(Lanes.Times(T.Load(a), real, imaginary), a);
-                }
-            }
-        }
     }
 
     private struct EnergyLoop : ILaneLoop

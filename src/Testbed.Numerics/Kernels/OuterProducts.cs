@@ -7,24 +7,12 @@ internal static unsafe class OuterProducts
 {
     /// <summary>into[i, r, j] = a[r, i]·b[r, j].</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void SpreadOver(this ComplexMatrix a, ComplexMatrix b, Span<Complex> into)
+    public static void Write(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> into, int rows = 1)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Rows, a.Rows);
-        fixed (Complex* left = a.Data, right = b.Data, result = into[..(a.Columns * b.Data.Length)])
+        fixed (Complex* left = a, right = b, result = into[..(a.Length / rows * b.Length)])
         {
-            var loop = new Loop { A = left, B = right, Into = result, Rows = a.Rows, Count = a.Columns, Length = b.Columns };
-            Overlapped.Run(ref loop, b.Columns);
-        }
-    }
-
-    /// <summary>into[i, j] = a[i]·b[j].</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void Write(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b, Span<Complex> into)
-    {
-        fixed (Complex* left = a, right = b, result = into[..(a.Length * b.Length)])
-        {
-            var loop = new Loop { A = left, B = right, Into = result, Rows = 1, Count = a.Length, Length = b.Length };
-            Overlapped.Run(ref loop, b.Length);
+            var loop = new Loop { A = left, B = right, Into = result, Rows = rows, Count = a.Length / rows, Length = b.Length / rows };
+            Overlapped.Run(ref loop, b.Length / rows);
         }
     }
 
@@ -35,13 +23,10 @@ internal static unsafe class OuterProducts
         if (a.Length == b.Length)
         {
             Vectors.Multiply(a, b, into);
-            return;
         }
-
-        fixed (Complex* left = a, right = b, result = into[..b.Length])
+        else
         {
-            var loop = new Loop { A = left, B = right, Into = result, Rows = a.Length, Count = 1, Length = b.Length / a.Length };
-            Overlapped.Run(ref loop, b.Length / a.Length);
+            Write(a, b, into, rows: a.Length);
         }
     }
 

@@ -160,7 +160,7 @@ internal sealed unsafe class RowProjection(int rows, int columns, int length)
             Complex* copy = Copy + (i * Tile), u = U + (j * Length), v = j + 1 < Columns ? u + Length : Spare;
             Complex* y0 = Next + (i * Length), y1 = y0 + Length, y2 = y1 + Length, y3 = y2 + Length;
             bool last = j + 2 >= Columns;
-            Products<T> a = new(sums), b = new(sums + Step), c = new(sums + (2 * Step)), d = new(sums + (3 * Step));
+            RowTotals<T> a = new(sums), b = new(sums + Step), c = new(sums + (2 * Step)), d = new(sums + (3 * Step));
             for (nint k = start; k < end; k += T.Count)
             {
                 if (j == 0)
@@ -191,7 +191,7 @@ internal sealed unsafe class RowProjection(int rows, int columns, int length)
 
     /// <summary>The running sums of one row of Y with two of U, straight and crossed, lane by lane.</summary>
     [method: MethodImpl(Lanes.Inline)]
-    private struct Products<T>(Complex* from)
+    private struct RowTotals<T>(Complex* from)
         where T : unmanaged, ILanes<T>
     {
         private T _p = T.Load(from), _crossedP = T.Load(from + Lanes.Widest), _q = T.Load(from + (2 * Lanes.Widest)), _crossedQ = T.Load(from + (3 * Lanes.Widest));

@@ -16,18 +16,6 @@ internal static unsafe class RowSums
         }
     }
 
-    /// <summary>Takes the real inner product of each row of A with that row of B from <paramref name="sums"/>.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void SubtractInner(ComplexMatrix a, ComplexMatrix b, Span<double> sums)
-    {
-        fixed (Complex* left = a.Data, right = b.Data.AsSpan(0, a.Data.Length))
-        fixed (double* result = sums[..a.Rows])
-        {
-            var loop = new InnerLoop { A = left, B = right, Sums = result, Rows = a.Rows };
-            Overlapped.Run(ref loop, a.Columns);
-        }
-    }
-
     private struct ApplyLoop : ILaneLoop
     {
         public Complex* A, X, Y;
@@ -74,33 +62,6 @@ internal static unsafe class RowSums
             T value = T.Load(from);
             byReal = T.MultiplyAdd(value, real, byReal);
             byImaginary = T.MultiplyAdd(value, imaginary, byImaginary);
-        }
-    }
-
-    private struct InnerLoop : ILaneLoop
-    {
-        public Complex* A, B;
-        public double* Sums;
-        public nint Rows;
-
-        [MethodImpl(Lanes.Hot)]
-        public readonly void Run<T>(int start, int end)
-            where T : unmanaged, ILanes<T>
-        {
-            nint last = end - T.Count;
-            T fresh = Overlapped.Fresh<T>(end);
-            Complex* a = A, b = B;
-            for (nint i = 0; i < Rows; i++, a += end, b += end)
-            {
-                T sum = T.Load(a + last) * fresh * T.Load(b + last);
-                for (nint k = 0; k < last; k += T.Count)
-                {
-                    sum = T.MultiplyAdd(T.Load(a + k), T.Load(b + k), sum);
-                }
-
-                Complex parts = T.Sum(sum);
-                Sums[i] -= parts.Real + parts.Imaginary;
-            }
         }
     }
 }

@@ -9,7 +9,8 @@ internal static unsafe class Transposition
     [MethodImpl(Lanes.Hot)]
     public static void Gather(ReadOnlySpan<Complex> from, int rowStep, int columnStep, Span<Complex> to, int rows, int columns)
     {
-        fixed (Complex* source = from[..(((rows - 1) * rowStep) + ((columns - 1) * columnStep) + 1)], target = to[..(rows * columns)])
+        int reach = rows * columns == 0 ? 0 : ((rows - 1) * rowStep) + ((columns - 1) * columnStep) + 1;
+        fixed (Complex* source = from[..reach], target = to[..(rows * columns)])
         {
             // Four columns at a time fill a cache line of the target.
             nint j = 0, step = columnStep;
@@ -30,23 +31,6 @@ internal static unsafe class Transposition
                 for (nint i = 0; i < rows; i++)
                 {
                     target[(i * columns) + j] = source[(i * rowStep) + (j * step)];
-                }
-            }
-        }
-    }
-
-    /// <summary>Aᴴ, written over <paramref name="into"/>.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void Adjoint(ComplexMatrix a, Span<Complex> into)
-    {
-        fixed (Complex* source = a.Data, target = into[..a.Data.Length])
-        {
-            Complex* to = target, end = source + a.Data.Length;
-            for (nint j = 0, step = a.Columns; j < step; j++)
-            {
-                for (Complex* from = source + j; from < end; from += step)
-                {
-                    Lanes128.Store(Lanes128.Conjugate(Lanes128.Load(from)), to++);
                 }
             }
         }

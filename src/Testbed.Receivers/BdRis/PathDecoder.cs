@@ -9,9 +9,6 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class PathDecoder(PathSchedule schedule, bool closedForm, IDecoder reference, IReadOnlyList<string> warnings, ReceiverOptions options) : IDecoder
 {
-    private const double DefaultTolerance = 1e-6;
-    private const int DefaultIterations = 5000;
-
     public static ArraySet WithoutSymbols(ArraySet blocks)
     {
         var blind = new ArraySet().With(blocks);
@@ -27,7 +24,7 @@ internal sealed class PathDecoder(PathSchedule schedule, bool closedForm, IDecod
         var y = blocks["Y"].Reshape(schedule.Antennas, schedule.Symbols, schedule.Blocks, schedule.Frames).Permute(2, 3, 1, 0).AsMatrix();
         double scale = y.Energy is > 0 and var energy ? Math.Sqrt(energy) : 1;
         Vectors.Scale(y.Data, 1 / scale);
-        var log = new IterationLog(options.Tolerance ?? DefaultTolerance, options.MaxIterations ?? DefaultIterations);
+        var log = closedForm ? IterationLog.ClosedForm() : options.Iterate(tolerance: 1e-6, maxIterations: 5000);
         var matched = schedule.Filters.Times(y);
         var factors = closedForm ? PathFactors.ClosedForm(schedule, matched) : PathFactors.Pakron(schedule, matched, y.Energy, log, new SeededRandom(options.Seed));
         double residual = Vectors.DistanceSquared(y.Data, schedule.Filters.AdjointTimes(schedule.Clusters.Sorted(factors.Signals())).Data);
@@ -35,24 +32,13 @@ internal sealed class PathDecoder(PathSchedule schedule, bool closedForm, IDecod
         var g = new ComplexArray(factors.G.Scaled(scale).Data, schedule.Elements, schedule.Streams, schedule.Frames);
         var cascaded = PathProducts.Cascaded(factors.HS, g.AsMatrix()).Reshape([schedule.Antennas, .. g.Shape]);
         var arrays = new ArraySet { ["H"] = factors.HS.AsArray(), ["G"] = g, ["X"] = factors.X.AsArray(), ["cascaded"] = cascaded };
-        var decisions = options.Constellation is { } constellation ? Decisions.Of(arrays["X"], schedule.Streams, constellation) : null;
-        if (decisions is not null)
-        {
-            arrays["symbols"] = decisions.Points;
-        }
-
         var efficient = best.Arrays["cascaded"];
-        bool converged = closedForm || log.Converged;
         var quality = best.Quality.WithFurtherError(efficient.Energy > 0 ? Vectors.DistanceSquared(cascaded.Data, efficient.Data) / efficient.Energy : 0);
-        return new(arrays, quality with
+        return new(arrays, quality.WithProgress(log, "The first stage") with
         {
             Residual = y.Energy > 0 ? residual : 1,
-            Evm = decisions?.Evm,
-            Converged = converged,
-            Iterations = log.Residuals.Count,
-            Convergence = log.Residuals,
+            Evm = Decisions.AddTo(arrays, options.Constellation),
             Warnings = [.. warnings.Union(quality.Warnings)],
-            Doubts = converged ? quality.Doubts : [.. quality.Doubts, $"The first stage did not converge in {log.Residuals.Count} iterations. Raise solver.maxIterations, or use more blocks."],
         });
     }
 }

@@ -16,12 +16,7 @@ internal sealed record PathFactors(ComplexMatrix HS, ComplexMatrix G, ComplexMat
     /// <param name="matched">Ψᴴ·Y: a row for each path in cluster order, over frames, symbols and antennas. It is overwritten.</param>
     public static PathFactors ClosedForm(PathSchedule schedule, ComplexMatrix matched)
     {
-        foreach (var (gram, (first, count)) in schedule.Grams.Zip(schedule.Clusters.Ranges))
-        {
-            var rows = matched.Data.AsSpan(first * matched.Columns, count * matched.Columns);
-            gram.SolveHermitian(new ComplexMatrix(count, matched.Columns, rows.ToArray())).Data.CopyTo(rows);
-        }
-
+        matched.SolveBlocks(schedule.Grams);
         return Shared(schedule, schedule.Clusters.Restored(matched, 1)).WithPilotsFixed();
     }
 
@@ -108,7 +103,7 @@ internal sealed record PathFactors(ComplexMatrix HS, ComplexMatrix G, ComplexMat
         static ComplexMatrix DominantVectors(ComplexArray slices) => new(slices.Shape[0], slices.Shape[1], [.. slices.Data.Chunk(slices.Data.Length / slices.Shape[0]).SelectMany(slice =>
         {
             Complex[] vector = RankOne.Fit(new ComplexMatrix(slices.Shape[1], slice.Length / slices.Shape[1], slice)).Left;
-            Vectors.Scale(vector, Vectors.Energy(vector) is > 0 and var energy ? 1 / Math.Sqrt(energy) : 0);
+            MatrixVector.Normalise(vector);
             return vector;
         })]);
     }

@@ -9,9 +9,6 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class ScatteringTie
 {
-    private const int MaxIterations = 200;
-    private const double Tolerance = 1e-6;
-
     // With a smaller gap between the best and the second-best scales, they are not determined.
     private const double LeastGap = 1e-6;
     private readonly int _group, _count;
@@ -76,7 +73,8 @@ internal sealed class ScatteringTie
         var h = FitH(ScaleElements(unit, RankOne.DominantEigenvector(Agreement(unit))), _all);
         var gains = new Complex[_group];
         double error = double.PositiveInfinity;
-        for (int iteration = 0; ; iteration++)
+        var progress = new IterationLog(tolerance: 1e-6, maxIterations: 201);
+        while (true)
         {
             var model = h.Times(_all);
             for (int n = 0; n < _group; n++)
@@ -86,7 +84,7 @@ internal sealed class ScatteringTie
             }
 
             (double before, error) = (error, Vectors.DistanceSquared(measured.Data, ScaleElements(model, gains).Data));
-            if (!(before - error > Tolerance * error) || iteration == MaxIterations)
+            if (!progress.Record(error, measured.Energy, settled: !(before - error > progress.Tolerance * error)))
             {
                 return (h, gains, error);
             }

@@ -11,7 +11,7 @@ internal sealed class ClusterSpectrum
 
     private ClusterSpectrum(IEnumerable<ComplexMatrix> blocks)
     {
-        var levelled = blocks.Select(gram => (Gram: gram, Level: Enumerable.Range(0, gram.Rows).Max(i => gram[i, i].Real))).ToArray();
+        var levelled = blocks.Select(gram => (Gram: gram, Level: gram.RealDiagonal().Max())).ToArray();
         double floor = Floor * levelled.Max(block => block.Level);
         _blocks = [.. levelled.Where(block => block.Level > floor).Select(block => (new GramSpectrum(block.Gram), block.Level))];
     }

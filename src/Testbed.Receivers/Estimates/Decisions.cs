@@ -20,4 +20,16 @@ internal sealed record Decisions(ComplexArray Points, double? Evm)
 
         return new(new ComplexArray(points, [.. soft.Shape]), points.Length > pilots ? Math.Sqrt(moved / (points.Length - pilots)) : null);
     }
+
+    /// <summary>Adds the decisions on the arrays' X, whose first row is pilots, as <c>symbols</c>. Returns the EVM.</summary>
+    public static double? AddTo(ArraySet arrays, Constellation? constellation)
+    {
+        if (constellation is null)
+        {
+            return null;
+        }
+
+        (arrays["symbols"], double? evm) = Of(arrays["X"], arrays["X"].Shape[1], constellation);
+        return evm;
+    }
 }

@@ -42,4 +42,14 @@ public sealed record FitQuality
 
     /// <summary>Whether there is no reason for doubt.</summary>
     public bool Trusted => Doubts.Count == 0;
+
+    /// <summary>With the iterations of the named fit, and a doubt if they did not converge.</summary>
+    internal FitQuality WithProgress(IterationLog progress, string fit) => this with
+    {
+        Converged = progress.Converged,
+        Iterations = progress.Count,
+        Convergence = progress.Residuals,
+        Doubts = progress.Converged ? Doubts
+            : [.. Doubts, $"{fit} did not converge in {progress.Count} iterations. Raise solver.maxIterations, or use more blocks."],
+    };
 }

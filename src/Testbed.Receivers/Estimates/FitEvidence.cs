@@ -18,11 +18,8 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
     // A rank-one fit to noise takes up to twice the energy that its parameter count suggests.
     private const double NoiseFitFactor = 2;
 
-    public int Iterations { get; init; }
-
-    public bool Converged { get; init; } = true;
-
-    public IReadOnlyList<double> Convergence { get; init; } = [];
+    /// <summary>The iterations; null for a closed form.</summary>
+    public IterationLog? Progress { get; init; }
 
     public double? Evm { get; init; }
 
@@ -63,23 +60,16 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
             warnings.Add("There are no more samples than unknowns, so the fit cannot be checked. Add blocks or symbols.");
         }
 
-        if (!Converged)
-        {
-            doubts.Add($"The fit did not converge in {Iterations} iterations. Raise solver.maxIterations, or use more blocks.");
-        }
-
-        return new FitQuality
+        var quality = new FitQuality
         {
             Residual = ReceivedEnergy > 0 && double.IsFinite(ResidualEnergy) ? Math.Max(ResidualEnergy, 0) / ReceivedEnergy : 1,
             SnrDb = snrDb,
             PredictedNmseDb = predictedDb,
             Evm = Evm is { } evm && double.IsFinite(evm) ? evm : null,
-            Converged = Converged,
-            Iterations = Iterations,
-            Convergence = Convergence,
             Warnings = warnings,
             Doubts = doubts,
         };
+        return Progress is null ? quality : quality.WithProgress(Progress, "The fit");
     }
 
     private static double RatioDb(double signal, double noise) => Decibels.FromPower(signal > 0 ? signal / noise : 0);

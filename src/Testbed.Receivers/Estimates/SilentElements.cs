@@ -23,12 +23,7 @@ internal readonly record struct SilentElements(int Freedom, int Diversity)
     public static double[] Energies(ComplexArray cascaded)
     {
         var sums = new Complex[cascaded.Data.Length / cascaded.Shape[0]];
-        for (int at = 0; at < cascaded.Data.Length; at += sums.Length)
-        {
-            var antenna = cascaded.Data.AsSpan(at, sums.Length);
-            Vectors.Multiply(antenna, antenna, sums, conjugate: true, add: true);
-        }
-
+        ColumnWise.AddEnergies(cascaded.Data, [], sums);
         double[] energies = new double[cascaded.Shape[1]];
         for (int n = 0, at = 0, links = sums.Length / energies.Length; n < energies.Length; n++)
         {

@@ -20,7 +20,7 @@ internal sealed class CodedLink
         _byStream = new(shape.Streams, Samples.Columns);
         _byAntenna = new(links * antennas, schedule.Slots);
         _cascaded = new(links * antennas, shape.Elements);
-        Matched = new(links * antennas, shape.Elements);
+        Matched = new(shape.Elements * links, antennas);
         Grams = [.. shape.Clusters.Ranges.Select(c => new ComplexMatrix(c.Count * links, c.Count * links))];
     }
 
@@ -37,11 +37,14 @@ internal sealed class CodedLink
 
     public int Observations => Samples.Data.Length;
 
-    /// <summary>Given X, the matched-filter output of the cascaded path (l,m) by n.</summary>
+    /// <summary>Given X, the matched-filter output of the cascaded paths: a row for each (n,l), over the antennas.</summary>
     public ComplexMatrix Matched { get; }
 
     /// <summary>Given X, each cluster's Gram matrix over (n,l); all antennas share it.</summary>
     public ComplexMatrix[] Grams { get; }
+
+    /// <summary>The rows of <see cref="Matched"/> for some elements, in place.</summary>
+    public Memory<Complex> MatchedRows(int first, int count) => Matched.Data.AsMemory(first * _cascaded.Rows, count * _cascaded.Rows);
 
     /// <summary>Takes Y[M,T,K] or Ys[Nc,T,K].</summary>
     public void Receive(ComplexArray capture)
@@ -63,15 +66,10 @@ internal sealed class CodedLink
         var conjugate = new LeftFactor(symbols.Data, symbols.Rows, symbols.Columns, symbols.Columns, 1, conjugate: true);
         RowCombination.Multiply(conjugate, Samples.Data, _byStream.Data, Samples.Columns);
         Route(toAntennas: true);
-        _byAntenna.Times(_schedule.BasisAdjoint, Matched);
+        _byAntenna.Times(_schedule.BasisAdjoint, _cascaded);
+        Transposition.Gather(_cascaded.Data, 1, _cascaded.Columns, Matched.Data, _cascaded.Columns, _cascaded.Rows);
 
-        int streams = symbols.Rows;
-        Span<Complex> overlap = streams <= 16 ? stackalloc Complex[streams * streams] : new Complex[streams * streams];
-        for (int i = 0; i < overlap.Length; i++)
-        {
-            overlap[i] = Vectors.Inner(symbols.Row(i / streams), symbols.Row(i % streams));
-        }
-
+        Complex[] overlap = symbols.RowGram().Data;
         for (int c = 0; c < Grams.Length; c++)
         {
             Complex[] gram = Grams[c].Data;
@@ -86,20 +84,8 @@ internal sealed class CodedLink
     /// <summary>What a unit symbol on each stream would give: R rows like those of <see cref="Samples"/>. Valid until the next call of any kind.</summary>
     public ComplexMatrix Response(ComplexMatrix h, ComplexMatrix g)
     {
-        for (int l = 0; l < g.Columns; l++)
-        {
-            for (int n = 0; n < g.Rows; n++)
-            {
-                int at = (l * Antennas * g.Rows) + n;
-                Complex incoming = g[n, l];
-                foreach (var outgoing in h.Row(n))
-                {
-                    _cascaded.Data[at] = outgoing * incoming;
-                    at += g.Rows;
-                }
-            }
-        }
-
+        // The paths by element are turned into rows (l,m) over the elements.
+        Transposition.Gather(g.RowKronecker(h).Data, 1, _cascaded.Rows, _cascaded.Data, _cascaded.Rows, _cascaded.Columns);
         _cascaded.Times(_schedule.Basis, _byAntenna);
         Route(toAntennas: false);
         return _byStream;
@@ -109,18 +95,8 @@ internal sealed class CodedLink
     public void AddSymbolEquations(ComplexMatrix h, ComplexMatrix g, double weight, ComplexMatrix gram, ComplexMatrix target)
     {
         var response = Response(h, g);
-        for (int r = 0; r < response.Rows; r++)
-        {
-            for (int other = 0; other < response.Rows; other++)
-            {
-                gram[r, other] += weight * Vectors.Inner(response.Row(r), response.Row(other));
-            }
-
-            for (int t = 0; t < Samples.Rows; t++)
-            {
-                target[r, t] += weight * Vectors.Inner(response.Row(r), Samples.Row(t));
-            }
-        }
+        Vectors.AddScaled(weight, response.RowGram().Data, gram.Data);
+        Vectors.AddScaled(weight, response.TimesAdjoint(Samples).Conjugate().Data, target.Data);
     }
 
     // Applies the code, or its adjoint, in every slot.

@@ -70,14 +70,7 @@ internal sealed class CodedSchedule
     private ComplexMatrix Separate(int streams)
     {
         var filters = Basis.KhatriRao(Code).Conjugate();
-        int at = 0;
-        foreach (var gram in _grams)
-        {
-            var rows = filters.Data.AsSpan(at, gram.Rows * Slots);
-            gram.SolveHermitian(new ComplexMatrix(gram.Rows, Slots, rows.ToArray())).Data.CopyTo(rows);
-            at += rows.Length;
-        }
-
+        filters.SolveBlocks(_grams);
         return new ComplexArray(filters.Data, filters.Rows / streams, streams, Slots).Permute(2, 1, 0).AsMatrix();
     }
 

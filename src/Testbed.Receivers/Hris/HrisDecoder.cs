@@ -110,7 +110,7 @@ internal sealed class HrisDecoder : IDecoder
             figures["surfaceEvm"] = evm;
         }
 
-        int atSurface = fit.AtSurface?.Residuals.Count ?? 0, atStation = fit.AtStation?.Residuals.Count ?? 0;
+        int atSurface = fit.AtSurface?.Count ?? 0, atStation = fit.AtStation?.Count ?? 0;
         (figures["surfaceIterations"], figures["stationIterations"], figures["sensedResidual"]) = (atSurface, atStation, fit.Residuals.Sensed);
         figures["feedbackBits"] = ControlLink.Bits(_work.Schedule, _pair!.FeedsBackSymbols, _options.Hris.FeedbackBits, _joint.ConstellationRefuted ? null : _options.Constellation);
         bool converged = fit.AtSurface?.Converged != false && fit.AtStation?.Converged != false;

@@ -9,19 +9,9 @@ internal sealed record HrisFactors(ComplexMatrix H, ComplexMatrix G, ComplexMatr
         new(shape.Elements, shape.ReceiveAntennas), new(shape.Elements, shape.TransmitAntennas), new(shape.Streams, shape.SymbolsPerBlock));
 
     /// <summary>The energy of H[m,n]·G[n,l] over all paths.</summary>
-    public double CascadedEnergy
-    {
-        get
-        {
-            double energy = 0;
-            for (int n = 0; n < H.Rows; n++)
-            {
-                energy += Vectors.Energy(H.Row(n)) * Vectors.Energy(G.Row(n));
-            }
+    public double CascadedEnergy => Enumerable.Range(0, H.Rows).Sum(n => Vectors.Energy(H.Row(n)) * Vectors.Energy(G.Row(n)));
 
-            return energy;
-        }
-    }
+    public HrisFactors Copy() => new(H.Copy(), G.Copy(), X.Copy());
 
     public void CopyTo(HrisFactors other)
     {
@@ -40,10 +30,7 @@ internal sealed record HrisFactors(ComplexMatrix H, ComplexMatrix G, ComplexMatr
             {
                 Vectors.Scale(tensorCode ? X.Data : X.Row(r), 1 / pilot);
                 X[r, 0] = 1;
-                for (int i = r; i < G.Data.Length; i += tensorCode ? 1 : G.Columns)
-                {
-                    G.Data[i] *= pilot;
-                }
+                new ColumnView(G.Data, r, tensorCode ? 1 : G.Columns).Scale(pilot);
             }
         }
     }

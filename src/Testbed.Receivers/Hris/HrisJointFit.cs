@@ -1,5 +1,4 @@
 using Testbed.Numerics;
-using Testbed.Signals;
 
 namespace Testbed.Receivers;
 
@@ -9,9 +8,6 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class HrisJointFit
 {
-    // Of the error that the noise causes, this share may be left to further iterations.
-    private const double DefaultTolerance = 1e-3;
-    private const int DefaultIterations = 2000;
     private const int MaxStarts = 24;
 
     // After this many iterations the degrees of freedom stay put; with very few, the weights could swing for ever.
@@ -25,18 +21,15 @@ internal sealed class HrisJointFit
 
     private readonly HrisWorkspace _work;
     private readonly HrisSchedule _shape;
-    private readonly HrisFactors _factors, _best;
-    private readonly Constellation? _constellation;
-    private readonly double _tolerance;
-    private readonly int _maxIterations;
+    private readonly HrisFactors _factors;
+    private readonly ReceiverOptions _options;
     private readonly bool _closedForm, _wellConditioned;
     private (double Sensed, double Reflected) _residuals, _parameters;
     private IterationLog _progress = new(0, 0);
 
     public HrisJointFit(HrisWorkspace work, HrisDesignCheck design, ReceiverOptions options)
     {
-        (_work, _shape, _factors, _best) = (work, work.Schedule, work.Factors, HrisFactors.Zeros(work.Schedule));
-        (_constellation, _tolerance, _maxIterations) = (options.Constellation, options.Tolerance ?? DefaultTolerance, options.MaxIterations ?? DefaultIterations);
+        (_work, _shape, _factors, _options) = (work, work.Schedule, work.Factors, options);
         (_closedForm, _wellConditioned) = (design.SeparatesPaths, design.SeparatesPaths && design.SensingCondition < 3);
     }
 
@@ -56,9 +49,7 @@ internal sealed class HrisJointFit
 
     public FitEvidence ReflectedEvidence => new(_work.Reflected.Energy, _residuals.Reflected, _work.Reflected.Observations, (long)Math.Round(_parameters.Reflected))
     {
-        Converged = _progress.Converged,
-        Iterations = _progress.Residuals.Count,
-        Convergence = _progress.Residuals,
+        Progress = _progress,
     };
 
     // The negative log-likelihood, with each side's noise unknown.
@@ -99,8 +90,8 @@ internal sealed class HrisJointFit
     // The best fit with free symbols: from the algebraic start alone where that is safe, else from starts until two agree.
     private void Search(bool started)
     {
-        (double Cost, IterationLog Progress) best = (double.PositiveInfinity, _progress);
-        for (int start = 0, agreeing = 0; start < MaxStarts && agreeing < (started ? 2 : 3); start++)
+        var restarts = new Restarts<(HrisFactors Factors, IterationLog Progress)>();
+        for (int start = 0; start < MaxStarts && restarts.Agreeing < (started ? 2 : 3); start++)
         {
             if (start > 0 || !started)
             {
@@ -108,13 +99,7 @@ internal sealed class HrisJointFit
             }
 
             Fit(freeSymbols: true);
-            agreeing = Cost < best.Cost - 1 ? 1 : agreeing + (Cost < best.Cost + 1 ? 1 : 0);
-            if (start == 0 || Cost < best.Cost)
-            {
-                best = (Cost, _progress);
-                _factors.CopyTo(_best);
-            }
-
+            restarts.Offer((_factors.Copy(), _progress), Cost, margin: 1);
             bool exact = _residuals.Sensed + _residuals.Reflected <= 2 * IterationLog.ResidualFloor * (_work.Sensed.Observations + _work.Reflected.Observations);
             if (exact || (start == 0 && started && _work.Errors(Weights, jointly: false).G < (_wellConditioned ? SafeError : SafeErrorIfIllConditioned) * _factors.G.Energy))
             {
@@ -122,18 +107,18 @@ internal sealed class HrisJointFit
             }
         }
 
-        _best.CopyTo(_factors);
+        restarts.Best.Factors.CopyTo(_factors);
         _factors.FixScale(_shape.IsTensorCode);
-        _progress = best.Progress;
+        _progress = restarts.Best.Progress;
         _work.AssumeSymbols();
         _work.FitH();
         Reweigh(freeSymbols: true);
         var errors = _work.Errors(Weights, jointly: true);
 
         // The noise on a pilot scales a whole stream.
-        _factors.CopyTo(_best);
+        var before = _factors.Copy();
         _work.FitX(Weights);
-        _best.CopyTo(_factors);
+        before.CopyTo(_factors);
         double scaleError = _work.SymbolVariances().Take(_shape.Pilots).Average() * (1 - (_factors.X.Rows / _factors.X.Energy));
         Errors = errors + new HrisErrors(scaleError * _factors.CascadedEnergy, scaleError * _factors.G.Energy, 0);
     }
@@ -142,21 +127,21 @@ internal sealed class HrisJointFit
     private bool TryDecisions(double softCost, out bool reliable)
     {
         reliable = false;
-        if (_constellation is null)
+        if (_options.Constellation is not { } constellation)
         {
             return false;
         }
 
-        _factors.CopyTo(_best);
-        var decided = _work.Decide(_factors.X, _constellation);
+        var before = _factors.Copy();
+        var decided = _work.Decide(_factors.X, constellation);
         FitTo(decided);
         double misfit = Math.Max(_work.FitX(Weights), Cost - softCost), variance = _work.SymbolVariances().Max();
-        double spacing = _constellation.MinimumDistance;
+        double spacing = constellation.MinimumDistance;
         reliable = spacing * spacing / 4 > Reliable * variance;
         if (!reliable || !(misfit <= ChanceCost))
         {
             reliable &= misfit > 4 * ChanceCost;
-            _best.CopyTo(_factors);
+            before.CopyTo(_factors);
             return false;
         }
 
@@ -173,11 +158,7 @@ internal sealed class HrisJointFit
     {
         symbols.Data.CopyTo(_factors.X.Data, 0);
         Fit(freeSymbols: false);
-        Errors = default;
-        foreach (var cluster in _work.Clusters)
-        {
-            Errors += cluster.LastErrors(Weights);
-        }
+        Errors = _work.Clusters.Aggregate(default(HrisErrors), (sum, cluster) => sum + cluster.LastErrors(Weights));
     }
 
     private void Fit(bool freeSymbols)
@@ -189,7 +170,9 @@ internal sealed class HrisJointFit
         _work.FitH();
         Weights = new(1, 0);
         Reweigh(freeSymbols);
-        _progress = new IterationLog(_tolerance, _maxIterations);
+
+        // The tolerance is the share of the error from noise that may be left to further iterations.
+        _progress = _options.Iterate(tolerance: 1e-3, maxIterations: 2000);
         double gain;
         do
         {
@@ -207,7 +190,7 @@ internal sealed class HrisJointFit
                 gain += cluster.StepJointly(Weights);
             }
 
-            Reweigh(freeSymbols, split: _progress.Residuals.Count < SplitIterations);
+            Reweigh(freeSymbols, split: _progress.Count < SplitIterations);
         }
         while (_progress.Continue(gain / (_parameters.Sensed + _parameters.Reflected), _residuals.Reflected / _work.Reflected.Observations));
     }

@@ -9,8 +9,6 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class HrisPairFit(HrisWorkspace work, HrisPair pair, ReceiverOptions options)
 {
-    private const double DefaultTolerance = 1e-6;
-    private const int DefaultIterations = 2000;
     private readonly HrisFactors _factors = work.Factors;
 
     /// <summary>The surface's soft symbols, R×T.</summary>
@@ -123,7 +121,7 @@ internal sealed class HrisPairFit(HrisWorkspace work, HrisPair pair, ReceiverOpt
     // Algorithms 1 and 3.
     private IterationLog Alternate(CodedLink link, Func<double> fitChannel, SideWeights side)
     {
-        var progress = new IterationLog(options.Tolerance ?? DefaultTolerance, options.MaxIterations ?? DefaultIterations);
+        var progress = options.Iterate(tolerance: 1e-6, maxIterations: 2000);
         double gain, residual = link.Energy;
         do
         {

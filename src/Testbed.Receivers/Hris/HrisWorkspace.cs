@@ -7,7 +7,7 @@ namespace Testbed.Receivers;
 internal sealed class HrisWorkspace
 {
     private readonly NormalMatrix _forX;
-    private readonly ComplexMatrix _targetX, _varianceX, _ones, _separated;
+    private readonly ComplexMatrix _targetX, _ones, _separated;
 
     public HrisWorkspace(HrisSchedule schedule)
     {
@@ -16,7 +16,7 @@ internal sealed class HrisWorkspace
         Sensed = new CodedLink(schedule, schedule.Sensing, 1);
         Reflected = new CodedLink(schedule, schedule.Reflecting, schedule.ReceiveAntennas);
         Clusters = [.. schedule.Clusters.Ranges.Select((_, c) => new ClusterFit(c, schedule, Factors, Sensed, Reflected))];
-        (_forX, _targetX, _varianceX) = (new(schedule.Streams), new(schedule.Streams, schedule.SymbolsPerBlock), new(schedule.Streams, schedule.Streams));
+        (_forX, _targetX) = (new(schedule.Streams), new(schedule.Streams, schedule.SymbolsPerBlock));
         _ones = ComplexMatrix.Create(schedule.Elements, 1, (_, _) => 1);
         _separated = new(schedule.SymbolsPerBlock, schedule.Elements * schedule.Routes.Length);
     }
@@ -62,11 +62,8 @@ internal sealed class HrisWorkspace
     }
 
     /// <summary>The variance of one soft symbol of each stream after <see cref="FitX"/>, the channels taken as known.</summary>
-    public double[] SymbolVariances()
-    {
-        _forX.Invert(_varianceX);
-        return [.. Enumerable.Range(0, _varianceX.Rows).Select(r => _forX.Singular ? double.PositiveInfinity : _varianceX[r, r].Real)];
-    }
+    public double[] SymbolVariances() =>
+        _forX.Singular ? [.. Enumerable.Repeat(double.PositiveInfinity, Schedule.Streams)] : _forX.Invert().RealDiagonal();
 
     /// <summary>The sensed response to a unit symbol on each stream.</summary>
     public ComplexMatrix SensedResponse() => Sensed.Response(_ones, Factors.G);
@@ -85,16 +82,8 @@ internal sealed class HrisWorkspace
     }
 
     /// <summary>The expected errors at the present factors; <see cref="FitH"/> must come before.</summary>
-    public HrisErrors Errors(SideWeights weights, bool jointly)
-    {
-        HrisErrors sum = default;
-        foreach (var cluster in Clusters)
-        {
-            sum += cluster.Errors(weights, jointly);
-        }
-
-        return sum;
-    }
+    public HrisErrors Errors(SideWeights weights, bool jointly) =>
+        Clusters.Aggregate(default(HrisErrors), (sum, cluster) => sum + cluster.Errors(weights, jointly));
 
     /// <summary>
     /// G and X in closed form from the sensed blocks: each path's signal G[n,l]·X[r,:] by least squares (eq. 30, 47),

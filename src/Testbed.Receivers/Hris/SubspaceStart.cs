@@ -24,13 +24,13 @@ internal static class SubspaceStart
         for (int row = 0; row < matched.Rows; row++)
         {
             link.Assume(ComplexMatrix.Create(streams, x.Columns, (r, t) => r == row / streams ? u[t, row % streams] / values[row % streams] : 0));
-            link.Matched.Transpose().Data.CopyTo(matched.Row(row));
+            link.Matched.Data.CopyTo(matched.Row(row));
         }
 
         link.Assume(ComplexMatrix.Create(streams, x.Columns, (r, t) => u[t, r]));
         for (int row = 0; row < matched.Rows; row++)
         {
-            new ComplexMatrix(g.Rows, g.Columns, [.. matched.Row(row)]).Transpose().Data.CopyTo(link.Matched.Data, 0);
+            matched.Row(row).CopyTo(link.Matched.Data);
             work.FitG();
             g.Data.CopyTo(channels.Row(row));
         }

@@ -51,9 +51,10 @@ internal sealed class MultipathDecoder(string receiver, MultipathShape shape, Re
         var arrays = new ArraySet { ["H"] = AsTensor(result.Channel) };
         double? evm = AddSymbols(arrays, found.Soft);
         result.Paths?.AddTo(arrays, shape);
-        double[] convergence = [.. found.Convergence, .. result.Paths?.Convergence ?? []];
-        var quality = (evidence with { Evm = evm, Iterations = convergence.Length, Convergence = convergence, Converged = found.Converged && result.Paths?.Converged != false })
-            .Judge(result.WhiteError + result.ScaleError, result.Channel.Energy);
+        var progress = result.Paths?.Progress ?? IterationLog.ClosedForm();
+        progress.Prepend(found.Progress);
+        progress.Converged &= found.Progress.Converged;
+        var quality = (evidence with { Evm = evm, Progress = progress }).Judge(result.WhiteError + result.ScaleError, result.Channel.Energy);
         if (found.ExpectedSer is { } ser)
         {
             result.Figures["expectedSer"] = ser;

@@ -14,17 +14,16 @@ internal static class PathAls
         var departure = LinearArray.Steering(start.DepartureSines, byDeparture.Rows);
         var fading = Solve(byFrame, arrival, departure);
         var fitted = departure.Transpose().Times(arrival.RowKronecker(fading));
-        List<double> convergence = [];
-        bool converged = false;
-        while (!converged && convergence.Count < (options.MaxIterations ?? 1000))
+        var progress = options.Iterate(tolerance: 1e-6, maxIterations: 1000);
+        while (progress.Unfinished)
         {
             var before = fitted;
             arrival = Solve(byArrival, fading, departure);
             departure = Solve(byDeparture, arrival, fading);
             fading = Solve(byFrame, arrival, departure);
             fitted = departure.Transpose().Times(arrival.RowKronecker(fading));
-            convergence.Add(Vectors.DistanceSquared(fitted.Data, byDeparture.Data) / channel.Energy);
-            converged = Vectors.DistanceSquared(fitted.Data, before.Data) <= Math.Max(Math.Pow(options.Tolerance ?? 1e-6, 2), 1e-28) * before.Energy;
+            double change = Vectors.DistanceSquared(fitted.Data, before.Data), allowed = Math.Max(Math.Pow(progress.Tolerance, 2), 1e-28);
+            progress.Record(Vectors.DistanceSquared(fitted.Data, byDeparture.Data), channel.Energy, settled: change <= allowed * before.Energy);
         }
 
         bool rectify = options.Multipath.Rectify;
@@ -37,7 +36,7 @@ internal static class PathAls
         }
 
         var atFirstAntennas = ComplexMatrix.Create(fading.Columns, fading.Rows, (i, r) => fading[r, i] * arrival[r, 0] * departure[r, 0]);
-        return new(fitted, arrivalSines, departureSines, atFirstAntennas) { Convergence = convergence, Converged = converged };
+        return new(fitted, arrivalSines, departureSines, atFirstAntennas) { Progress = progress };
     }
 
     /// <summary>The direction whose steering vector, at the best scale, is nearest to <paramref name="vector"/>.</summary>
@@ -78,9 +77,7 @@ internal static class PathAls
 /// <param name="Fading">I × paths.</param>
 internal sealed record PathEstimate(ComplexMatrix Channel, double[] ArrivalSines, double[] DepartureSines, ComplexMatrix Fading)
 {
-    public IReadOnlyList<double> Convergence { get; init; } = [];
-
-    public bool Converged { get; init; } = true;
+    public IterationLog Progress { get; init; } = IterationLog.ClosedForm();
 
     /// <summary>Adds the angles that the arrays can see and the fading, the strongest path first.</summary>
     public void AddTo(ArraySet arrays, MultipathShape shape)

@@ -72,31 +72,26 @@ internal sealed class PathFit
     public PathFit Refine()
     {
         var fit = this;
-        double damping = 1e-4;
-        for (int iteration = 0; iteration < 100; iteration++)
+        var progress = new IterationLog(tolerance: 1e-7, maxIterations: 100);
+        var damping = new Damping(1e-4, Easing: 10, Least: 0, Stiffening: 10, LeastAfterFailure: 1e-4);
+        while (progress.Unfinished)
         {
             var (hessian, gradient, _) = fit.Linear;
-            PathFit next;
-            do
+            var step = Damped(hessian, damping.Value).InverseOfGram().Apply(gradient);
+            if (!(Vectors.Inner(step, gradient).Real > (1e-2 * _problem.Noise) + (progress.Tolerance * fit.Cost)))
             {
-                var step = Damped(hessian, damping).InverseOfGram().Apply(gradient);
-                if (!(Vectors.Inner(step, gradient).Real > (1e-2 * _problem.Noise) + (1e-7 * fit.Cost)))
-                {
-                    return fit;
-                }
-
-                next = new(_problem, [.. fit._parameters.Select((value, k) => value + step[k].Real)]);
-                damping = next.Cost < fit.Cost ? damping / 10 : Math.Max(damping * 10, 1e-4);
-            }
-            while (!(next.Cost < fit.Cost));
-
-            // Far above the noise a slow descent will not end in a fit, and the next path moves every angle anyway.
-            if (fit.Cost - next.Cost < 1e-3 * next.Cost && next.Cost > 10 * _problem.Noise * Residual.Data.Length)
-            {
-                return next;
+                break;
             }
 
-            fit = next;
+            var next = new PathFit(_problem, [.. fit._parameters.Select((value, k) => value + step[k].Real)]);
+            damping = next.Cost < fit.Cost ? damping.Eased : damping.Stiffened;
+            if (next.Cost < fit.Cost)
+            {
+                // Far above the noise a slow descent will not end in a fit, and the next path moves every angle anyway.
+                bool hopeless = fit.Cost - next.Cost < 1e-3 * next.Cost && next.Cost > 10 * _problem.Noise * Residual.Data.Length;
+                progress.Record(next.Cost, Cost, settled: hopeless);
+                fit = next;
+            }
         }
 
         return fit;

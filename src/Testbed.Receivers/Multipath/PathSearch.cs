@@ -100,16 +100,19 @@ internal sealed class PathSearch(PathProblem problem, double noiseSamples)
     // Small arrays with many paths have local minima. Large ones resolve their paths, and restarts cost more there.
     private PathFit Improve(PathFit fit)
     {
-        long restarts = fit.Paths == 1 ? 0 : Math.Clamp(2_000_000 / (_shape.ChannelEntries * fit.Paths * fit.Paths), 1, MostRestarts);
-        for (int attempt = 0; attempt < restarts && !Explains(fit); attempt++)
+        int paths = fit.Paths;
+        long attempts = paths == 1 ? 0 : Math.Clamp(2_000_000 / (_shape.ChannelEntries * paths * paths), 1, MostRestarts);
+        var restarts = new Restarts<PathFit>();
+        restarts.Offer(fit, fit.Cost);
+        for (int attempt = 0; attempt < attempts && !Explains(restarts.Best); attempt++)
         {
-            var other = attempt < fit.Paths && Without(fit, (Weakest(fit) + attempt) % fit.Paths).Refine() is var rest
+            var other = attempt < paths && Without(restarts.Best, (Weakest(restarts.Best) + attempt) % paths).Refine() is var rest
                 ? Add(rest, Scan(rest)).Refine()
-                : PathFit.At(problem, Scatter(fit.Paths, _arrivalGrid), Scatter(fit.Paths, _departureGrid)).Refine();
-            fit = other.Cost < fit.Cost ? other : fit;
+                : PathFit.At(problem, Scatter(paths, _arrivalGrid), Scatter(paths, _departureGrid)).Refine();
+            restarts.Offer(other, other.Cost);
         }
 
-        return fit;
+        return restarts.Best;
     }
 
     private double[] Scatter(int paths, double[] grid) => [.. Enumerable.Range(0, paths).Select(_ => grid.Length == 1 ? 0 : _random.Uniform(-1, 1))];

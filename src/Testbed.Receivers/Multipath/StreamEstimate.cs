@@ -17,9 +17,7 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
 
     public List<string> Doubts { get; init; } = [];
 
-    public List<double> Convergence { get; init; } = [];
-
-    public bool Converged { get; init; } = true;
+    public IterationLog Progress { get; init; } = IterationLog.ClosedForm();
 
     /// <summary>The share of decisions that the noise should have made wrong; null where nothing was decided.</summary>
     public double? ExpectedSer { get; init; }
@@ -64,16 +62,15 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
     {
         var soft = Mkrf.Sketch(streams, shape) ?? Mkrf.Factor(streams, shape).Symbols;
         var (channel, residual) = streams.FitChannel(soft);
-        List<double> convergence = [];
-        bool converged = false;
-        while (!converged && convergence.Count < (options.MaxIterations ?? 200))
+        var progress = options.Iterate(tolerance: 1e-4, maxIterations: 200);
+        while (progress.Unfinished)
         {
             double before = residual;
             streams.FitSymbols(soft, channel);
             (channel, residual) = streams.FitChannel(soft);
-            convergence.Add(streams.Energy > 0 ? Math.Max(residual, 0) / streams.Energy : 1);
             double left = (before - residual) * (streams.Orthogonal ? Math.Pow(Contraction(streams, soft, channel, residual), 2) : 1);
-            converged = !(left > ((options.Tolerance ?? 1e-4) * residual) + (1e-14 * streams.Energy));
+            double allowed = (progress.Tolerance * residual) + (IterationLog.ResidualFloor * streams.Energy);
+            progress.Record(residual, streams.Energy, settled: !(left > allowed));
         }
 
         var reading = SymbolReading.Of(streams, soft, channel, residual, options.Constellation);
@@ -94,7 +91,7 @@ internal sealed record StreamEstimate(ComplexMatrix[] Soft, ComplexMatrix[] Fitt
             }
         }
 
-        return reading.Describe(new(soft, fitted, streams.FitChannel(fitted).Channel, scaleVariance) { Convergence = convergence, Converged = converged });
+        return reading.Describe(new(soft, fitted, streams.FitChannel(fitted).Channel, scaleVariance) { Progress = progress });
     }
 
     // A sweep of a rank-one fit shrinks its error by the noise's largest eigenvalue over the signal's.

@@ -92,7 +92,7 @@ internal sealed class BlindFit
         return best.Alphabet;
     }
 
-    private static Complex[] UserSide(Stage stage, NewPath path) => stage.Inverse.ApplyToConjugate(stage.Symbols.Combine(path.Waveform));
+    private static Complex[] UserSide(Stage stage, NewPath path) => stage.Inverse.Apply(stage.Symbols.Combine(path.Waveform), conjugate: true);
 
     private StarFit FirstPass(NewPath first, Func<NewPath, Detection> detect)
     {

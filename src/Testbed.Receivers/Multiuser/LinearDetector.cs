@@ -14,7 +14,8 @@ internal sealed class LinearDetector
     {
         pool ??= new();
         (Channel, _adjoint, _outside) = (channel, pool.Take(channel.Columns, channel.Rows), pool.Take(1, channel.Columns));
-        Transposition.Adjoint(channel, _adjoint.Data);
+        Transposition.Gather(channel.Data, 1, channel.Columns, _adjoint.Data, channel.Columns, channel.Rows);
+        Vectors.Conjugate(_adjoint.Data);
         var gram = channel.Times(_adjoint, pool.Take(channel.Rows, channel.Rows));
         _inverse = kind == Detector.MatchedFilter
             ? ComplexMatrix.Create(gram.Rows, gram.Rows, (i, j) => i == j && gram[i, i].Real > 0 ? 1 / gram[i, i].Real : 0)
@@ -45,7 +46,11 @@ internal sealed class LinearDetector
         pool.Taken--;
         matched.Times(_inverse, soft);
         double[] left = [.. received.SymbolEnergy];
-        RowSums.SubtractInner(matched, soft, left);
+        for (int t = 0; t < left.Length; t++)
+        {
+            left[t] -= Vectors.Inner(matched.Row(t), soft.Row(t)).Real;
+        }
+
         return (soft, left);
     }
 }

@@ -75,7 +75,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
 
     private Stage[] KnownStages(ArraySet blocks) => [.. _capture.Stages.Select((received, n) => new Stage(received, shape.SymbolsOf(blocks, n), _pool))];
 
-    private StarFit Solve(StarFit fit) => fit.Solve(options.Tolerance ?? 3e-3, options.MaxIterations ?? 500);
+    private StarFit Solve(StarFit fit) => fit.Solve(options.Iterate(tolerance: 3e-3, maxIterations: 500));
 
     private MultiuserFindings Gram(Stage pilot)
     {
@@ -127,7 +127,7 @@ internal sealed class MultiuserDecoder(string receiver, MultiuserShape shape, Re
         }
 
         long softSymbols = blind is { Decided: false } ? (long)shape.Elements * shape.StageSymbols * shape.Users : 0;
-        var evidence = new FitEvidence(fit.Energy, fit.Residual, fit.Samples, fit.Parameters + softSymbols) { Iterations = fit.Convergence.Count, Converged = fit.Converged, Convergence = fit.Convergence };
+        var evidence = new FitEvidence(fit.Energy, fit.Residual, fit.Samples, fit.Parameters + softSymbols) { Progress = fit.Progress };
         var found = new MultiuserFindings(StagedChannels.Of(fit, shape.Staged), evidence, fit.PathErrors(_userWeights)) { Alphabet = alphabet };
         found.CheckIndependence(stages);
         if (blind is not null)

@@ -57,7 +57,7 @@ internal sealed class NewPath
             _gains[l] = detector.NoiseGain(l) * growth[l].Power();
         }
 
-        ColumnWise.Scale(ZeroForced, growth);
+        ColumnWise.Scale(ZeroForced.Data, growth);
     }
 
     /// <summary>X + z·aᵀ, symbols × users.</summary>

@@ -17,7 +17,7 @@ internal sealed record StagedChannels(ComplexMatrix AllOff, ComplexArray Steps)
         var sides = fit.UserSides.Copy();
         Vectors.Scale(sides.Row(0), staged ? -1 : 1);
         var steps = new ComplexArray(GC.AllocateUninitializedArray<Complex>(fit.Hub.Columns * sides.Data.Length), fit.Hub.Columns, sides.Rows, sides.Columns);
-        fit.AntennaSides.SpreadOver(sides, steps.Data);
+        OuterProducts.Write(fit.AntennaSides.Data, sides.Data, steps.Data, sides.Rows);
         return new(staged ? fit.Spoke(0) : fit.Hub, steps);
     }
 
@@ -46,9 +46,7 @@ internal sealed record StagedChannels(ComplexMatrix AllOff, ComplexArray Steps)
     {
         Scale(shape, -1);
         AddToAllOff(shape.Off, -1);
-        var direct = new ComplexArray(GC.AllocateUninitializedArray<Complex>(AllOff.Data.Length), AllOff.Columns, AllOff.Rows);
-        Transposition.Gather(AllOff.Data, 1, AllOff.Columns, direct.Data, AllOff.Columns, AllOff.Rows);
-        return new() { ["Hd"] = direct, ["cascaded"] = Steps };
+        return new() { ["Hd"] = AllOff.Transpose().AsArray(), ["cascaded"] = Steps };
     }
 
     private void AddToAllOff(Complex[] coefficients, double sign)

@@ -7,22 +7,22 @@ namespace Testbed.Receivers;
 /// The joint least-squares fit of all blocks. One block, the hub, has the channel Q; each other, a spoke, has
 /// Q + t_n·r_nᵀ, since an element's path is rank one over users and antennas; the data block has Q plus the paths of
 /// the spokes from <c>firstInData</c> on. Given the t_n, Q and the r_n have a closed form; the two steps alternate.
+/// A block enters by its G = Xᴴ·X and B = Xᴴ·Y.
 /// </summary>
 internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides, MatrixPool pool, Stage? data = null, int firstInData = 0)
 {
     private readonly int _users = hub.Matched.Rows, _antennas = hub.Matched.Columns;
-    private readonly List<double> _convergence = [];
 
-    // With each t_n scaled so that t_nᴴ·G_n·t_n = 1: the rows (G_n·t_n)ᵀ, and the information on Q that the spokes add.
-    private readonly ComplexMatrix _weighted = pool.Take(spokes.Length, hub.Matched.Rows), _fromSpokes = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
+    // Over the spokes, Σ G_n; over them and the hub, Σ B_n.
+    private readonly ComplexMatrix _spokeGram = Sum(new(hub.Gram.Rows, hub.Gram.Rows), spokes, spoke => spoke.Gram, pool);
+    private readonly ComplexMatrix _matched = Sum(hub.Matched, spokes, spoke => spoke.Matched, pool);
 
-    // The sum of the spokes' G_n, and of every block's Xᴴ·Y.
-    private readonly ComplexMatrix _information = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
-    private readonly ComplexMatrix _matched = pool.Take(hub.Matched.Rows, hub.Matched.Columns), _target = pool.Take(hub.Matched.Rows, hub.Matched.Columns);
+    // U, with the rows (G_n·t_n)ᴴ for t_n scaled so that t_nᴴ·G_n·t_n = 1.
+    private readonly ComplexMatrix _weighted = pool.Take(spokes.Length, hub.Gram.Rows);
 
-    // Scratch: the conjugates of _weighted, the hub's covariance, and two vectors over the users.
-    private readonly ComplexMatrix _conjugate = pool.Take(spokes.Length, hub.Gram.Rows), _square = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
-    private readonly Complex[] _first = new Complex[hub.Gram.Rows], _second = new Complex[hub.Gram.Rows];
+    // The information on Q that the spokes add, Σ G_n − Uᴴ·U, and the right side for Q.
+    private readonly ComplexMatrix _fromSpokes = pool.Take(hub.Gram.Rows, hub.Gram.Rows);
+    private readonly ComplexMatrix _target = pool.Take(hub.Matched.Rows, hub.Matched.Columns);
 
     // Xᴴ·(Y − X·Q) of the data block.
     private ComplexMatrix? _dataMisfit;
@@ -52,9 +52,7 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
     /// <summary>Q's covariance over the users under unit noise, without the data block.</summary>
     public ComplexMatrix HubCovariance { get; private set; } = hub.Inverse;
 
-    public bool Converged { get; private set; }
-
-    public IReadOnlyList<double> Convergence => _convergence;
+    public IterationLog Progress { get; private set; } = IterationLog.ClosedForm();
 
     private long PathParameters => spokes.Length * (_users + _antennas - 1L);
 
@@ -80,38 +78,34 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         return sides;
     }
 
-    /// <summary>Iterates until the steps to come would gain less than <paramref name="tolerance"/> of the noise that the paths absorb.</summary>
-    public StarFit Solve(double tolerance, int maxIterations)
+    /// <summary>Iterates until the steps to come would gain less than the tolerance's share of the noise that the paths absorb.</summary>
+    public StarFit Solve(IterationLog progress)
     {
-        hub.Matched.Data.CopyTo(_matched.Data, 0);
-        Array.Clear(_information.Data);
-        for (int n = 0; n < spokes.Length; n++)
-        {
-            Vectors.AddScaled(1, spokes[n].Gram.Data, _information.Data);
-            Vectors.AddScaled(1, spokes[n].Matched.Data, _matched.Data);
-            Project(n);
-        }
-
+        Progress = progress;
+        FitAntennaSides();
         double lastGain = 0, share = (double)PathParameters / Math.Max(Samples - Parameters, PathParameters);
-        for (FitAntennaSides(); !Converged && _convergence.Count < maxIterations;)
+        while (progress.Unfinished)
         {
             double before = Residual;
             for (int n = 0; n < spokes.Length; n++)
             {
                 FitUserSide(n);
-                Project(n);
             }
 
             FitAntennaSides();
-            _convergence.Add(Energy > 0 ? Math.Max(Residual, 0) / Energy : 1);
 
             // The gains fall geometrically, which tells how much is left.
             double gain = Math.Abs(before - Residual), left = gain < 0.9 * lastGain ? gain * gain / (lastGain - gain) : 9 * gain;
-            (Converged, lastGain) = (!(gain > 1e-14 * Energy && left > tolerance * share * Residual), gain);
+            bool worthMore = gain > IterationLog.ResidualFloor * Energy && left > progress.Tolerance * share * Residual;
+            progress.Record(Residual, Energy, settled: !worthMore);
+            lastGain = gain;
         }
 
         return this;
     }
+
+    /// <inheritdoc cref="Solve(IterationLog)"/>
+    public StarFit Solve(double tolerance, int maxIterations) => Solve(new IterationLog(tolerance, maxIterations));
 
     /// <summary>The channel of a spoke, in the pool.</summary>
     public ComplexMatrix Spoke(int n) => Hub.PlusOuter(UserSides.Row(n), AntennaSides.Row(n), pool.Take(_users, _antennas));
@@ -134,76 +128,84 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         double[] errors = new double[spokes.Length];
         for (int n = 0; n < errors.Length; n++)
         {
-            Span<Complex> weighted = _weighted.Row(n), side = UserSides.Row(n);
-            double variance = 1 + Vectors.Inner(weighted, HubCovariance.Apply(weighted, _first)).Real;
+            Complex[] side = [.. UserSides.Row(n)], weighted = spokes[n].Gram.Apply(side);
+            double variance = 1 + HubCovariance.QuadraticForm(weighted);
             if (precision is not null)
             {
                 Complex[] shared = leverage.Apply(weighted);
                 Vectors.AddScaled(n >= firstInData ? -1 : 0, side, shared);
-                variance -= Vectors.Inner(shared, precision.Apply(shared)).Real;
+                variance -= precision.QuadraticForm(shared);
             }
 
-            double strength = 0;
-            for (int l = 0; l < side.Length; l++)
-            {
-                strength += userWeights[l] * side[l].Power();
-            }
-
+            double strength = TensorPrimitives.Dot<double>(userWeights, Array.ConvertAll(side, Vectors.Power));
             errors[n] = ((_antennas - 1) * variance * strength) + Trace(SideCovariance(n)) + alongHub;
         }
 
         return errors;
     }
 
+    private static ComplexMatrix Sum(ComplexMatrix start, Stage[] stages, Func<Stage, ComplexMatrix> term, MatrixPool pool)
+    {
+        var sum = pool.Take(start.Rows, start.Columns);
+        start.Data.CopyTo(sum.Data, 0);
+        Array.ForEach(stages, stage => Vectors.AddScaled(1, term(stage).Data, sum.Data));
+        return sum;
+    }
+
     // Nearly dependent symbols would amplify the noise in t_n without bound; the path's own strength limits it.
     private ComplexMatrix SideCovariance(int n)
     {
         double ridge = Noise * spokes[n].Gram.RealTrace() / Vectors.Energy(AntennaSides.Row(n));
-        return double.IsFinite(ridge) && ridge * spokes[n].Inverse.RealTrace() > 0.05 * _users ? spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge).InverseOfGram() : spokes[n].Inverse;
+        bool felt = double.IsFinite(ridge) && ridge * spokes[n].Inverse.RealTrace() > 0.05 * _users;
+        return felt ? spokes[n].Gram.Plus(ComplexMatrix.Identity(_users), ridge).InverseOfGram() : spokes[n].Inverse;
     }
 
     private ComplexMatrix InData(ComplexMatrix rows) => ComplexMatrix.Create(rows.Rows, rows.Columns, (n, l) => n >= firstInData ? rows[n, l] : 0);
 
-    // Without the data block: the covariance of its channel with Q, and with itself.
+    // Without the data block: the covariance of its channel A with Q, J·C, and with itself, S = J·C·Jᴴ + T·Tᴴ.
+    // Here C is Q's covariance, T has the t_n that are in the data block as columns, and J = I − T·U.
     private (ComplexMatrix Leverage, ComplexMatrix Spread) DataCoupling()
     {
         var sides = InData(UserSides).Transpose();
-        var slope = ComplexMatrix.Identity(_users).Minus(sides.Times(_weighted.Conjugate()));
+        var slope = ComplexMatrix.Identity(_users).Minus(sides.Times(_weighted));
         var leverage = slope.Times(HubCovariance);
         return (leverage, leverage.TimesAdjoint(slope).Plus(sides.TimesAdjoint(sides)));
     }
 
-    // Scales t_n, and starts r_n as the spoke's part along it.
+    // Scales t_n, and sets its row of U and the spoke's part along it, p_nᵀ = t_nᴴ·B_n.
     private void Project(int n)
     {
-        var side = UserSides.Row(n);
+        Span<Complex> side = UserSides.Row(n), weighted = _weighted.Row(n);
         side[0] = Vectors.Energy(side) > 0 ? side[0] : 1;
-        Complex[] weighted = spokes[n].Gram.Apply(side, _first);
+        spokes[n].Gram.Apply(side).CopyTo(weighted);
         double scale = Vectors.Inner(side, weighted).Real is > 0 and var energy ? 1 / Math.Sqrt(energy) : 0;
         Vectors.Scale(side, scale);
         Vectors.Scale(weighted, scale);
-        weighted.CopyTo(_weighted.Row(n));
+        Vectors.Conjugate(weighted);
         spokes[n].Matched.Combine(side, AntennaSides.Row(n));
     }
 
+    // Given the t_n: Q = (G_hub + Σ G_n − Uᴴ·U)⁻¹·(Σ B − Uᴴ·P), and R = P − U·Q.
     private void FitAntennaSides()
     {
-        _weighted.Data.CopyTo(_conjugate.Data, 0);
-        Vectors.Conjugate(_conjugate.Data);
-        _information.MinusAdjointProduct(_conjugate, _conjugate, _fromSpokes);
-        hub.Gram.Data.CopyTo(_square.Data, 0);
-        Vectors.AddScaled(1, _fromSpokes.Data, _square.Data);
-        HubCovariance = _square.InverseOfGram(into: _square);
-        HubCovariance.Times(_matched.MinusAdjointProduct(_conjugate, AntennaSides, _target), Hub);
+        for (int n = 0; n < spokes.Length; n++)
+        {
+            Project(n);
+        }
+
+        var information = hub.Gram.Plus(_spokeGram.MinusAdjointProduct(_weighted, _weighted, _fromSpokes));
+        HubCovariance = information.InverseOfGram(into: information);
+        HubCovariance.Times(_matched.MinusAdjointProduct(_weighted, AntennaSides, _target), Hub);
         Residual = Energy - (data?.Energy ?? 0) - Vectors.Inner(Hub.Data, _target.Data).Real - AntennaSides.Energy;
-        AntennaSides.SubtractProduct(_conjugate, Hub);
+        AntennaSides.SubtractProduct(_weighted, Hub);
         if (data is not null)
         {
             AddData(data);
         }
     }
 
-    // The data block ties all paths together, but only through one L×M channel, so it enters as a Kalman update.
+    // The data block ties all paths together, but only through one L×M channel, so it enters as a Kalman update:
+    // δA = (S⁻¹ + G)⁻¹·(B − G·A) leaves the misfit F = S⁻¹·δA, and then δQ = (J·C)ᴴ·F and δR = Tᴴ·F − U·δQ.
     private void AddData(Stage block)
     {
         var (leverage, spread) = DataCoupling();
@@ -215,10 +217,11 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
         _dataMisfit = precision.Times(change);
         var hubChange = leverage.AdjointTimes(_dataMisfit);
         Vectors.AddScaled(1, hubChange.Data, Hub.Data);
-        AntennaSides.SubtractProduct(_conjugate, hubChange);
+        AntennaSides.SubtractProduct(_weighted, hubChange);
         AntennaSides.SubtractProduct(InData(UserSides).Conjugate().Scaled(-1), _dataMisfit);
     }
 
+    // Given Q and r_n: G_n·t_n = (B_n − G_n·Q)·r_n* / ‖r_n‖².
     private void FitUserSide(int n)
     {
         var r = AntennaSides.Row(n);
@@ -228,20 +231,21 @@ internal sealed class StarFit(Stage hub, Stage[] spokes, ComplexMatrix userSides
             return;
         }
 
-        Complex[] target = spokes[n].Gram.Apply(Hub.Apply(r, _second, conjugate: true), _first);
-        Vectors.AddScaled(-1, spokes[n].Matched.Apply(r, _second, conjugate: true), target);
+        Complex[] target = spokes[n].Gram.Apply(Hub.Apply(r, conjugate: true));
+        Vectors.AddScaled(-1, spokes[n].Matched.Apply(r, conjugate: true), target);
         Vectors.Scale(target, -1 / energy);
         if (data is null || _dataMisfit is null || n < firstInData)
         {
-            SideCovariance(n).Apply(target, _second).CopyTo(UserSides.Row(n));
+            SideCovariance(n).Apply(target).CopyTo(UserSides.Row(n));
             return;
         }
 
-        Vectors.AddScaled(1 / energy, _dataMisfit.ApplyToConjugate(r), target);
-        Vectors.AddScaled(-1, _weighted.Row(n), target);
+        // A path that is also in the data block moves by (G_n + G_data)⁻¹ times the slope of both.
+        Vectors.AddScaled(1 / energy, _dataMisfit.Apply(r, conjugate: true), target);
+        Vectors.AddScaled(-1, spokes[n].Gram.Apply(UserSides.Row(n)), target);
         Complex[] change = spokes[n].Gram.Plus(data.Gram).SolveHermitian(new(_users, 1, target)).Data;
         Vectors.AddScaled(1, change, UserSides.Row(n));
         Vectors.Scale(change, -1);
-        _dataMisfit.AddOuter(data.Gram.Apply(change), r);
+        _dataMisfit.PlusOuter(data.Gram.Apply(change), r, _dataMisfit);
     }
 }

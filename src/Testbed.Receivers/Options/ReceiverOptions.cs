@@ -1,3 +1,4 @@
+using Testbed.Numerics;
 using Testbed.Signals;
 
 namespace Testbed.Receivers;
@@ -31,4 +32,7 @@ public sealed record ReceiverOptions
 
     /// <summary>Options of the multipath receivers.</summary>
     public MultipathOptions Multipath { get; init; } = new();
+
+    /// <summary>The log of a new fit, whose own limits hold where these options set none.</summary>
+    internal IterationLog Iterate(double tolerance, int maxIterations) => new(Tolerance ?? tolerance, MaxIterations ?? maxIterations);
 }

@@ -46,14 +46,14 @@ internal sealed class AutoReceiver(RisProblem problem, bool fullRank) : RisDecod
             return soft;
         }
 
-        double rise = fit.Refit(decided, apply: false);
+        double rise = fit.Rise(decided);
         if (!IsNoise(work, soft, rise, 3))
         {
             return Rejected(work, soft, rise, decided);
         }
 
         Complex[] before = [.. work.Factors.X];
-        fit.Refit(decided, apply: true);
+        fit.Adopt(decided);
         return soft with { FixedSymbols = true, SoftSymbols = before };
     }
 

@@ -1,6 +1,5 @@
 using Testbed.Bench;
 using Testbed.Numerics;
-using Testbed.Receivers;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 using Vector = MathNet.Numerics.LinearAlgebra.Vector<System.Numerics.Complex>;
 

@@ -23,7 +23,7 @@ public class KernelTests
         Complex[] expected = (Dense(a) * Dense(b)).ToRowMajorArray();
         Close(expected, a.Times(b, _random.GaussianMatrix(rows, columns)).Data);
         Close(expected, a.Adjoint().AdjointTimes(b).Data);
-        Close(expected, a.TimesAdjoint(b.Adjoint(), _random.GaussianMatrix(rows, columns)).Data);
+        Close(expected, a.TimesAdjoint(b.Adjoint()).Data);
         Close(expected, a.TimesTranspose(b.Transpose()).Data);
         Close(Dense(a).PointwiseMultiply(Dense(a).Conjugate()).ToRowMajorArray(), a.Hadamard(a.Conjugate()).Data);
         Assert.Equal(Math.Pow(Dense(b).FrobeniusNorm(), 2), RowCombination.Multiply(LeftFactor.Of(a.Data, rows, depth), b.Data, new Complex[rows * columns], columns), 1e-9);
@@ -143,7 +143,7 @@ public class KernelTests
     {
         ComplexMatrix a = _random.GaussianMatrix(9, 5).Gram(), sides = _random.GaussianMatrix(2, 5);
         Complex[] expected = Dense(a).Solve(Dense(sides).Transpose()).ToColumnMajorArray();
-        Assert.True(Cholesky.TrySolveInPlace(a.Data, 5, sides.Data));
+        Cholesky.Of(a)!.SolveInPlace(sides.Data);
         Close(expected, sides.Data);
         Assert.Null(Cholesky.Of(_random.GaussianMatrix(2, 5).Gram()));
     }

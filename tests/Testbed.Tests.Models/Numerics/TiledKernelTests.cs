@@ -36,10 +36,6 @@ public class TiledKernelTests
                 RowSums.Apply(a.Data, columns, b.Row(0), y, conjugate);
                 AssertClose(Each(rows, i => Sum(columns, j => a[i, j] * (conjugate ? Complex.Conjugate(b[0, j]) : b[0, j]))), y);
             }
-
-            double[] left = [.. Enumerable.Repeat(1.0, rows)];
-            RowSums.SubtractInner(a, b, left);
-            AssertClose(Each(rows, i => 1 - Sum(columns, j => a[i, j] * Complex.Conjugate(b[i, j])).Real), Each(rows, i => left[i]));
         }
     }
 
@@ -53,7 +49,7 @@ public class TiledKernelTests
             ColumnWise.AddEnergies(a.Data, b.Data, sums);
             AssertClose(Each(columns, j => j + Sum(rows, i => (a[i, j] - b[i, j]).Power())), Each(columns, j => sums[j].Real));
             var scaled = ComplexMatrix.Create(rows, columns, (i, j) => a[i, j] * b[0, j]);
-            ColumnWise.Scale(a, b.Row(0));
+            ColumnWise.Scale(a.Data, b.Row(0));
             AssertClose(scaled.Data, a.Data);
         }
     }

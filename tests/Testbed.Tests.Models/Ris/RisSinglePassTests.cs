@@ -128,8 +128,7 @@ public class RisSinglePassTests
         work.FitChannels();
         Complex[] once = new Complex[work.Factors.X.Length], twice = new Complex[once.Length];
         bool done = pass.TryCorrelate(once);
-        work.Factors.Expand(work.Columns);
-        work.Capture.Correlate(work.Columns, twice, 0, work.Shape.Slabs);
+        work.Correlate(twice);
         return (work, done ? Vectors.DistanceSquared(once, twice) / Vectors.Energy(twice) : null);
     }
 }

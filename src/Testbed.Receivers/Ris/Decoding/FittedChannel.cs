@@ -78,9 +78,7 @@ internal readonly struct FittedChannel(RisWorkspace work, bool rankOne)
     /// <summary>The energy of the cascaded channel from each transmit antenna, and over each element.</summary>
     public (double[] Streams, double[] Elements) Energies()
     {
-        var (rows, elements) = rankOne
-            ? ColumnWise.ProductEnergies(work.Factors.H, work.Factors.G, Shape.Stride, Shape.Elements)
-            : ColumnWise.ProductEnergies([.. Enumerable.Repeat(Complex.One, Shape.Stride)], work.Columns, Shape.Stride, Shape.Elements);
+        var (rows, elements) = rankOne ? ColumnWise.ProductEnergies(work.Factors.H, work.Factors.G, Shape.Stride, Shape.Elements) : ColumnEnergies();
         double[] streams = new double[Shape.Streams];
         for (int row = 0; row < rows.Length; row++)
         {
@@ -91,21 +89,12 @@ internal readonly struct FittedChannel(RisWorkspace work, bool rankOne)
     }
 
     /// <summary>The energy of the cascaded channel at each receive antenna.</summary>
-    public double[] AntennaEnergies()
-    {
-        if (rankOne)
-        {
-            return ColumnWise.ProductEnergies(work.Factors.G, work.Factors.H, Shape.Stride, Shape.Elements).ByRow;
-        }
+    public double[] AntennaEnergies() => rankOne
+        ? ColumnWise.ProductEnergies(work.Factors.G, work.Factors.H, Shape.Stride, Shape.Elements).ByRow
+        : [.. ColumnEnergies().ByRow.Chunk(Links).Select(antenna => antenna.Sum())];
 
-        double[] energies = new double[Shape.Antennas];
-        for (int row = 0; row < Shape.Rows; row++)
-        {
-            energies[row / Links] += Vectors.Energy(work.Columns.Slice(row * Shape.Stride, Shape.Elements));
-        }
-
-        return energies;
-    }
+    private (double[] ByRow, double[] ByColumn) ColumnEnergies() =>
+        ColumnWise.ProductEnergies([.. Enumerable.Repeat(Complex.One, Shape.Stride)], work.Columns, Shape.Stride, Shape.Elements);
 
     // From [I, L, count] to [count, L, I].
     private void Interleave(ReadOnlySpan<Complex> rows, int stride, int count, Span<Complex> into)

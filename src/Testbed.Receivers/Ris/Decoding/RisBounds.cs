@@ -63,7 +63,7 @@ internal static class RisBounds
         double inverses = 0;
         for (int l = 0; l < streams; l++)
         {
-            symbols[l] = work.Factors.SymbolEnergy(l);
+            symbols[l] = work.Factors.Symbols(l).Energy;
             inverses += shape.Frames * work.InverseWeight(l) / symbols[l];
         }
 

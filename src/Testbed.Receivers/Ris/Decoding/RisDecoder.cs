@@ -79,7 +79,8 @@ internal abstract class RisDecoder(RisProblem problem, ScheduleOperator schedule
         }
 
         var exact = Fit(Exact, known is not null, resume: true);
-        return (Exact, exact with { Convergence = [.. outcome.Convergence, .. exact.Convergence] });
+        exact.Progress.Prepend(outcome.Progress);
+        return (Exact, exact);
     }
 
     /// <summary>Fits the workspace's capture, and leaves the result there.</summary>

@@ -27,21 +27,13 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
     public Estimate Estimate()
     {
         var arrays = _channel.Arrays(problem);
-        var x = arrays["X"] = new ComplexArray([.. knownSymbols?.Data ?? outcome.SoftSymbols ?? work.Factors.X], _shape.Symbols, _shape.Streams);
-        var decisions = problem.Options.Constellation is { } constellation ? Decisions.Of(x, _shape.Streams, constellation) : null;
-        if (decisions is not null)
-        {
-            arrays["symbols"] = decisions.Points;
-        }
-
+        arrays["X"] = new ComplexArray([.. knownSymbols?.Data ?? outcome.SoftSymbols ?? work.Factors.X], _shape.Symbols, _shape.Streams);
         var (energies, elements) = _channel.Energies();
         double channelEnergy = energies.Sum(), gain = ErrorGain(energies) + Earlier.ErrorGain;
         var evidence = new FitEvidence(work.Capture.Energy + Earlier.Energy, outcome.Residual + Earlier.Residual, _shape.Observations + Earlier.Observations, Unknowns + Earlier.Unknowns)
         {
-            Iterations = outcome.Convergence.Count,
-            Converged = outcome.Converged,
-            Convergence = outcome.Convergence,
-            Evm = decisions?.Evm,
+            Progress = outcome.Progress,
+            Evm = Decisions.AddTo(arrays, problem.Options.Constellation),
         };
         List<string> doubts = [], warnings = [];
         if (double.IsPositiveInfinity(gain))
@@ -165,7 +157,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         {
             // It was fitted only to take up the mean of the states, and should then be zero.
             double weight = schedule.Weights[0, _shape.Elements].Real, path = _channel.StaticPath().Sum(Vectors.Power);
-            double error = NoiseVariance * ((_shape.Rows / (weight * work.Factors.SymbolEnergy(0))) + (gain * Vectors.Energy(schedule.Means) / _shape.Elements));
+            double error = NoiseVariance * ((_shape.Rows / (weight * work.Factors.Symbols(0).Energy)) + (gain * Vectors.Energy(schedule.Means) / _shape.Elements));
             return path > 16 * error && path * weight > HarmfulMisfit * channelEnergy * schedule.Weights[0, 0].Real;
         }
 

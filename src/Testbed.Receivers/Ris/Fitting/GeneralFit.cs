@@ -8,69 +8,51 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class GeneralFit(RisWorkspace work, ReceiverOptions options, bool fullRank)
 {
-    private const double DefaultTolerance = 1e-4, Rounding = 1e-28, NearRounding = 1e-22;
-    private const int DefaultIterations = 200, AlternatingRounds = 8;
+    private const double Rounding = 1e-28, NearRounding = 1e-22;
+    private const int AlternatingRounds = 8;
 
     // A fit whose residual is higher by fewer noise variances than this is not ruled out.
     private const double RivalNoises = 5;
     private readonly RisShape _shape = work.Shape;
-    private readonly RisFactors _before = new(work.Shape), _best = new(work.Shape);
+    private readonly RisFactors _before = new(work.Shape);
 
     /// <summary>Leaves the factors with the pilot fixed, or with the X that they held if it is known.</summary>
     public RisOutcome Run(bool knownSymbols)
     {
         work.Capture.Measure();
-        RisOutcome? best = null;
+        var restarts = new Restarts<(RisOutcome Outcome, Complex[] Factors)>();
         List<(double Residual, Complex[] Columns)> ends = [];
-        int agreeing = 0;
         foreach (var start in Starts(knownSymbols))
         {
             start();
-            var outcome = Finish(Descend(knownSymbols), knownSymbols);
+            var outcome = Descend(knownSymbols);
             ends.Add((outcome.Residual, [.. work.Columns]));
-            bool same = best is not null && Math.Abs(outcome.Residual - best.Residual) <= 1e-3 * best.Residual;
-            agreeing = same ? agreeing + 1 : best is null || outcome.Residual < best.Residual ? 0 : agreeing;
-            if (best is null || outcome.Residual < best.Residual)
-            {
-                best = outcome;
-                work.Factors.Values.CopyTo(_best.Values);
-            }
-
-            if (agreeing >= (fullRank ? 1 : 2) || IsDownToNoise(best, knownSymbols))
+            restarts.Offer((outcome, [.. work.Factors.Values]), outcome.Residual, margin: 1e-3 * restarts.Cost);
+            if (restarts.Agreeing >= (fullRank ? 2 : 3) || IsDownToNoise(restarts.Best.Outcome, knownSymbols))
             {
                 break;
             }
         }
 
-        _best.Values.CopyTo(work.Factors.Values);
+        restarts.Best.Factors.CopyTo(work.Factors.Values);
         work.Linearization.Update();
-        double asGood = best!.Residual * (1 + (RivalNoises / Math.Max(1, _shape.Observations - work.Unknowns(knownSymbols))));
-        return best with { RivalDistance = ends.Max(end => end.Residual < asGood ? Vectors.DistanceSquared(end.Columns, work.Columns) : 0) };
+        double asGood = restarts.Cost * (1 + (RivalNoises / Math.Max(1, _shape.Observations - work.Unknowns(knownSymbols))));
+        double rival = ends.Max(end => end.Residual < asGood ? Vectors.DistanceSquared(end.Columns, work.Columns) : 0);
+        return restarts.Best.Outcome with { RivalDistance = rival };
     }
 
     /// <summary>Goes on from the factors in hand.</summary>
     public RisOutcome Refine(bool knownSymbols)
     {
         work.Capture.Measure();
-        return Finish(Descend(knownSymbols), knownSymbols);
-    }
-
-    private RisOutcome Finish(RisOutcome outcome, bool knownSymbols)
-    {
-        if (!knownSymbols)
-        {
-            work.Factors.FixPilots();
-        }
-
-        work.Linearization.Update();
-        return outcome;
+        return Descend(knownSymbols);
     }
 
     private bool IsDownToNoise(RisOutcome outcome, bool knownSymbols)
     {
         var (noise, rest) = (outcome.Noise, outcome.Noise.Rest(outcome.Residual, _shape.Observations - work.Unknowns(knownSymbols)));
         return !(outcome.Residual > NearRounding * work.Capture.Energy)
-            || (outcome.Converged && noise.Freedom >= 20 && rest.Freedom >= 1 && rest.Variance < noise.Variance * (1 + (3 * Math.Sqrt((1 / noise.Freedom) + (1 / rest.Freedom)))));
+            || (outcome.Progress.Converged && noise.Freedom >= 20 && rest.Freedom >= 1 && rest.Variance < noise.Variance * (1 + (3 * Math.Sqrt((1 / noise.Freedom) + (1 / rest.Freedom)))));
     }
 
     private IEnumerable<Action> Starts(bool knownSymbols)
@@ -136,19 +118,21 @@ internal sealed class GeneralFit(RisWorkspace work, ReceiverOptions options, boo
     private RisOutcome Descend(bool knownSymbols)
     {
         var model = work.Linearization;
-        double energy = work.Capture.Energy, cost = model.Evaluate(), tolerance = Math.Max(options.Tolerance ?? DefaultTolerance, 1e-13), damping = 1e-3;
-        int limit = options.MaxIterations ?? DefaultIterations;
-        List<double> convergence = new(Math.Min(limit, DefaultIterations));
-        bool converged = !(cost > Rounding * energy);
-        while (!converged && convergence.Count < limit)
+        var free = knownSymbols ? FreeFactors.Channels : FreeFactors.All;
+        var progress = options.Iterate(tolerance: 1e-4, maxIterations: 200);
+        var damping = new Damping(1e-3, Easing: 8, Least: 1e-12, Stiffening: 5, LeastAfterFailure: 1e-6);
+        double energy = work.Capture.Energy, cost = model.Evaluate(), tolerance = Math.Max(progress.Tolerance, 1e-13);
+        progress.Converged = !(cost > Rounding * energy);
+        while (progress.Unfinished)
         {
             work.Factors.Values.CopyTo(_before.Values);
-            double promised = model.Step(knownSymbols ? FreeFactors.Channels : FreeFactors.All, damping, 1e-3, damping > 1e-4 ? 40 : model.MaxSteps / 4), reached = model.Evaluate();
-            double quality = (cost - reached) / promised;
+            double promised = model.Step(free, damping.Value, 1e-3, damping.Value > 1e-4 ? 40 : model.MaxSteps / 4);
+            double reached = model.Evaluate(), quality = (cost - reached) / promised;
 
             // A heavily damped step promises little even far from the minimum.
-            converged = (promised < tolerance * cost && (damping < 1e-3 || promised < 1e-3 * tolerance * cost)) || reached < Rounding * energy || (!(reached < cost / 2) && cost < NearRounding * energy);
-            damping = quality > 0.6 ? Math.Max(damping / 8, 1e-12) : quality > 0.2 ? damping : Math.Max(damping * 5, 1e-6);
+            bool flat = promised < tolerance * cost && (damping.Value < 1e-3 || promised < 1e-3 * tolerance * cost);
+            bool exact = reached < Rounding * energy || (!(reached < cost / 2) && cost < NearRounding * energy);
+            damping = quality > 0.6 ? damping.Eased : quality > 0.2 ? damping : damping.Stiffened;
             if (reached < cost)
             {
                 cost = reached;
@@ -159,9 +143,11 @@ internal sealed class GeneralFit(RisWorkspace work, ReceiverOptions options, boo
                 model.Evaluate();
             }
 
-            convergence.Add(cost / energy);
+            progress.Record(cost, energy, settled: flat || exact);
         }
 
-        return new RisOutcome(cost, NoiseFloor.Of(work, cost, knownSymbols)) { Converged = converged, Convergence = convergence, FixedSymbols = knownSymbols };
+        var outcome = work.Finish(cost, knownSymbols, progress);
+        model.Update();
+        return outcome;
     }
 }

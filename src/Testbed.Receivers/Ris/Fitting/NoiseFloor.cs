@@ -22,22 +22,19 @@ internal readonly record struct NoiseFloor(double Energy, double Freedom)
     {
         var shape = work.Shape;
         int streams = shape.Streams, square = streams * streams;
-        Span<Complex> values = square <= 64 ? stackalloc Complex[3 * square] : new Complex[3 * square];
-        Span<Complex> gram = values[..square], sides = values[square..];
-        RowCombination.Multiply(LeftFactor.AdjointOf(work.Factors.X, shape.Symbols, streams), work.Factors.X, gram, streams);
-        work.Capture.ProjectionGram.CopyTo(sides);
-        gram.CopyTo(sides[square..]);
-        Vectors.Conjugate(sides);
-        for (int l = 0; l < square; l += streams + 1)
-        {
-            gram[l] *= 1 + Ridge;
-        }
+        var gram = new ComplexMatrix(streams, streams);
+        RowCombination.Multiply(LeftFactor.AdjointOf(work.Factors.X, shape.Symbols, streams), work.Factors.X, gram.Data, streams);
 
-        if (!Cholesky.TrySolveInPlace(gram, streams, sides))
+        // The conjugated rows of these Hermitian matrices are their columns.
+        Complex[] sides = [.. work.Capture.ProjectionGram, .. gram.Data];
+        Vectors.Conjugate(sides);
+        new ColumnView(gram.Data, 0, streams + 1).Scale(1 + Ridge);
+        if (Cholesky.Of(gram) is not { } inverse)
         {
             return default;
         }
 
+        inverse.SolveInPlace(sides);
         double inside = 0, rank = 0;
         for (int l = 0; l < square; l += streams + 1)
         {

@@ -39,13 +39,22 @@ internal sealed class RisCapture(RisShape shape, ScheduleOperator schedule)
             int source = (row / symbols / frames * symbols) + (row % symbols), frame = row / symbols % frames;
             var from = received.Data.AsSpan(source * blocks * frames, blocks * frames);
             var to = _samples.AsSpan(row * shape.Length, shape.Length);
-            for (int k = 0; k < blocks; k++)
-            {
-                to[k] = from[(k * frames) + frame];
-            }
-
+            Transposition.Gather(from[frame..], 0, frames, to, 1, blocks);
             off?.Data.AsSpan(source * shape.OffBlocks, shape.OffBlocks).CopyTo(to[blocks..]);
         }
+    }
+
+    /// <summary>The slab whose first samples are the strongest.</summary>
+    public int LoudestSlab()
+    {
+        var (loudest, most) = (0, -1.0);
+        for (int slab = 0; slab < shape.Slabs; slab++)
+        {
+            double energy = Vectors.Energy(Slab(slab)[..Math.Min(shape.Length, 256)]);
+            (loudest, most) = energy > most ? (slab, energy) : (loudest, most);
+        }
+
+        return loudest;
     }
 
     public void Measure() => SetEnergy(Vectors.Energy(_samples));
@@ -135,24 +144,12 @@ internal sealed class RisCapture(RisShape shape, ScheduleOperator schedule)
             cost += RowCombination.Multiply(LeftFactor.AdjointOf(x, symbols, streams), residual, into, length);
             RowCorrelation.Add(into, into, ProjectionGram, length);
             RowCorrelation.Add(residual, channel, correlation, length);
-            AddBlockEnergies(residual, blockErrors);
+            ColumnWise.AddEnergies(residual, [], blockErrors);
         }
 
         return cost;
     }
 
-    /// <summary>‖Y_k‖² for each block.</summary>
-    public void BlockEnergies(Span<Complex> energies)
-    {
-        energies.Clear();
-        AddBlockEnergies(_samples, energies);
-    }
-
-    private static void AddBlockEnergies(ReadOnlySpan<Complex> rows, Span<Complex> energies)
-    {
-        for (int at = 0; at < rows.Length && !energies.IsEmpty; at += energies.Length)
-        {
-            Vectors.Multiply(rows.Slice(at, energies.Length), rows[at..], energies, conjugate: true, add: true);
-        }
-    }
+    /// <summary>Adds ‖Y_k‖² to the real part of each block's sum.</summary>
+    public void AddBlockEnergies(Span<Complex> sums) => ColumnWise.AddEnergies(_samples, [], sums);
 }

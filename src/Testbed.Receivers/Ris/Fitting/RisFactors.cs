@@ -74,18 +74,12 @@ internal sealed class RisFactors(RisShape shape)
         forH.Clear();
         for (int link = 0; link < links; link++)
         {
-            double energy = SymbolEnergy(link % streams);
+            double energy = Symbols(link % streams).Energy;
             var weight = weights.Row(link % streams);
             for (int n = 0; n < stride; n++)
             {
-                double heard = 0;
-                for (int at = n; at < h.Length; at += stride)
-                {
-                    heard += h[at].Power();
-                }
-
                 forH[n] += energy * weight[n].Real * g[(link * stride) + n].Power();
-                forG[(link * stride) + n] = energy * weight[n].Real * heard;
+                forG[(link * stride) + n] = energy * weight[n].Real * new ColumnView(h, n, stride).Energy;
             }
 
             for (int row = link; row < shape.Rows; row += links)
@@ -100,27 +94,11 @@ internal sealed class RisFactors(RisShape shape)
         }
     }
 
-    /// <summary>‖x_l‖².</summary>
-    public double SymbolEnergy(int stream)
-    {
-        var x = X;
-        double energy = 0;
-        for (int at = stream; at < x.Length; at += shape.Streams)
-        {
-            energy += x[at].Power();
-        }
+    /// <summary>x_l.</summary>
+    public ColumnView Symbols(int stream) => new(X, stream, shape.Streams);
 
-        return energy;
-    }
-
-    public void ScaleSymbols(int stream, Complex factor)
-    {
-        var x = X;
-        for (int at = stream; at < x.Length; at += shape.Streams)
-        {
-            x[at] *= factor;
-        }
-    }
+    /// <summary>One stream's part of the static path.</summary>
+    public ColumnView StaticPath(int stream) => new(Static, stream, shape.Streams);
 
     public void ScaleChannel(int stream, Complex factor)
     {
@@ -129,11 +107,7 @@ internal sealed class RisFactors(RisShape shape)
             Vectors.Scale(G.Slice(link * shape.Stride, shape.Stride), factor);
         }
 
-        var path = Static;
-        for (int row = stream; row < path.Length; row += shape.Streams)
-        {
-            path[row] *= factor;
-        }
+        StaticPath(stream).Scale(factor);
     }
 
     /// <summary>Gives each column of X unit norm, and one that has none the pilot alone; the channel is left as it is.</summary>
@@ -141,9 +115,9 @@ internal sealed class RisFactors(RisShape shape)
     {
         for (int l = 0; l < shape.Streams; l++)
         {
-            if (SymbolEnergy(l) is > 0 and var energy)
+            if (Symbols(l).Energy is > 0 and var energy)
             {
-                ScaleSymbols(l, 1 / Math.Sqrt(energy));
+                Symbols(l).Scale(1 / Math.Sqrt(energy));
             }
             else
             {
@@ -158,9 +132,9 @@ internal sealed class RisFactors(RisShape shape)
         for (int l = 0; l < shape.Streams; l++)
         {
             Complex pilot = X[l];
-            if (pilot.Power() > 1e-200 * SymbolEnergy(l))
+            if (pilot.Power() > 1e-200 * Symbols(l).Energy)
             {
-                ScaleSymbols(l, 1 / pilot);
+                Symbols(l).Scale(1 / pilot);
                 ScaleChannel(l, pilot);
             }
 

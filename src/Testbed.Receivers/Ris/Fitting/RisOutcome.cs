@@ -1,15 +1,13 @@
+using Testbed.Numerics;
+
 namespace Testbed.Receivers;
 
 /// <summary>How a fit ended; the result is in the workspace.</summary>
 /// <param name="Residual">‖Y − Ŷ‖².</param>
 /// <param name="Noise">The part of the residual that no channel could explain.</param>
-internal sealed record RisOutcome(double Residual, NoiseFloor Noise)
+/// <param name="Progress">Its iterations.</param>
+internal sealed record RisOutcome(double Residual, NoiseFloor Noise, IterationLog Progress)
 {
-    public bool Converged { get; init; } = true;
-
-    /// <summary>The residual's share of the received energy after each iteration.</summary>
-    public IReadOnlyList<double> Convergence { get; init; } = [];
-
     /// <summary>Whether the channel was fitted to given or decided symbols.</summary>
     public bool FixedSymbols { get; init; }
 

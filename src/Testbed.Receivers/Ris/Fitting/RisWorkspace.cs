@@ -55,6 +55,21 @@ internal sealed class RisWorkspace
 
     public void Match() => Capture.Match(Factors.X, Matched);
 
+    /// <summary>Y·Eᴴ, T×L, for the per-block channels E of the factors.</summary>
+    public void Correlate(Span<Complex> correlation)
+    {
+        Factors.Expand(Columns);
+        Capture.Correlate(Columns, correlation, 0, Shape.Slabs);
+    }
+
+    /// <summary>Sets X to a slab's correlation with the channels that its pilot row shows.</summary>
+    public void StartFromPilots(int slab)
+    {
+        Capture.MatchPilot(slab, Matched);
+        Unweight(_matched.Rows(slab, Shape.Streams * Shape.Stride));
+        Capture.Correlate(Matched, Factors.X, slab, 1);
+    }
+
     /// <summary>Divides one group of rows of matched-filter output by the weights.</summary>
     public void Unweight(Span<Complex> group)
     {
@@ -95,16 +110,18 @@ internal sealed class RisWorkspace
     }
 
     /// <summary>The energy of one stream's static column over all blocks.</summary>
-    public double StaticEnergy(int stream)
+    public double StaticEnergy(int stream) => Factors.StaticPath(stream).Energy * Schedule.Weights[stream, Shape.Elements].Real;
+
+    /// <summary>Ends a fit whose last pass over the capture found that residual, and fixes the pilots of an X that was free.</summary>
+    public RisOutcome Finish(double residual, bool knownSymbols, IterationLog progress)
     {
-        var path = Factors.Static;
-        double energy = 0;
-        for (int row = stream; row < path.Length; row += Shape.Streams)
+        var noise = NoiseFloor.Of(this, residual, knownSymbols);
+        if (!knownSymbols)
         {
-            energy += path[row].Power();
+            Factors.FixPilots();
         }
 
-        return energy * Schedule.Weights[stream, Shape.Elements].Real;
+        return new(residual, noise, progress) { FixedSymbols = knownSymbols };
     }
 
     /// <summary>The number of free parameters of the fit.</summary>

@@ -137,7 +137,9 @@ internal sealed class SinglePass
 
         _work.Factors.X.Clear();
         RowCorrelation.Add(samples, channels, _work.Factors.X, length, places: StartBlocks);
-        return Cholesky.TrySolveInPlace(gram.Conjugate().Data, streams, _work.Factors.X);
+        var inverse = Cholesky.Of(gram.Conjugate());
+        inverse?.SolveInPlace(_work.Factors.X);
+        return inverse is not null;
     }
 
     // U·Uᴴ.
@@ -146,9 +148,9 @@ internal sealed class SinglePass
     // Row l combines the rows of U into the nearest thing to P_l, conjugated. Null when that is too far from an E_l of the given energy, or else of P_l's.
     private ComplexMatrix? Weights(ReadOnlySpan<double> energies)
     {
-        ComplexMatrix gram = Gram(), weights = _overlaps.Transpose();
-        bool near = Cholesky.TrySolveInPlace(gram.Copy().Data, _shape.Streams, weights.Data);
-        for (int l = 0; near && l < _shape.Streams; l++)
+        var gram = Gram();
+        var weights = Cholesky.Of(gram)?.Solve(_overlaps).Transpose();
+        for (int l = 0; weights is not null && l < _shape.Streams; l++)
         {
             double unfitted = _overlaps[l, l].Real, fitted = energies.IsEmpty ? unfitted : energies[l], spanned = 0, terms = 0;
             for (int j = 0; j < _shape.Streams; j++)
@@ -157,10 +159,11 @@ internal sealed class SinglePass
                 terms += weights[l, j].Power() * gram[j, j].Real;
             }
 
-            near = Math.Abs(unfitted - fitted) + (unfitted - spanned) < MaxMiss * fitted && terms < MaxCancellation * fitted;
+            bool near = Math.Abs(unfitted - fitted) + (unfitted - spanned) < MaxMiss * fitted && terms < MaxCancellation * fitted;
+            weights = near ? weights : null;
         }
 
-        return near ? weights : null;
+        return weights;
     }
 
     private void Analyze(Span<Complex> matched)

@@ -8,8 +8,7 @@ namespace Testbed.Receivers;
 /// </summary>
 internal class AlternatingReceiver(RisProblem problem, bool knownSymbols) : RisDecoder(problem, problem.Operator(problem.HasStatic))
 {
-    private const double DefaultTolerance = 1e-5, SolveTolerance = 1e-20;
-    private const int DefaultIterations = 1000;
+    private const double SolveTolerance = 1e-20;
     private readonly Complex[] _blockEnergies = new Complex[problem.Shape.Length], _blockErrors = new Complex[problem.Shape.Length];
     private readonly RisFactors _side = new(problem.Shape), _diagonal = new(problem.Shape);
 
@@ -35,16 +34,15 @@ internal class AlternatingReceiver(RisProblem problem, bool knownSymbols) : RisD
         }
 
         work.Capture.Measure();
-        work.Capture.BlockEnergies(_blockEnergies);
-        int limit = options.MaxIterations ?? DefaultIterations;
-        List<double> convergence = new(Math.Min(limit, DefaultIterations));
+        _blockEnergies.AsSpan().Clear();
+        work.Capture.AddBlockEnergies(_blockEnergies);
+        var progress = options.Iterate(tolerance: 1e-5, maxIterations: 1000);
         double cost = work.Schedule.IsOrthogonal ? 0 : model.Evaluate(), error = double.PositiveInfinity;
-        bool converged = false;
-        while (!converged && convergence.Count < limit)
+        while (progress.Unfinished)
         {
             if (work.Schedule.IsOrthogonal)
             {
-                OrthogonalRound(work, known, match: !known || convergence.Count == 0);
+                OrthogonalRound(work, known, match: !known || progress.Count == 0);
             }
             else
             {
@@ -53,17 +51,11 @@ internal class AlternatingReceiver(RisProblem problem, bool knownSymbols) : RisD
 
             cost = model.Evaluate(_blockErrors);
             (double before, error) = (error, StoppingError(work.Capture.Energy));
-            converged = !(Math.Abs(error - before) > Math.Max(options.Tolerance ?? DefaultTolerance, 1e-14 * error)) || cost <= 1e-28 * work.Capture.Energy;
-            convergence.Add(work.Capture.Energy > 0 ? cost / work.Capture.Energy : 1);
+            bool still = !(Math.Abs(error - before) > Math.Max(progress.Tolerance, 1e-14 * error));
+            progress.Record(cost, work.Capture.Energy, settled: still || cost <= 1e-28 * work.Capture.Energy);
         }
 
-        var noise = NoiseFloor.Of(work, cost, known);
-        if (!known)
-        {
-            factors.FixPilots();
-        }
-
-        return new RisOutcome(cost, noise) { Converged = converged, Convergence = convergence, FixedSymbols = known };
+        return work.Finish(cost, known, progress);
     }
 
     private static void GeneralRound(RisLinearization model, bool known)
@@ -107,20 +99,14 @@ internal class AlternatingReceiver(RisProblem problem, bool knownSymbols) : RisD
             return;
         }
 
-        factors.Expand(work.Columns);
-        work.Capture.Correlate(work.Columns, _side.X, 0, Shape.Slabs);
+        work.Correlate(_side.X);
         for (int l = 0; l < Shape.Streams; l++)
         {
             // G has just been fitted, so ‖E_l‖²·‖x_l‖² = x_lᴴ·Y·E_lᴴ.
-            double overlap = 0, energy = factors.SymbolEnergy(l);
-            for (int at = l; at < factors.X.Length; at += Shape.Streams)
+            ColumnView x = factors.Symbols(l), correlation = _side.Symbols(l);
+            if (x.Inner(correlation).Real is > 0 and var overlap)
             {
-                overlap += (Complex.Conjugate(factors.X[at]) * _side.X[at]).Real;
-            }
-
-            for (int at = l; at < factors.X.Length && overlap > 0; at += Shape.Streams)
-            {
-                factors.X[at] = _side.X[at] * (energy / overlap);
+                x.Set(correlation, x.Energy / overlap);
             }
         }
     }

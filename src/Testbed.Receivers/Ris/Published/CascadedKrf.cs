@@ -40,14 +40,9 @@ internal sealed class CascadedKrf(ComplexMatrix code, ReceiverOptions options) :
         var y = shapes.Require("Y", "M", "T", "K");
         var (channel, x) = _fit.Factorize(y);
         var arrays = new ArraySet { ["Heq"] = channel.AsArray(), ["X"] = x.AsArray() };
-        var decisions = options.Constellation is { } constellation ? Decisions.Of(arrays["X"], x.Columns, constellation) : null;
-        if (decisions is not null)
-        {
-            arrays["symbols"] = decisions.Points;
-        }
-
+        double? evm = Decisions.AddTo(arrays, options.Constellation);
         double residual = ConstantChannelFit.Subtract(y, channel, x, code).Energy;
-        var evidence = new FitEvidence(y.Energy, residual, y.Data.Length, channel.Data.Length + x.Data.Length - x.Columns) { Evm = decisions?.Evm };
+        var evidence = new FitEvidence(y.Energy, residual, y.Data.Length, channel.Data.Length + x.Data.Length - x.Columns) { Evm = evm };
         return new(arrays, evidence.Judge(_fit.ErrorGain(channel.Rows, x), channel.Energy));
     }
 

@@ -27,40 +27,30 @@ internal sealed class ConstantChannelFit(ComplexMatrix code)
     /// <summary>Bilinear alternating least squares, Remark 4, from random symbols.</summary>
     public (ComplexMatrix Channel, ComplexMatrix Symbols) Alternate(ComplexArray y, ReceiverOptions options)
     {
-        var (matched, energy) = (Match(y), y.Energy);
-        ComplexMatrix x = new SeededRandom(options.Seed).Fork("direct").GaussianMatrix(y.Shape[1], code.Columns), channel = new(y.Shape[0], code.Columns), before = x.Copy();
-        var normal = new ComplexMatrix(code.Columns, code.Columns);
+        var matched = Match(y);
+        var x = new SeededRandom(options.Seed).Fork("direct").GaussianMatrix(y.Shape[1], code.Columns);
+        var channel = new ComplexMatrix(y.Shape[0], code.Columns);
 
         // The change of X is watched, since a cost found by difference is blind below 1e-16.
-        double tolerance = Math.Max(options.Tolerance ?? 1e-10, 1e-28);
-        for (int round = 0; round < (options.MaxIterations ?? 1000) && energy > 0; round++)
+        var progress = options.Iterate(tolerance: 1e-10, maxIterations: 1000);
+        progress.Converged = !(y.Energy > 0);
+        while (progress.Unfinished)
         {
-            x.Data.CopyTo(before.Data);
-            Update(matched, x, channel, normal, forChannel: true);
-            Update(matched, channel, x, normal, forChannel: false);
-            if (!(Vectors.DistanceSquared(x.Data, before.Data) > tolerance * x.Energy))
-            {
-                break;
-            }
+            var before = x;
+            channel = Update(matched, x, forChannel: true);
+            x = Update(matched, channel, forChannel: false);
+            double change = Vectors.DistanceSquared(x.Data, before.Data);
+            progress.Record(change, x.Energy, settled: !(change > Math.Max(progress.Tolerance, 1e-28) * x.Energy));
         }
 
         return WithPilots(channel, x);
     }
 
     /// <summary>The least-squares channel for given symbols, eq. 44.</summary>
-    public ComplexMatrix Channel(ComplexArray y, ComplexMatrix x)
-    {
-        var channel = new ComplexMatrix(y.Shape[0], code.Columns);
-        Update(Match(y), x, channel, new(code.Columns, code.Columns), forChannel: true);
-        return channel;
-    }
+    public ComplexMatrix Channel(ComplexArray y, ComplexMatrix x) => Update(Match(y), x, forChannel: true);
 
     /// <summary>The variance of each stream's entries of <see cref="Channel"/> at unit noise.</summary>
-    public double[] ChannelVariances(ComplexMatrix x)
-    {
-        var covariance = _gram.Hadamard(x.Gram()).SolveHermitian(ComplexMatrix.Identity(code.Columns));
-        return [.. Enumerable.Range(0, code.Columns).Select(l => covariance[l, l].Real)];
-    }
+    public double[] ChannelVariances(ComplexMatrix x) => _gram.Hadamard(x.Gram()).Variances();
 
     /// <summary>The squared error of the channel of <see cref="Factorize"/> at unit noise.</summary>
     public double ErrorGain(int antennas, ComplexMatrix x) =>
@@ -84,9 +74,9 @@ internal sealed class ConstantChannelFit(ComplexMatrix code)
     private ComplexMatrix Match(ComplexArray y) => y.AsMatrix(2).Times(code.Conjugate());
 
     // Least squares for one factor given the other; the matched filter's rows run over (m, t).
-    private void Update(ComplexMatrix matched, ComplexMatrix given, ComplexMatrix wanted, ComplexMatrix normal, bool forChannel)
+    private ComplexMatrix Update(ComplexMatrix matched, ComplexMatrix given, bool forChannel)
     {
-        Array.Clear(wanted.Data);
+        var wanted = new ComplexMatrix(matched.Rows / given.Rows, given.Columns);
         int symbols = (forChannel ? given : wanted).Rows;
         for (int row = 0; row < matched.Rows; row++)
         {
@@ -94,13 +84,14 @@ internal sealed class ConstantChannelFit(ComplexMatrix code)
             Vectors.Multiply(matched.Row(row), given.Row(forChannel ? t : m), wanted.Row(forChannel ? m : t), conjugate: true, add: true);
         }
 
-        Vectors.Multiply(given.AdjointTimes(given, normal).Data, _gram.Data, normal.Data);
+        var normal = given.Gram().Hadamard(_gram);
         for (int l = 0; l < normal.Rows; l++)
         {
             // A silent stream has nothing to solve for.
             normal[l, l] = normal[l, l].Real > 0 ? normal[l, l] : 1;
         }
 
-        Cholesky.TrySolveInPlace(normal.Data, normal.Rows, wanted.Data);
+        Cholesky.Of(normal)?.SolveInPlace(wanted.Data);
+        return wanted;
     }
 }

@@ -55,7 +55,7 @@ internal sealed class EnhancedTals(RisProblem problem) : AlternatingReceiver(pro
                 gain += Shape.Antennas * variances[l] * rankOneShare * (response[l, n] / work.Schedule.Weights[l, n].Real).Power();
             }
 
-            freedom += 4 * Shape.Antennas * variances[l] * Vectors.Energy(Problem.Code.Column(l)) * work.Factors.SymbolEnergy(l);
+            freedom += 4 * Shape.Antennas * variances[l] * Vectors.Energy(Problem.Code.Column(l)) * work.Factors.Symbols(l).Energy;
         }
 
         return (gain, freedom);

@@ -1,3 +1,5 @@
+using Testbed.Numerics;
+
 namespace Testbed.Receivers;
 
 /// <summary>The pilot baseline: least squares for every entry of the cascaded channel, with X known and no structure.</summary>
@@ -7,8 +9,8 @@ internal sealed class PilotLeastSquares(RisProblem problem) : RisDecoder(problem
     {
         work.Match();
         work.Unmixer.SetSymbols(work.Factors.X);
-        bool converged = work.Unmixer.Solve(work.Matched, work.Columns, 1e-27);
+        var progress = IterationLog.ClosedForm(work.Unmixer.Solve(work.Matched, work.Columns, 1e-27));
         double cost = work.Linearization.EvaluateColumns();
-        return new RisOutcome(cost, NoiseFloor.Of(work, cost, knownSymbols: true)) { Converged = converged, FixedSymbols = true, RankOne = false };
+        return new RisOutcome(cost, NoiseFloor.Of(work, cost, knownSymbols: true), progress) { FixedSymbols = true, RankOne = false };
     }
 }
