@@ -1,6 +1,11 @@
 using OutsideDriver;
 using Testbed.Bench;
 
+if (args is ["lab", var folder])
+{
+    return OwnLab.UseEverything(folder);
+}
+
 var result = Experiments.Run(new ExperimentRequest
 {
     Surface = new FileSurface(Path.GetTempFileName()),

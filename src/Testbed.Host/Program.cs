@@ -1,21 +1,19 @@
-using System.CommandLine;
 using System.CommandLine.Invocation;
 using Testbed.Host;
 
 Console.SetError(new ErrorWriter(Console.Error));
+// Every procedure of the catalogue is a command. These three can also work from files alone.
+ProcedureCommand[] twofold = [new CalibrateCommand(), new OptimizeCommand(), new CodebookCommand()];
+var procedures = Catalogue.All<ProcedureKind>().Select(kind => Array.Find(twofold, command => command.Name == kind.Command) ?? new ProcedureCommand(kind));
+
 var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable intelligent surfaces.")
 {
-    new RunCommand(),
     new ResumeCommand(),
     new PlanCommand(),
     new DecodeCommand(),
     new SurfaceCommand(),
     new EmulateCommand(),
     new ConformanceCommand(),
-    new CalibrateCommand(),
-    new OptimizeCommand(),
-    new CodebookCommand(),
-    new DoctorCommand(),
     new SweepCommand(),
     new MergeCommand(),
     new WaveformCommand(),
@@ -26,6 +24,8 @@ var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable
     CommonOptions.Set,
     CommonOptions.BenchFile,
 };
+
+procedures.Index().ToList().ForEach(command => root.Subcommands.Insert(command.Index, command.Item));
 
 // A value that starts with @ is a value, not a file of further arguments.
 var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

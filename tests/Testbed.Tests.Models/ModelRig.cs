@@ -1,6 +1,7 @@
 using CsCheck;
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Receivers;
 
 namespace Testbed.Tests.Models;

@@ -1,32 +1,4 @@
-using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Logging.Abstractions;
-using Testbed.Devices;
-using Testbed.Receivers;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
-
-/// <summary>A run started from code: what <c>testbed run</c> takes, and drivers of your own.</summary>
-public sealed record ExperimentRequest
-{
-    /// <summary>An experiment file or the name of a ready one; null is the built-in one.</summary>
-    public string? Experiment { get; init; }
-
-    /// <summary>Assignments such as <c>snrDb=10</c>, as <c>--set</c> takes them.</summary>
-    public IReadOnlyList<string> Set { get; init; } = [];
-
-    /// <summary>The run folder; null makes a new one.</summary>
-    public string? Folder { get; init; }
-
-    /// <summary>A driver in place of <c>surface.driver</c>. The run opens and disposes of it.</summary>
-    public ISurface? Surface { get; init; }
-
-    /// <summary>A driver in place of <c>radio.driver</c>. The run opens and disposes of it.</summary>
-    public IRadio? Radio { get; init; }
-
-    /// <summary>Takes the log.</summary>
-    public ILogger Logger { get; init; } = NullLogger.Instance;
-}
 
 /// <summary>A finished run.</summary>
 /// <param name="Folder">Its run folder.</param>
@@ -34,30 +6,105 @@ public sealed record ExperimentRequest
 /// <param name="NmseDb">The error of the channel estimate; null where the truth is not known.</param>
 public sealed record ExperimentResult(string Folder, Estimate Estimate, double? NmseDb);
 
-/// <summary>Runs experiments from code.</summary>
+/// <summary>A finished job of any kind.</summary>
+public sealed class JobResult
+{
+    internal JobResult(object result, IReadOnlyList<string> doubts) => (Json, Doubts) = (JsonOutput.ToNode(result).AsObject(), doubts);
+
+    /// <summary>Its folder.</summary>
+    public string Folder => (string)Json["folder"]!;
+
+    /// <summary>The reasons not to trust it; the command would exit with 4.</summary>
+    public IReadOnlyList<string> Doubts { get; }
+
+    /// <summary>The content of its result.json.</summary>
+    public JsonObject Json { get; }
+}
+
+/// <summary>Does from code what the commands do, over the working folder's appsettings.json if there is one.</summary>
 public static class Experiments
 {
-    /// <summary>Does what <c>testbed run</c> does, over the working folder's appsettings.json if there is one.</summary>
-    public static ExperimentResult Run(ExperimentRequest request, CancellationToken cancellation = default) => Result(ExperimentRun.Start(
-        Layered(SettingsLayers.Bench().WithExperiment(request.Experiment), request),
-        request.Folder is null ? null : new RunFolder(request.Folder),
-        Context(request, cancellation)));
+    /// <summary>Does what <c>testbed run</c> does.</summary>
+    public static ExperimentResult Run(ExperimentRequest request, CancellationToken cancellation = default) =>
+        Result(new RunJob().Start(SettingsOf(request), FolderOf(request), Context(request, cancellation)));
 
-    /// <summary>Does what <c>testbed resume</c> does; the request's experiment and folder are not used.</summary>
+    /// <summary>Does what <c>testbed resume</c> does for a run; the request's experiment and folder are not used.</summary>
     public static ExperimentResult Resume(string folder, ExperimentRequest request, CancellationToken cancellation = default)
     {
         var run = new RunFolder(folder);
-        return Result(ExperimentRun.Resume(Layered(SettingsLayers.Of(run, run.ReadRecord()), request), run, Context(request, cancellation)));
+        var (kind, stored) = ProcedureKind.Of(run);
+        return kind is RunJob job && run.ReadRecord().Status != RunStatus.Done
+            ? Result(job.Resume(Layered(stored, request), run, Context(request, cancellation)))
+            : throw new BadInputException($"{run.Root} holds no unfinished run.", "There is nothing to resume; for another kind of job, call ResumeJob.");
     }
 
-    private static Settings Layered(Settings settings, ExperimentRequest request) =>
-        settings.With(request.Radio is null ? request.Set : [.. request.Set, $"radio.driver={OutsideRadioDriver.DriverName}"]);
+    /// <summary>Does what <c>testbed resume</c> does for a job of any kind that measures.</summary>
+    public static JobResult ResumeJob(string folder, ExperimentRequest request, CancellationToken cancellation = default)
+    {
+        var (kind, stored) = ProcedureKind.Of(new RunFolder(folder));
+        return Result(kind.Resume(Layered(stored, request), new RunFolder(folder), Context(request, cancellation)));
+    }
 
-    private static JobContext Context(ExperimentRequest request, CancellationToken cancellation) =>
-        new() { Logger = request.Logger, Cancellation = cancellation, OutsideSurface = request.Surface, OutsideRadio = request.Radio };
+    /// <summary>Does what <c>testbed measure</c> does; the keys under <c>measure</c> say which patterns.</summary>
+    public static JobResult Measure(ExperimentRequest request, CancellationToken cancellation = default) =>
+        Result(new MeasurementJob().Start(SettingsOf(request), FolderOf(request), Context(request, cancellation)));
 
-    private static ExperimentResult Result(RunOutcome outcome) => new(
-        outcome.Result.Folder!,
-        outcome.Estimate with { Quality = outcome.Estimate.Quality with { Warnings = outcome.Result.Warnings, Doubts = outcome.Result.Doubts } },
-        outcome.Result.NmseDb);
+    /// <summary>Does what <c>testbed calibrate</c> does, with a script's file or the name of a ready one.</summary>
+    public static JobResult Calibrate(string script, ExperimentRequest request, CancellationToken cancellation = default)
+    {
+        var settings = CalibrationJob.WithScript(SettingsOf(request), ReadyFiles.ReadJson("calibration", script).Json, script);
+        return Result(new CalibrationJob().Start(settings, FolderOf(request), Context(request, cancellation)));
+    }
+
+    /// <summary>Does what <c>testbed optimize</c> does.</summary>
+    public static JobResult Optimize(ExperimentRequest request, CancellationToken cancellation = default) =>
+        Result(new OptimizationJob().Start(SettingsOf(request), FolderOf(request), Context(request, cancellation)));
+
+    /// <summary>Does what <c>testbed sweep</c> does; the keys under <c>sweep</c> say what to vary. The same request carries on in its folder.</summary>
+    public static JobResult Sweep(ExperimentRequest request, CancellationToken cancellation = default)
+    {
+        var settings = SettingsOf(request);
+        var folder = FolderOf(request) ?? RunFolder.Fresh(settings.RunFolder, "sweep");
+        return new(SweepRun.Run(settings, Environment.CurrentDirectory, (0, 1), folder, Context(request, cancellation)), []);
+    }
+
+    private static Settings SettingsOf(ExperimentRequest request) => Layered(SettingsLayers.Bench().WithExperiment(request.Experiment), request);
+
+    private static RunFolder? FolderOf(ExperimentRequest request) => request.Folder is null ? null : new RunFolder(request.Folder);
+
+    private static Settings Layered(Settings settings, ExperimentRequest request)
+    {
+        settings = settings.With(request.Set);
+        List<Extension> added = [.. request.Extensions];
+        if (request.Surface is { } surface)
+        {
+            // It takes the place of whatever board the settings describe.
+            added.Add(Extension.Surface(Catalogue.OutsideName, () => surface));
+            settings = settings with { Surface = new() { Driver = Catalogue.OutsideName, SettleTimeMs = settings.Surface.SettleTimeMs } };
+        }
+
+        if (request.Radio is { } radio)
+        {
+            added.Add(Extension.Radio(Catalogue.OutsideName, () => radio, radio.Find<IPowerMeter>() is not null));
+            settings = settings with { Radio = settings.Radio with { Driver = Catalogue.OutsideName } };
+        }
+
+        IEntry[] drivers = [.. added.Select(extension => extension.Entry).OfType<IEntry>()];
+        return settings with
+        {
+            Surface = settings.Surface with { Added = drivers },
+            Radio = settings.Radio with { Added = drivers },
+            OutsideReceivers = [.. added.Select(extension => extension.Entry).OfType<OutsideReceiver>()],
+        };
+    }
+
+    private static JobContext Context(ExperimentRequest request, CancellationToken cancellation) => new() { Logger = request.Logger, Cancellation = cancellation };
+
+    private static JobResult Result(IJobResult result) => new(result, result.Doubts);
+
+    private static ExperimentResult Result(RunResult result)
+    {
+        var estimate = result.Decoded!.Estimate;
+        return new(result.Folder!, estimate with { Quality = estimate.Quality with { Warnings = result.Warnings, Doubts = result.Doubts } }, result.NmseDb);
+    }
 }

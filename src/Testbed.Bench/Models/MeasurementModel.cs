@@ -1,30 +1,30 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>Ties one signal model's training, simulated channel and metrics to the settings.</summary>
-internal abstract class MeasurementModel
+internal abstract class MeasurementModel : IEntry, ISignalModel
 {
-    private static readonly MeasurementModel[] All =
-    [
-        new RisModel(),
-        new BdRisModel(),
-        new HrisModel(),
-        new MultiuserModel(),
-        new MultipathModel(),
-    ];
-
     public abstract string Name { get; }
+
+    public virtual bool HasSurface => true;
+
+    /// <summary>Whether one known symbol a block is enough, as from an analyser.</summary>
+    public virtual bool WorksWithoutData => false;
+
+    /// <summary>Whether each element has a channel of its own, so that stored patterns can stand for elements.</summary>
+    public virtual bool TakesStoredPatterns => false;
 
     /// <summary>The array that NMSE refers to.</summary>
     public virtual string ChannelName => "cascaded";
 
-    public static MeasurementModel Named(string name) =>
-        Array.Find(All, m => m.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw Spelling.Unknown("model", name, All.Select(m => m.Name));
+    public static MeasurementModel Named(string name) => Catalogue.Find<MeasurementModel>(name, "model");
+
+    public ReceiverSet Receivers(Settings settings) => new(Name, () => Options(settings), settings.OutsideReceivers);
+
+    /// <summary>Whether <c>staticPath</c> adds a path beside the surface that would otherwise be missed.</summary>
+    public virtual bool TakesStaticPath(Settings settings) => false;
+
+    /// <summary>About how many blocks the training has, and symbol periods in all, without designing it.</summary>
+    public abstract (double Blocks, double Symbols) Length(Settings settings, double elements);
 
     /// <summary>The name of an estimate's channel, or null. A surface that is held still shows only Heq, the channel through it as a whole.</summary>
     public string? ChannelIn(ArraySet estimate) => Array.Find([ChannelName, "Heq"], estimate.Contains);

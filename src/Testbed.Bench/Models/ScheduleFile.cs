@@ -1,17 +1,27 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
-/// <summary>A schedule that the user brings: a pattern list, or arrays.</summary>
+/// <summary>A designed schedule, or one that the user brings: a pattern list, or arrays.</summary>
 internal static class ScheduleFile
 {
+    /// <summary>The schedule that the settings ask for; <paramref name="own"/> goes in place of their section.</summary>
+    public static Schedule Design(Settings settings, SurfaceInfo surface, ScheduleSettings? own = null)
+    {
+        own ??= settings.Schedule;
+        var request = new ScheduleRequest(settings.TransmitAntennas) { Kind = own.Kind, Blocks = settings.Blocks, StaticPath = settings.StaticPath, Seed = own.Seed };
+        return (own.Kind, own.Path) switch
+        {
+            (ScheduleKind.File, null) => throw new BadInputException("schedule.kind is file, but no file is named.", "Set schedule.path."),
+            (_, null) => ScheduleDesign.For(surface, request),
+            (ScheduleKind.Auto or ScheduleKind.File, _) => Read(own.Path, surface, request, settings.Surface),
+            _ => throw new BadInputException("schedule.path names a file, but schedule.kind asks for a design.", "Leave one of them out."),
+        };
+    }
+
     public static Schedule Read(string path, SurfaceInfo surface, ScheduleRequest request, SurfaceSettings? boards)
     {
         if (Path.GetExtension(path).ToUpperInvariant() is not (".NPZ" or ".MAT" or ".NPY"))
         {
-            var patterns = PatternList.Read(path).Patterns(surface, boards is null ? null : PatternFiles.Order(boards, surface));
+            var patterns = PatternList.Read(path).Patterns(surface, boards is null ? null : SurfaceRig.Order(boards, surface));
             return ScheduleDesign.Given(surface, request, [.. patterns.Select(pattern => pattern.States)], null);
         }
 

@@ -1,5 +1,3 @@
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>Settings that are valid but most likely not what was meant. They draw warnings, since one bench file serves many experiments.</summary>
@@ -9,13 +7,12 @@ internal static class SettingsReview
 
     public static IEnumerable<string> Warnings(ExperimentDesign design)
     {
-        var (settings, radio) = (design.Settings, design.Settings.Radio);
-        if (design.Radio is SimulatedRadioDriver)
+        var settings = design.Settings;
+        if (design.Radio is { NeedsNoDriver: true, StoredPatterns: null })
         {
-            (string Key, string? Value, string Driver)[] addresses = [("radio.scpi.address", radio.Scpi.Address, "scpi"), ("radio.zmq.receive", radio.Zmq.Receive, "zmq"), ("radio.path", radio.Path, "replay")];
-            foreach (var (key, _, driver) in addresses.Where(address => !string.IsNullOrEmpty(address.Value)))
+            foreach (var driver in Catalogue.All<RadioDriver>().Where(driver => driver.NamedDevice(settings.Radio) is not null))
             {
-                yield return $"{key} is not used, and every sample is simulated. To use it, set radio.driver={driver}.";
+                yield return $"{driver.NamedDevice(settings.Radio)} is not used, and every sample is simulated. To use it, set radio.driver={driver.Name}.";
             }
         }
 

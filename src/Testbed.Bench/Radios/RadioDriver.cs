@@ -1,50 +1,50 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>What a radio is built from.</summary>
-/// <param name="Design">The settings, the training and the surface.</param>
+/// <param name="Settings">The resolved settings.</param>
+/// <param name="Design">The training and the surface.</param>
 /// <param name="Symbols">The symbols that the training carries.</param>
 /// <param name="Air">The simulated channel; null for a real radio.</param>
 /// <param name="Surface">What the simulated channel meets; null for a real radio.</param>
 /// <param name="Folder">Where raw samples may be kept; it exists from the first capture on. Null outside a run.</param>
 /// <param name="Findings">Takes what the radio notices.</param>
 /// <param name="Job">The log and the cancellation.</param>
-internal sealed record RadioContext(ExperimentDesign Design, ArraySet Symbols, Air? Air, IEmulatedSurface? Surface, RunFolder? Folder, Findings Findings, JobContext Job)
+internal sealed record RadioContext(Settings Settings, Design Design, ArraySet Symbols, Air? Air, IEmulatedSurface? Surface, RunFolder? Folder, Findings Findings, JobContext Job);
+
+/// <summary>A radio driver whose instrument <c>emulate</c> can serve to other programs.</summary>
+internal interface IServedRadio : IEntry
 {
-    public Settings Settings => Design.Settings;
+    /// <summary>The settings of a bench whose radio is the emulated instrument.</summary>
+    Settings Emulated(Settings settings);
+
+    BoardEmulator Emulator(Settings settings, Air air, IEmulatedSurface surface);
 }
 
 /// <summary>One value of <c>radio.driver</c>.</summary>
-internal abstract class RadioDriver
+internal abstract class RadioDriver : IEntry
 {
-    private static readonly RadioDriver[] All =
-    [
-        new SimulatedRadioDriver(),
-        new ReplayDriver(),
-        new ZmqDriver(),
-        new ScpiDriver(),
-        new OutsideRadioDriver(),
-    ];
-
     public abstract string Name { get; }
 
-    public static RadioDriver Named(string name) =>
-        Array.Find(All, d => d.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw Spelling.Unknown("radio driver", name, All.Select(d => d.Name));
+    public static RadioDriver Of(Settings settings) => Catalogue.Find<RadioDriver>(settings.Radio.Driver, "radio driver", settings.Radio.Added);
 
-    /// <summary>Whether the channel is ours to make, so that the truth is known.</summary>
-    public abstract bool IsSimulated(Settings settings);
+    public static RadioTraits TraitsOf(Settings settings) => Of(settings).Traits(settings);
+
+    /// <summary>What the radio can do under these settings.</summary>
+    public abstract RadioTraits Traits(Settings settings);
+
+    /// <summary>The key of this driver's section that names a device, where it is set.</summary>
+    public virtual string? NamedDevice(RadioSettings radio) => null;
 
     /// <summary>The settings with what this radio dictates, such as the number of antennas. Adapting twice changes nothing.</summary>
     public virtual Settings Adapt(Settings settings) => settings;
 
-    /// <summary>The training with any blocks that this radio adds, or its own way to assemble them.</summary>
-    public virtual Training Wrap(Training training, Settings settings, SurfaceInfo surface) => training;
+    /// <summary>Refuses a training that this radio cannot play.</summary>
+    public virtual void Check(Training training)
+    {
+    }
+
+    /// <summary>The errors of gain that a simulated radio adds to ideal blocks.</summary>
+    public virtual RadioGains? Gains(Settings settings, Air air) => null;
 
     /// <summary>The channel of every trial, where it is not drawn at random.</summary>
     public virtual Scene? FixedScene(Settings settings) => null;

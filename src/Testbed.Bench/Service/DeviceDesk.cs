@@ -1,8 +1,3 @@
-using Microsoft.Extensions.Logging;
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>The surface as the service last saw it.</summary>
@@ -130,7 +125,7 @@ internal sealed class DeviceDesk(Settings bench, EventHub events, ILogger logger
     }
 
     private SurfaceRig Open(CancellationToken cancellation) =>
-        _idle ??= SurfaceRig.Open(bench.Surface, MeasurementModel.Named(bench.Model).WantedSurface(bench), bench.Seed, logger, cancellation);
+        _idle ??= SurfaceRig.Open(bench.Surface, ExperimentDesign.Wanted(bench), bench.Seed, logger, cancellation);
 
     private void Lost(TestbedException cause)
     {

@@ -1,5 +1,3 @@
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>An estimate cut down to what a page can draw.</summary>

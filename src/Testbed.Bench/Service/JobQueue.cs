@@ -1,6 +1,3 @@
-using System.Text.Json.Nodes;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>The queue is at its limit (HTTP 429).</summary>

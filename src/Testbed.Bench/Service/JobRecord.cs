@@ -1,6 +1,3 @@
-using System.Text.Json.Nodes;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>One job of the service: the content of job.json, and what the API says of it.</summary>
@@ -13,7 +10,7 @@ internal sealed record JobRecord
     /// <summary>Also the name of its folder.</summary>
     public string Id { get; init; } = "";
 
-    /// <summary>run, calibration, optimization or sweep; unknown for a folder that cannot be read.</summary>
+    /// <summary>run, measurement, calibration, optimization, codebook, checkup or sweep; unknown for a folder that cannot be read.</summary>
     public string Kind { get; init; } = "run";
 
     public string Name { get; init; } = "";

@@ -1,7 +1,4 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
@@ -48,7 +45,7 @@ internal sealed class JobStore : IDisposable
 
     public void Save(JobRecord job) => AtomicFile.WriteText(Folder(job.Id).File(RecordFile), JsonOutput.ToText(job));
 
-    /// <summary>The request of a job. A run that the command line made has none, so its settings stand for one.</summary>
+    /// <summary>The request of a job. One that the command line made has none, so its settings stand for one.</summary>
     public JsonObject Request(string id)
     {
         var folder = Folder(id);
@@ -62,7 +59,7 @@ internal sealed class JobStore : IDisposable
         return settings;
     }
 
-    /// <summary>The job, or a run that the command line made in the same folder; null for anything else.</summary>
+    /// <summary>The job, or one that the command line made in the same folder; null for anything else.</summary>
     public JobRecord? Find(string id)
     {
         if (!IsId(id))
@@ -109,6 +106,7 @@ internal sealed class JobStore : IDisposable
         return new JobRecord
         {
             Id = id,
+            Kind = run.Kind,
             Name = run.Settings["name"]?.ToString() ?? "",
             // A run that was killed had no time to say so.
             Status = run.Status == RunStatus.Running && !Journal.IsHeld(folder.Journal) ? RunStatus.Interrupted : run.Status,
@@ -116,7 +114,7 @@ internal sealed class JobStore : IDisposable
             Started = run.Started,
             Finished = run.Finished,
             Attempts = 1 + run.Resumed.Count,
-            Trusted = run.Status == RunStatus.Done && Result(id)?["trusted"] is JsonValue value && value.TryGetValue(out bool trusted) ? trusted : null,
+            Trusted = run.Status == RunStatus.Done && Result(id)?["doubts"] is JsonArray doubts ? doubts.Count == 0 : null,
             Error = run.Error,
         };
     }

@@ -1,8 +1,5 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Microsoft.Extensions.Logging;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
@@ -75,7 +72,6 @@ internal sealed class JobWorker
         var context = service with
         {
             Cancellation = stop,
-            AdmitBoard = (settings, board) => _policy.RequireSize(settings, board.Elements),
             Progress = progress =>
             {
                 if (Due(ref lastProgress))
@@ -94,7 +90,7 @@ internal sealed class JobWorker
         try
         {
             _desk.Lend(job.Id);
-            bool trusted = JobKind.All.First(kind => kind.Name == job.Kind).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
+            bool trusted = JobKind.Named(job.Kind).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
             job = job with { Status = RunStatus.Done, Trusted = trusted };
         }
         catch (Exception e) when (e.GetBaseException() is OperationCanceledException && stop.IsCancellationRequested)

@@ -1,8 +1,3 @@
-using System.Text.Json.Nodes;
-using Microsoft.Extensions.Logging;
-using Testbed.Numerics;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>The experiments, calibration scripts and flowgraphs that ship inside the program.</summary>

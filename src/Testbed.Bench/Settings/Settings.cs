@@ -1,6 +1,4 @@
 using System.ComponentModel.DataAnnotations;
-using Testbed.Numerics;
-using Testbed.Simulation;
 
 namespace Testbed.Bench;
 
@@ -12,26 +10,8 @@ internal enum SnrReference
 }
 
 /// <summary>Every setting of the bench and the experiment. The defaults are the built-in RIS experiment.</summary>
-internal sealed record Settings
+internal sealed record Settings : ExperimentSettings
 {
-    /// <summary>A name for the experiment.</summary>
-    public string Name { get; init; } = "";
-
-    /// <summary>Free text, kept with the run.</summary>
-    public string Notes { get; init; } = "";
-
-    /// <summary>The signal model: ris, bd-ris, hris, multiuser or multipath.</summary>
-    public string Model { get; init; } = "ris";
-
-    /// <summary>The receiver; auto is the most accurate that the data allow.</summary>
-    public string Receiver { get; init; } = "auto";
-
-    /// <summary>The alphabet of the data symbols: bpsk, qpsk, 16psk, 64qam and so on; decode also takes none.</summary>
-    public string Constellation { get; init; } = "16psk";
-
-    /// <summary>The seed of the symbols and of everything simulated.</summary>
-    public long Seed { get; init; } = 1;
-
     /// <summary>Simulated signal over noise energy; null takes the model's own noise, which for most is none.</summary>
     [Range(-100.0, 400.0)]
     public double? SnrDb { get; init; } = 20;
@@ -39,21 +19,9 @@ internal sealed record Settings
     /// <summary>Whether snrDb refers to all that is received, or to the surface's path alone.</summary>
     public SnrReference SnrReference { get; init; }
 
-    /// <summary>Receive antennas, M.</summary>
-    [Range(1, 4096)]
-    public int ReceiveAntennas { get; init; } = 5;
-
-    /// <summary>Transmit antennas or users, L.</summary>
-    [Range(1, 256)]
-    public int TransmitAntennas { get; init; } = 2;
-
     /// <summary>Elements of an emulated board, N; a real board states its own.</summary>
     [Range(1, 65536)]
     public int Elements { get; init; } = 64;
-
-    /// <summary>Symbols a block, T.</summary>
-    [Range(1, 1 << 20)]
-    public int SymbolsPerBlock { get; init; } = 5;
 
     /// <summary>Blocks, K; null takes the least number that keeps the schedule orthogonal.</summary>
     [Range(1, 1 << 22)]
@@ -62,16 +30,6 @@ internal sealed record Settings
     /// <summary>Frames, I, of the models whose channel moves.</summary>
     [Range(1, 65536)]
     public int Frames { get; init; } = 1;
-
-    /// <summary>Whether to design for, and fit, a path that does not pass over the surface.</summary>
-    public bool StaticPath { get; init; }
-
-    /// <summary>Whether the block file holds the symbols, so that all of them serve as pilots.</summary>
-    public bool KnownSymbols { get; init; }
-
-    /// <summary>A file to send in the data symbols; what arrives is written to payload.bin.</summary>
-    [FilePath]
-    public string? Payload { get; init; }
 
     /// <summary>The patterns and the code that are played.</summary>
     public ScheduleSettings Schedule { get; init; } = new();
@@ -103,14 +61,11 @@ internal sealed record Settings
     /// <summary>The radio or instrument.</summary>
     public RadioSettings Radio { get; init; } = new();
 
-    /// <summary>How blocks are paired with their patterns.</summary>
-    public CaptureSettings Capture { get; init; } = new();
+    /// <summary>What testbed measure plays.</summary>
+    public MeasureSettings Measure { get; init; } = new();
 
-    /// <summary>Drift tracking from interleaved reference patterns.</summary>
-    public TrackingSettings Tracking { get; init; } = new();
-
-    /// <summary>The calibration that schedules, receivers and the optimiser use.</summary>
-    public CalibrationSettings Calibration { get; init; } = new();
+    /// <summary>Where the beams of testbed codebook go.</summary>
+    public CodebookSettings Codebook { get; init; } = new();
 
     /// <summary>What testbed optimize aims for.</summary>
     public OptimizeSettings Optimize { get; init; } = new();
@@ -121,12 +76,21 @@ internal sealed record Settings
     /// <summary>The hosted service.</summary>
     public ServiceSettings Service { get; init; } = new();
 
-    /// <summary>The folder under which runs are stored when no --out is given.</summary>
-    [FilePath]
-    public string RunFolder { get; init; } = "runs";
-
     /// <summary>The log on standard error.</summary>
     public LoggingSettings Logging { get; init; } = new();
+
+    /// <summary>The receivers that a calling program has added.</summary>
+    internal IReadOnlyList<OutsideReceiver> OutsideReceivers { get; init; } = [];
+
+    internal override double? FrequencyHz => Radio.FrequencyHz;
+
+    internal override TimeSpan SettleTime => TimeSpan.FromMilliseconds(Surface.SettleTimeMs);
+
+    internal override SurfaceGeometry Geometry(SurfaceInfo surface) => new(
+        surface.Rows,
+        surface.Columns,
+        Surface.Grouping.Rows * (Surface.RowSpacingMm is { } down ? down / 1000 / WavelengthM : 0.5),
+        Surface.Grouping.Columns * (Surface.ColumnSpacingMm is { } across ? across / 1000 / WavelengthM : 0.5));
 }
 
 /// <summary>Limits of the receivers' iterations.</summary>
@@ -141,17 +105,3 @@ internal sealed record SolverSettings
     public int? MaxIterations { get; init; }
 }
 
-internal enum LogDetail
-{
-    Debug,
-    Information,
-    Warning,
-    Error,
-}
-
-/// <summary>The log on standard error.</summary>
-internal sealed record LoggingSettings
-{
-    /// <summary>The least level shown; the log in a run folder has every level.</summary>
-    public LogDetail Level { get; init; } = LogDetail.Warning;
-}

@@ -1,24 +1,38 @@
 using System.Collections;
 using System.Reflection;
 using System.Text.Json;
-using System.Text.Json.Nodes;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
-/// <summary>Settings are built in layers, each over the last: defaults, appsettings.json, the experiment, <c>--set</c>.</summary>
+/// <summary>Settings are built in layers, each over the last: defaults, appsettings.json, the experiment, the environment, <c>--set</c>.</summary>
 internal static class SettingsLayers
 {
     public const string BenchFile = "appsettings.json";
+
+    /// <summary>The section that the host reads itself. It can name programs and secrets, so it is no setting, and is never stored.</summary>
+    public const string SerilogSection = "Serilog";
+
+    private const string VariablePrefix = "TESTBED_";
 
     /// <summary>The defaults under the given bench file or, without one, the working folder's if it has one.</summary>
     public static Settings Bench(string? path = null)
     {
         var defaults = Anchored(new Settings(), Environment.CurrentDirectory);
         path ??= File.Exists(BenchFile) ? BenchFile : null;
-        return path is null ? defaults : defaults.With(JsonInput.Read(path), path, Path.GetDirectoryName(Path.GetFullPath(path))!);
+        if (path is null)
+        {
+            return defaults.WithEnvironment();
+        }
+
+        var json = JsonInput.Read(path);
+        json.Select(entry => entry.Key).Where(key => key.Equals(SerilogSection, StringComparison.OrdinalIgnoreCase)).ToList().ForEach(key => json.Remove(key));
+        return defaults.With(json, path, Path.GetDirectoryName(Path.GetFullPath(path))!).WithEnvironment();
     }
+
+    /// <summary>The Serilog section of the same file.</summary>
+    public static JsonNode? SerilogOf(string? path) => (path ?? (File.Exists(BenchFile) ? BenchFile : null)) is { } file
+        ? JsonInput.Read(file).FirstOrDefault(entry => entry.Key.Equals(SerilogSection, StringComparison.OrdinalIgnoreCase)).Value
+        : null;
 
     /// <summary>These settings under an experiment file, or a ready experiment's name; null is the built-in one.</summary>
     public static Settings WithExperiment(this Settings settings, string? experiment)
@@ -30,7 +44,7 @@ internal static class SettingsLayers
         }
 
         var (json, folder) = ReadyFiles.ReadJson("experiments", experiment);
-        return settings.With(json, experiment, folder);
+        return settings.With(json, experiment, folder).WithEnvironment();
     }
 
     /// <summary>These settings under a JSON object whose relative paths start from <paramref name="folder"/>.</summary>
@@ -77,6 +91,24 @@ internal static class SettingsLayers
         }
 
         return section;
+    }
+
+    // As in any .NET host, __ stands for the dot. Without our prefix only a key in a section counts, since NAME and SEED are common.
+    private static Settings WithEnvironment(this Settings settings)
+    {
+        foreach (string name in Environment.GetEnvironmentVariables().Keys.Cast<string>().OrderBy(name => name.Length).ThenBy(name => name, StringComparer.Ordinal))
+        {
+            bool ours = name.StartsWith(VariablePrefix, StringComparison.OrdinalIgnoreCase);
+            string[] path = (ours ? name[VariablePrefix.Length..] : name).TrimStart('_').Split("__");
+            bool known = JsonShape.Find(typeof(Settings), path[0]) is not null, serilog = path[0].Equals(SerilogSection, StringComparison.OrdinalIgnoreCase);
+            if (path.Length > 1 ? known || (ours && !serilog) : known && ours)
+            {
+                string value = Environment.GetEnvironmentVariable(name)!;
+                settings = Anchored(JsonBinder.Set(settings, string.Join('.', path), value, $"The environment variable {name}"), Environment.CurrentDirectory);
+            }
+        }
+
+        return settings;
     }
 
     private static bool IsSection(object value) => value.GetType().Namespace?.StartsWith("Testbed.", StringComparison.Ordinal) == true;

@@ -1,8 +1,3 @@
-using Microsoft.Extensions.Logging;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>One board as the settings describe it, before any device is touched.</summary>
@@ -17,7 +12,7 @@ internal sealed class BoardPlan
     /// <param name="index">Its place among the tiles.</param>
     public BoardPlan(SurfaceSettings settings, SurfaceInfo wanted, int index = 0)
     {
-        (Settings, Rig, _index) = (settings, BoardRig.Named(settings.Driver), index);
+        (Settings, Rig, _index) = (settings, BoardRig.Of(settings), index);
         _nominal = Rig.Describe(settings, Shape(settings, wanted) with { Table = StateTables.Wanted(settings) }) with { Driver = Rig.Name };
     }
 
@@ -25,7 +20,7 @@ internal sealed class BoardPlan
 
     public BoardRig Rig { get; }
 
-    public bool IsEmulated => Settings.Port is null;
+    public bool IsEmulated => Rig.IsEmulated(Settings);
 
     /// <summary>The board with the believed table.</summary>
     public SurfaceInfo Info => Believe(_nominal);
@@ -35,7 +30,14 @@ internal sealed class BoardPlan
     {
         int rows = Settings.Rows ?? (board.Elements / Settings.Columns) ?? board.Rows, columns = Settings.Columns ?? (board.Elements / rows);
         return (long)rows * columns == board.Elements
-            ? board with { Rows = rows, Columns = columns, Driver = Rig.Name, Table = StateTables.Believed(Settings, board.Table) }
+            ? board with
+            {
+                Rows = rows,
+                Columns = columns,
+                Driver = board.Driver.Length > 0 ? board.Driver : Rig.Name,
+                Table = StateTables.Believed(Settings, board.Table),
+                PhasesAreUnknown = board.PhasesAreUnknown && Settings.PhasesDeg is null,
+            }
             : throw new BadInputException($"surface.rows and surface.columns do not suit this {Rig.Name} board of {board.Rows}×{board.Columns} elements.", "Leave them out, or give the board's own.");
     }
 

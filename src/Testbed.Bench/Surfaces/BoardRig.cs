@@ -1,9 +1,3 @@
-using Microsoft.Extensions.Logging;
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>What one board's driver is built from.</summary>
@@ -19,22 +13,19 @@ internal sealed record BoardContext(SurfaceSettings Settings, SurfaceInfo Info, 
 }
 
 /// <summary>Ties one driver and its emulator to the settings.</summary>
-internal abstract class BoardRig
+internal abstract class BoardRig : IEntry
 {
-    private static readonly BoardRig[] All =
-    [
-        new NativeRig(),
-        new OpenSourceRisRig(),
-        new ShiftRegisterRig(),
-        new VaractorRig(),
-    ];
-
     public abstract string Name { get; }
 
-    public static IEnumerable<string> Names => All.Select(rig => rig.Name);
+    public static IEnumerable<string> Names => Catalogue.All<BoardRig>().Select(rig => rig.Name);
 
-    public static BoardRig Named(string name) =>
-        Array.Find(All, rig => rig.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw Spelling.Unknown("surface driver", name, Names);
+    public static BoardRig Of(SurfaceSettings settings) => Catalogue.Find<BoardRig>(settings.Driver, "surface driver", settings.Added);
+
+    /// <summary>Whether these settings of one board name no real one.</summary>
+    public virtual bool IsEmulated(SurfaceSettings settings) => settings.Port is null;
+
+    /// <summary>Whether the board has states of its own, and does not take those that the settings ask for.</summary>
+    public virtual bool HasOwnStates => true;
 
     /// <summary>One board with its nominal table, without touching a device.</summary>
     /// <param name="settings">The surface's settings.</param>

@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using Testbed.Numerics;
-using Testbed.Signals;
 
 namespace Testbed.Bench;
 

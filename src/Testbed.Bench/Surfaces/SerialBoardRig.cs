@@ -1,8 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>A board at the end of a byte stream.</summary>

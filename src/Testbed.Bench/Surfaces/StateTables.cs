@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>State tables from the lists of phases and gains in the settings.</summary>

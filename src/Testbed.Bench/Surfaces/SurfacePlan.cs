@@ -1,7 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>The boards of a surface and their places, as the settings describe them.</summary>

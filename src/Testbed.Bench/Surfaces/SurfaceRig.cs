@@ -1,8 +1,3 @@
-using Microsoft.Extensions.Logging;
-using Testbed.Devices;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>An open surface: the driver and, on a simulated bench, the emulator at the other end of its wire.</summary>
@@ -32,8 +27,18 @@ internal sealed class SurfaceRig : IDisposable
         return plan.Layout(boards)?.Info ?? boards[0];
     }
 
-    /// <summary>Whether no board has a port.</summary>
-    public static bool IsEmulated(SurfaceSettings settings) => settings.Port is null && settings.Tiles.All(tile => tile.Port is null);
+    /// <summary>Whether no board is real.</summary>
+    public static bool IsEmulated(SurfaceSettings settings) => settings.NamedPorts.Count == 0 && BoardRig.Of(settings).IsEmulated(settings);
+
+    /// <summary>How a line with a word for each board maps to the surface; null for one board as it stands.</summary>
+    public static BoardOrder? Order(TileLayout? layout) => layout is null ? null : new BoardOrder(layout.Boards, layout.BoardElements, layout.Join);
+
+    /// <summary>The same from the settings alone, for a surface that they describe.</summary>
+    public static BoardOrder? Order(SurfaceSettings settings, SurfaceInfo surface)
+    {
+        var plan = new SurfacePlan(settings, surface);
+        return Order(plan.Layout([.. plan.Boards.Select(board => board.Info)]));
+    }
 
     /// <summary>The least time that one block's pattern takes on the wire of a real board; tiles take theirs together.</summary>
     public static TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo surface) =>

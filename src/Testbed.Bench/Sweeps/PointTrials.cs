@@ -1,7 +1,4 @@
 using System.Diagnostics;
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Simulation;
 
 namespace Testbed.Bench;
 
@@ -31,9 +28,9 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
         // The emulated board keeps its flaws from trial to trial, as it does without the wire.
         var (settings, emulator) = (point.Settings, point.Settings.Surface.Emulator);
         settings = settings with { Seed = seed, Surface = settings.Surface with { Emulator = emulator with { Seed = emulator.Seed ?? settings.Seed } } };
-        using var rig = Rig.Open(settings, job with { Progress = _ => { } });
-        var blocks = rig.Design.Training.Assemble([.. ExperimentRun.Blocks(rig, [])]);
-        return Decode(rig.Design, blocks, rig.Symbols, rig.TrialOf(blocks), rig.Findings.Doubts);
+        using var rig = Rig.Open(new Workbench(settings), job with { Progress = _ => { } });
+        var blocks = rig.Capture();
+        return Decode((ExperimentDesign)rig.Design, blocks, rig.Symbols, (rig.Scorer as Scorer)?.Trial(blocks), rig.Findings.Doubts);
     }
 
     private TrialRow[] Decode(ExperimentDesign design, ArraySet blocks, ArraySet sent, Trial? trial, IReadOnlyList<string> doubts)
@@ -82,10 +79,10 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
     {
         // A fit that broke down counts as the answer zero; leaving it out would flatter the mean.
         static double Counted(double nmse) => double.IsFinite(nmse) ? nmse : 1;
-        if (Scores.Channels(design.Model, estimate.Arrays, trial.Truth) is var (found, actual))
+        if (Scores.Channels(design.Model.ChannelIn(estimate.Arrays), estimate.Arrays, trial.Truth) is var (found, actual))
         {
             yield return (Nmse, Counted(Scores.Nmse(found, actual)));
-            if (design.Training != design.ModelTraining || !RadioGains.AreIdeal(design.Settings.Radio.Impairments))
+            if (design.References is not null || !RadioGains.AreIdeal(design.Settings.Radio.Impairments))
             {
                 yield return ("nmseUpToPhase", Counted(Scores.NmseUpToPhase(found, actual)));
             }

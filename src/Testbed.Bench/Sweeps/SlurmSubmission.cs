@@ -1,7 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
@@ -28,7 +26,7 @@ internal sealed record SlurmSubmission(string Folder, int Shards, string? ArrayJ
         }
 
         var points = SweepPoint.All(settings, baseFolder);
-        if (points.Any(point => !SurfaceRig.IsEmulated(point.Settings.Surface) || !RadioDriver.Named(point.Settings.Radio.Driver).IsSimulated(point.Settings)))
+        if (points.Any(point => !SurfaceRig.IsEmulated(point.Settings.Surface) || !RadioDriver.TraitsOf(point.Settings).Simulated))
         {
             throw new BadInputException("The settings name real devices, which the nodes of a cluster cannot share.", "Add --set surface.port=null --set radio.driver=simulated.");
         }

@@ -1,8 +1,4 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
@@ -47,7 +43,7 @@ internal sealed record SweepPoint(string? Case, IReadOnlyList<string> Values, Se
         return [.. cases.SelectMany(one => combinations.Select(values =>
         {
             var point = keys.Zip(values).Aggregate(one.Settings, (before, pair) => SettingsLayers.Anchored(JsonBinder.Set(before, pair.First, pair.Second, "--vary"), folder));
-            string[] receivers = [.. (listed ?? (point.Sweep.Receivers.Count > 0 ? point.Sweep.Receivers : [point.Receiver])).Select(name => Decoders.Resolve(point.Model, name)).Distinct()];
+            string[] receivers = [.. (listed ?? (point.Sweep.Receivers.Count > 0 ? point.Sweep.Receivers : [point.Receiver])).Select(Decoding.Receivers(point).Resolve).Distinct()];
             return new SweepPoint(one.Name, values, (resolve ?? ExperimentDesign.Resolve)(point with { Receiver = receivers[0] }), receivers);
         }))];
     }

@@ -1,7 +1,4 @@
 using System.Diagnostics;
-using Microsoft.Extensions.Logging;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
@@ -55,7 +52,7 @@ internal static class SweepRun
     /// <summary>Whether trials go through the drivers. The simulator cannot stand in for a device that is named.</summary>
     public static bool OnBench(Settings settings, IReadOnlyList<SweepPoint> points)
     {
-        bool needed = points.Any(point => !SurfaceRig.IsEmulated(point.Settings.Surface) || RadioDriver.Named(point.Settings.Radio.Driver) is not (SimulatedRadioDriver or ReplayDriver));
+        bool needed = points.Any(point => !SurfaceRig.IsEmulated(point.Settings.Surface) || !RadioDriver.TraitsOf(point.Settings).NeedsNoDriver);
         return settings.Sweep.Bench == false && needed
             ? throw new BadInputException("sweep.bench is false, but the settings name a board's port or a radio that the simulator cannot stand in for.", "Add --set surface.port=null --set radio.driver=simulated.")
             : settings.Sweep.Bench ?? needed;

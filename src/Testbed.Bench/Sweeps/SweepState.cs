@@ -1,7 +1,4 @@
-using System.Text.Json.Nodes;
 using MathNet.Numerics.Distributions;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 

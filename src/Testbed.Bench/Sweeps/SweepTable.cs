@@ -1,6 +1,4 @@
 using System.Globalization;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 

@@ -1,7 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>The simulated bench without the wire: with ideal blocks, a seed gives the arrays that a run gives. Thread-safe.</summary>
@@ -23,7 +19,7 @@ internal sealed class TrialSource
     public TrialSource(ExperimentDesign design, Func<SurfacePattern, SurfaceResponse>? physics = null)
     {
         Design = design;
-        _fixedScene = design.Radio.FixedScene(Settings);
+        _fixedScene = design.Driver.FixedScene(Settings);
         _physics = physics ?? SurfaceRig.Physics(Settings.Surface, Model.WantedSurface(Settings), Settings.Seed);
         _response = block => _physics(Training.Pattern(block));
         if ((long)Training.BlockCount * Surface.Elements <= CachedCoefficients)
@@ -41,25 +37,26 @@ internal sealed class TrialSource
 
     public SurfaceInfo Surface => Design.Surface;
 
-    public Training Training => Design.Training;
+    /// <summary>Every block that is played.</summary>
+    public Series Training => Design.Played;
 
     public Trial Draw(long seed)
     {
         var symbols = Design.DrawSymbols(seed);
         var (air, blocks) = Prepare(seed, symbols);
-        if (Design.Radio is SimulatedRadioDriver && Settings.Radio.Impairments.Samples)
+        if (Design.Radio.WorksOnSamples)
         {
-            return Trial(air, Training.Assemble(SampleTrial.Capture(Design, symbols, air, _physics)), symbols);
+            return Trial(air, Design.Assemble(SampleTrial.Capture(Design, symbols, air, _physics)), symbols);
         }
 
-        var gains = Design.Radio is not SimulatedRadioDriver || RadioGains.AreIdeal(Settings.Radio.Impairments) ? null : new RadioGains(Settings.Radio.Impairments, air);
+        var gains = Design.Driver.Gains(Settings, air);
         for (int k = 0; k < blocks.Length; k++)
         {
             air.AddNoise(blocks[k], k);
             gains?.Apply(blocks[k].Received, k);
         }
 
-        return Trial(air, Training.Assemble(blocks), symbols);
+        return Trial(air, Design.Assemble(blocks), symbols);
     }
 
     /// <summary>The channel and noise of one seed, for a simulated radio.</summary>
@@ -67,7 +64,7 @@ internal sealed class TrialSource
 
     /// <summary>A capture with the truth of the air that it was heard in.</summary>
     public Trial Trial(Air air, ArraySet blocks, ArraySet symbols) =>
-        new(blocks, symbols, Design.Radio.Truth(Settings, Model.Truth(Settings, air.Scene, Design.ModelTraining).With(symbols)), air.NoiseVariance);
+        new(blocks, symbols, Design.Driver.Truth(Settings, Model.Truth(Settings, air.Scene, Design.Training).With(symbols)), air.NoiseVariance);
 
     private (Air Air, CapturedBlock[] Clean) Prepare(long seed, ArraySet symbols)
     {
@@ -96,14 +93,14 @@ internal sealed class TrialSource
         }
 
         bool surfaceOnly = Settings.SnrReference == SnrReference.Surface && scene.H is not null;
-        var reference = surfaceOnly || Training != Design.ModelTraining ? ModelBlocks(surfaceOnly ? scene with { Direct = [] } : scene, symbols) : clean;
+        var reference = surfaceOnly || Training != Design.Training ? ModelBlocks(surfaceOnly ? scene with { Direct = [] } : scene, symbols) : clean;
         return reference.Sum(b => b.Received.Energy) / reference.Sum(b => (double)b.Received.Data.Length) / Decibels.ToPower(snrDb);
     }
 
     // The SNR is that of the model's tensor, so reference and sync blocks do not change the noise.
     private CapturedBlock[] ModelBlocks(Scene scene, ArraySet symbols)
     {
-        var training = Design.ModelTraining;
+        var training = Design.Training;
         return training == Training
             ? Propagate(scene, symbols)
             : [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(_physics(training.Pattern(k)), training.Frame(k), training.Transmit(k, symbols)))];

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>
@@ -12,18 +9,18 @@ internal sealed class Programme
     public Programme(Settings settings)
     {
         Design = new ExperimentDesign(settings with { Tracking = settings.Tracking with { Enabled = true } });
-        Training = Design.Training as TrackedTraining ?? throw new BadInputException($"The '{Design.Radio.Name}' radio sends no waveform.", "Set radio.driver to zmq or simulated.");
-        SampleRadios.RequireNoSensing(Training, "A waveform that plays by itself");
+        Training = Design.Radio.SweepPoints is null ? (TrackedSeries)Design.Played : throw new BadInputException($"The '{Design.Driver.Name}' radio sends no waveform.", "Set radio.driver to zmq or simulated.");
+        TrackedCapture.RequireNoSensing(Training, "A waveform that plays by itself");
         Symbols = Design.DrawSymbols(settings.Seed);
-        Waveform = SampleRadios.Waveform(Design, Symbols);
-        Slots = SampleRadios.Slots(Design, Symbols, Waveform);
+        Waveform = SampleRadios.Waveform(Design.Settings, Design, Symbols);
+        Slots = new SlotPlan(Waveform, SampleRadios.Blocks(Design, Symbols).Max(block => block.Columns), settings.SettleTime, TimeSpan.FromMilliseconds(settings.Capture.DwellMs));
         Probes = Waveform.Probes(2 * Slots.Samples);
         LeaderSlots = (int)Math.Ceiling((Probes[^1] + Waveform.BurstSamples(0) + Math.Abs(Slots.Tolerance)) / Slots.Samples) + 1;
     }
 
     public ExperimentDesign Design { get; }
 
-    public TrackedTraining Training { get; }
+    public TrackedSeries Training { get; }
 
     public ArraySet Symbols { get; }
 

@@ -1,7 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>What a user states about files of raw samples; it overrides SigMF metadata.</summary>

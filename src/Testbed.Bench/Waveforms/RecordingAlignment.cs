@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
 using static System.FormattableString;
 
 namespace Testbed.Bench;

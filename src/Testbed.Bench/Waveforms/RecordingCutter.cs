@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>Cuts a recording of an exported waveform into blocks. Only one burst's samples are in memory at a time.</summary>
@@ -50,7 +47,7 @@ internal static class RecordingCutter
             job.Progress(new JobProgress("Cutting", k + 1, captures.Length));
         }
 
-        SampleRadios.Report(receiver, findings);
+        TrackedCapture.Report(receiver, findings);
         findings.Figures["recordedSamples"] = recording.Length;
         return RecordingInput.BlockFile(programme.Design, captures);
     }

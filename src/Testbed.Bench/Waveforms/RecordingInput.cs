@@ -1,8 +1,4 @@
 using System.Runtime.InteropServices;
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Storage;
 
 namespace Testbed.Bench;
 
@@ -21,7 +17,7 @@ internal static class RecordingInput
     {
         var meta = Read(path);
         var (design, peak) = (Design(path, settings, meta.Global.Run!), meta.Global.Run!.PeakSymbol);
-        var training = (TrackedTraining)design.Training;
+        var training = (TrackedSeries)design.Played;
         var ones = training.FillSymbols(() => 1);
         var waveform = new Waveform(settings.Radio.Waveform, training.ReferenceSignal.Rows, peak);
         var filter = new MatchedFilter(waveform.Pulse, waveform.Settings.SamplesPerSymbol);
@@ -63,8 +59,10 @@ internal static class RecordingInput
     /// <summary>The block file that a run would have written.</summary>
     public static ArraySet BlockFile(ExperimentDesign design, IReadOnlyList<CapturedBlock> captures)
     {
-        var (settings, blocks) = (design.Settings, design.Training.Assemble(captures));
-        return Decoding.Marked(settings.KnownSymbols || Decoders.NeedsSymbols(settings.Model, settings.Receiver) ? blocks.With(design.DrawSymbols(settings.Seed)) : blocks, settings);
+        // The payload file may be gone, and only a receiver that is told the symbols needs it.
+        var settings = design.Settings;
+        bool told = settings.KnownSymbols || design.Receivers.NeedsSymbols(settings.Receiver);
+        return design.BlockFile(design.Assemble(captures), told ? design.DrawSymbols(settings.Seed) : new ArraySet(), settings.Receiver);
     }
 
     private static SigmfMeta Read(string path) => SigmfMeta.Read(path) is var meta && IsOfRun(meta)
@@ -73,7 +71,7 @@ internal static class RecordingInput
 
     private static ExperimentDesign Design(string path, Settings settings, RecordedRun run)
     {
-        var described = SurfaceRig.Describe(settings.Surface, MeasurementModel.Named(settings.Model).WantedSurface(settings));
+        var described = ExperimentDesign.Described(settings);
         var (rows, columns, canSwitchOff, bits) = run.Board;
         var table = bits is { } count && !(described.Table.IsUniform && described.Table.States == 1 << count) ? StateTable.Uniform(count) : described.Table;
         var design = rows > 0 && columns > 0 && (long)rows * columns <= 65536 && (table.IsCommon || rows * columns == described.Elements) && run.PeakSymbol > 0
@@ -81,7 +79,7 @@ internal static class RecordingInput
             // Deciding no symbols is a choice of the receiver, and no part of the training.
             ? new ExperimentDesign(settings.Constellation == "none" ? settings with { Constellation = "bpsk" } : settings, described with { Rows = rows, Columns = columns, CanSwitchOff = canSwitchOff, Table = table })
             : null;
-        return design?.Training is TrackedTraining && RunRecording.Fingerprint(design) == run.Fingerprint
+        return design?.Played is TrackedSeries && RunRecording.Fingerprint(design) == run.Fingerprint
             ? design
             : throw new BadInputException($"The settings no longer give the patterns that {path} was recorded with.", "Leave the schedule's settings alone, and keep the calibration and schedule files of the run where they were.");
     }

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>What <c>waveform export</c> wrote.</summary>

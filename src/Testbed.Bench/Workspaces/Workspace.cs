@@ -1,5 +1,3 @@
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>What <c>testbed init</c> did, with paths from the folder.</summary>
@@ -22,7 +20,9 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
             written.Add(path);
         }
 
-        Write(SettingsSchemaPath, JsonOutput.ToText(SettingsSchema.Of(typeof(Settings), "Testbed settings or experiment")));
+        var settings = SettingsSchema.Of(typeof(Settings), "Testbed settings or experiment");
+        settings["patternProperties"] = new JsonObject { [$"^({SettingsLayers.SerilogSection}|Logging)$"] = new JsonObject { ["type"] = "object" } };
+        Write(SettingsSchemaPath, JsonOutput.ToText(settings));
         Write(ScriptSchemaPath, JsonOutput.ToText(SettingsSchema.Of(typeof(CalibrationScript), "Testbed calibration script")));
         foreach (string path in ReadyFiles.Paths)
         {

@@ -9,7 +9,7 @@ namespace Testbed.Devices;
 /// <param name="link">The port, which the driver opens and disposes.</param>
 /// <param name="verify">Whether to read each pattern back; nothing else finds a flipped digit.</param>
 /// <param name="logger">Hears of lost patterns.</param>
-internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logger) : ISurface, IReadBack
+internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logger) : ISurface, IReadBack, ISupply
 {
     public const string DriverName = "open-source-ris";
     private const int MostSerialQuestions = 3;

@@ -42,7 +42,7 @@ public interface IPowerMeter
     double ReadDbm(long index, CancellationToken cancellation);
 }
 
-/// <summary>An instrument that measures the channel itself, over frequency.</summary>
+/// <summary>An instrument that measures the channel itself, over frequency; its <see cref="IRadio.Capture"/> gives the block of each frequency in turn.</summary>
 public interface INetworkAnalyser
 {
     /// <summary>The F frequencies of a sweep.</summary>

@@ -1,5 +1,3 @@
-using System.CommandLine;
-
 namespace Testbed.Host;
 
 /// <summary>Options that every command takes, and arguments that several share.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Bench;
-using Testbed.Devices;
-
 namespace Testbed.Host;
 
 internal sealed class ConformanceCommand : TestbedCommand

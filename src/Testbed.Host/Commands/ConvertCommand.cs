@@ -1,7 +1,4 @@
-using System.CommandLine;
 using Microsoft.Extensions.Logging;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

@@ -1,8 +1,4 @@
-using System.CommandLine;
-using Testbed.Bench;
-using Testbed.Numerics;
 using Testbed.Receivers;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 
@@ -54,19 +50,20 @@ internal sealed class DecodeCommand : TestbedCommand
             }
         }
 
-        settings = settings with { Model = MeasurementModel.Named(settings.Model).Name, Receiver = Decoders.Resolve(settings.Model, settings.Receiver) };
+        var receivers = Decoding.Receivers(settings);
+        settings = settings with { Model = MeasurementModel.Named(settings.Model).Name, Receiver = receivers.Resolve(settings.Receiver) };
         var findings = new Findings(job.Logger);
         var blocks = capture.ReadBlocks(settings, findings, job);
-        var (decoder, estimate) = Decoding.Run(settings, blocks, job.Cancellation);
+        var (decoder, estimate) = receivers.Run(settings.Receiver, blocks, job.Cancellation);
         if (output is not null)
         {
             ArrayFile.Write(output, estimate.Arrays);
         }
 
-        var result = capture.Score(RunResult.Of(settings, blocks, estimate, findings), estimate);
+        var result = capture.Score(RunResult.Of(settings, estimate with { Quality = DriftTracking.Review(blocks, estimate.Quality) }, findings), estimate);
         double? time = repeats is { } count
             ? Decoding.MedianTime(decoder, () => Decoding.Prepare(settings, blocks), blocks, count, threads, job.Cancellation).TotalMicroseconds
             : null;
-        return RunSummary.Of(result with { DecodeMicroseconds = time }, output);
+        return Outcome.Of(result with { DecodeMicroseconds = time }, ("Estimate", output));
     }
 }

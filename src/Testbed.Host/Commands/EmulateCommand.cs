@@ -1,10 +1,6 @@
-using System.CommandLine;
 using System.Globalization;
 using System.Net;
 using System.Text.Json.Serialization;
-using Testbed.Bench;
-using Testbed.Devices;
-using Testbed.Numerics;
 using Testbed.Simulation;
 
 namespace Testbed.Host;

@@ -1,7 +1,3 @@
-using System.CommandLine;
-using Testbed.Bench;
-using Testbed.Storage;
-
 namespace Testbed.Host;
 
 internal sealed class InitCommand : TestbedCommand

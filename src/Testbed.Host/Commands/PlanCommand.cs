@@ -1,6 +1,4 @@
-using System.CommandLine;
 using Spectre.Console;
-using Testbed.Bench;
 
 namespace Testbed.Host;
 
@@ -19,7 +17,7 @@ internal sealed class PlanCommand : TestbedCommand
 
     protected override Outcome Execute(Invocation invocation)
     {
-        var plan = Aside.Run(() => ExperimentPlan.Of(invocation.Settings), invocation.Job.Cancellation);
+        var plan = Aside.Run(() => ExperimentPlan.Of(new ExperimentDesign(invocation.Settings)), invocation.Job.Cancellation);
         return Outcome.Of(plan, console => Show(console, plan)) with { Problems = [.. plan.Refusals()], Failure = ExitCode.BadInput };
     }
 

@@ -1,8 +1,4 @@
-using System.CommandLine;
 using System.Globalization;
-using Testbed.Bench;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

@@ -1,11 +1,9 @@
-using System.CommandLine;
 using System.Globalization;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Serilog;
-using Testbed.Bench;
 
 namespace Testbed.Host;
 
@@ -49,7 +47,7 @@ internal abstract class TestbedCommand : Command
 
     protected abstract Outcome Execute(Invocation invocation);
 
-    // The empty builder reads no environment variables and watches no files, which keeps start-up short.
+    // The settings have their own layers, and the empty builder watches no files, which keeps start-up short.
     protected virtual IHost BuildHost(Settings settings, Logs logs) =>
         Configured(Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(null), settings, logs).Build();
 
@@ -71,7 +69,7 @@ internal abstract class TestbedCommand : Command
         {
             var settings = Layer(SettingsLayers.Bench(parsed.GetValue(CommonOptions.BenchFile)), parsed)
                 .With([.. parsed.GetValue(CommonOptions.Set) ?? [], .. _shorthands.Select(read => read(parsed)).OfType<string>()]);
-            using var logs = new Logs(settings.Logging.Level);
+            using var logs = new Logs(settings.Logging, parsed.GetValue(CommonOptions.BenchFile));
             using var host = BuildHost(settings, logs);
             var lifetime = host.Services.GetRequiredService<IHostApplicationLifetime>();
             using var signals = new StopSignals(lifetime);

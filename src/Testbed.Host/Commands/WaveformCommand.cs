@@ -1,9 +1,5 @@
-using System.CommandLine;
 using System.Globalization;
-using Testbed.Bench;
-using Testbed.Numerics;
 using Testbed.Receivers;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

@@ -2,9 +2,6 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
-using Testbed.Bench;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

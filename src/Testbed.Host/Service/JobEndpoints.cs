@@ -2,9 +2,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.AspNetCore.StaticFiles;
-using Testbed.Bench;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

@@ -2,9 +2,6 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Testbed.Bench;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

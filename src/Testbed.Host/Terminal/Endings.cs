@@ -1,7 +1,5 @@
 using System.Text.Json.Nodes;
 using Spectre.Console;
-using Testbed.Numerics;
-using Testbed.Storage;
 
 namespace Testbed.Host;
 

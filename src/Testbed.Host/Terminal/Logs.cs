@@ -3,7 +3,6 @@ using Serilog;
 using Serilog.Core;
 using Serilog.Events;
 using Serilog.Formatting.Display;
-using Testbed.Bench;
 
 namespace Testbed.Host;
 
@@ -11,17 +10,21 @@ namespace Testbed.Host;
 internal sealed class Logs : IDisposable
 {
     private const string FileTemplate = "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fffZ} {Level:u3} {Message:lj}{NewLine}{Exception}";
-    private readonly Logger _logger;
+    private readonly Logger _logger, _configured;
     private volatile Logger? _file;
 
-    public Logs(LogDetail level) => _logger = new LoggerConfiguration()
-        .MinimumLevel.Debug()
-        .MinimumLevel.Override("Microsoft", LogEventLevel.Warning)
-        // A host that cannot start throws, and the command reports that without a stack trace.
-        .MinimumLevel.Override("Microsoft.Extensions.Hosting", LogEventLevel.Fatal)
-        .WriteTo.Sink(new ScreenSink(this), Enum.Parse<LogEventLevel>(level.ToString()))
-        .WriteTo.Sink(new FileSink(this))
-        .CreateLogger();
+    public Logs(LoggingSettings settings, string? benchFile)
+    {
+        var levels = LogLevels.Of(settings);
+        _configured = LogLevels.Configure(levels, benchFile, new ScreenSink(this));
+        var all = new LoggerConfiguration().MinimumLevel.Debug();
+        foreach (var (category, level) in levels.Where(entry => entry.Key.StartsWith("Microsoft", StringComparison.Ordinal)))
+        {
+            all.MinimumLevel.Override(category, level);
+        }
+
+        _logger = all.WriteTo.Sink(new Relay(this)).CreateLogger();
+    }
 
     public ILogger Logger => _logger;
 
@@ -47,7 +50,11 @@ internal sealed class Logs : IDisposable
         });
     }
 
-    public void Dispose() => _logger.Dispose();
+    public void Dispose()
+    {
+        _logger.Dispose();
+        _configured.Dispose();
+    }
 
     private sealed class ScreenSink(Logs logs) : ILogEventSink
     {
@@ -61,9 +68,15 @@ internal sealed class Logs : IDisposable
         }
     }
 
-    private sealed class FileSink(Logs logs) : ILogEventSink
+    // The file gets every level; the rest is filtered by category, as configured.
+    private sealed class Relay(Logs logs) : ILogEventSink
     {
-        public void Emit(LogEvent logEvent) => logs._file?.Write(logEvent);
+        public void Emit(LogEvent logEvent)
+        {
+            logs._file?.Write(logEvent);
+            var category = (logEvent.Properties.GetValueOrDefault(Constants.SourceContextPropertyName) as ScalarValue)?.Value;
+            logs._configured.ForContext(Constants.SourceContextPropertyName, category).Write(logEvent);
+        }
     }
 
     private sealed class Copy(Action end) : IDisposable

@@ -1,19 +1,8 @@
 using System.Text.Json.Nodes;
 using Spectre.Console;
 using Spectre.Console.Rendering;
-using Testbed.Storage;
 
 namespace Testbed.Host;
-
-internal enum ExitCode
-{
-    Done = 0,
-    Bug = 1,
-    BadInput = 2,
-    DeviceFault = 3,
-    Untrusted = 4,
-    Interrupted = 130,
-}
 
 /// <summary>What a command has to say, for programs and for people.</summary>
 /// <param name="Json">The object that <c>--json</c> prints.</param>
@@ -27,6 +16,18 @@ internal sealed record Outcome(JsonNode Json, Action<IAnsiConsole> Show)
 
     public static Outcome Of<T>(T result, Action<IAnsiConsole> show)
         where T : notnull => new(JsonOutput.ToNode(result)!, show);
+
+    /// <summary>A procedure's result, with any further rows.</summary>
+    public static Outcome Of(IJobResult result, params (string Name, string? Value)[] more) => new(JsonOutput.ToNode(result), console =>
+    {
+        if (result.Table().ToList() is [var header, .. var rows])
+        {
+            console.WriteTable(header, rows);
+        }
+
+        console.WritePairs([.. result.Summary(), .. more]);
+    })
+    { Problems = result.Doubts, Failure = result.Failure };
 }
 
 /// <summary>Plain tables. Cells are text, never markup, so users' names and paths print as they are.</summary>

@@ -1,5 +1,4 @@
 using Spectre.Console;
-using Testbed.Bench;
 
 namespace Testbed.Host;
 

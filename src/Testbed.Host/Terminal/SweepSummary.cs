@@ -1,5 +1,3 @@
-using Testbed.Bench;
-
 namespace Testbed.Host;
 
 /// <summary>The result of <c>sweep</c> and <c>merge</c>.</summary>

@@ -29,6 +29,12 @@ public sealed record SurfaceInfo(int Rows, int Columns, StateTable Table)
     /// <summary>The number of receive chains of an HRIS, Nc; 0 for a passive surface.</summary>
     public int SensingChains { get; init; }
 
+    /// <summary>Whether the states are bias voltages.</summary>
+    internal bool DrivenByVoltage { get; init; }
+
+    /// <summary>Whether the table's phases are placeholders, which nobody has measured or stated.</summary>
+    internal bool PhasesAreUnknown { get; init; }
+
     /// <summary>The most nearly square surface with that many elements.</summary>
     public static SurfaceInfo Of(int elements, StateTable table)
     {

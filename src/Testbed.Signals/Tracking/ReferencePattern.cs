@@ -2,6 +2,13 @@ using Testbed.Numerics;
 
 namespace Testbed.Signals;
 
+/// <summary>How a bench plays references: their states, those turned by half a cycle, and the most blocks between two.</summary>
+internal sealed record References(int[] States, int[] Opposite, int Every)
+{
+    public static References For(SurfaceInfo surface, int every, long seed) =>
+        new(ReferencePattern.States(surface, seed, 1), ReferencePattern.States(surface, seed, -1), every);
+}
+
 /// <summary>
 /// A pattern that scatters about equally in all directions. A row of a DFT schedule is a beam, and
 /// on a line of sight nearly all beams miss; random phases fade by 20 dB in one direction of a hundred.

@@ -1,14 +1,9 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using Testbed.Devices;
 
 namespace Testbed.Simulation;
-
-internal enum InstrumentDialect
-{
-    Keysight,
-    RohdeSchwarz,
-}
 
 /// <summary>A command that the instrument refuses; the message is its entry in the error queue.</summary>
 internal sealed class ScpiRefusal(int code, string text) : Exception($"{code},\"{text}\"");

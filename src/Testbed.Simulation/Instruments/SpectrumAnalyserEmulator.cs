@@ -1,3 +1,4 @@
+using Testbed.Devices;
 using Testbed.Numerics;
 
 namespace Testbed.Simulation;

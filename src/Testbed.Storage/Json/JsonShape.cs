@@ -56,7 +56,8 @@ internal static class JsonShape
     {
         bool settings = type.GetConstructor(Type.EmptyTypes) is not null;
         List<JsonMember> members = [];
-        foreach (var property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance))
+        // Inherited keys come first.
+        foreach (var property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance).OrderBy(p => p.DeclaringType == type))
         {
             if (property.GetIndexParameters().Length == 0
                 && (property.CanWrite || !settings || property.IsDefined(typeof(JsonIncludeAttribute)))

@@ -70,7 +70,7 @@ internal static class NpyFormat
         stream.Write(bytes);
     }
 
-    private static void WriteHeader(Stream stream, string type, IReadOnlyList<int> shape)
+    public static void WriteHeader(Stream stream, string type, IReadOnlyList<int> shape)
     {
         string header = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Join(", ", shape)}{(shape.Count == 1 ? "," : "")}), }}";
 

@@ -68,7 +68,7 @@ internal static class NpzFile
     }
 
     // Stored, since noise does not compress; and with a fixed date, so that equal arrays give equal files.
-    private static Stream Create(ZipArchive archive, string name)
+    public static Stream Create(ZipArchive archive, string name)
     {
         var entry = archive.CreateEntry(name + Extension, CompressionLevel.NoCompression);
         entry.LastWriteTime = new DateTimeOffset(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);

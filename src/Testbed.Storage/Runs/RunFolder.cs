@@ -22,7 +22,9 @@ internal sealed class RunFolder(string path)
 
     public string Truth => File("truth.npz");
 
-    public IReadOnlyList<string> Arrays => [Blocks, Sent, Estimate, Truth];
+    public string Readings => File("readings.npz");
+
+    public IReadOnlyList<string> Arrays => [Blocks, Sent, Estimate, Truth, Readings];
 
     public string Result => File("result.json");
 
@@ -63,15 +65,33 @@ internal sealed class RunFolder(string path)
         return Around(Path.GetFullPath(file)) ?? Around(AtomicFile.Target(file));
     }
 
-    public void Create()
+    /// <summary>Creates the folder, and returns those that did not exist, the innermost first.</summary>
+    public List<string> Create()
     {
+        List<string> made = [];
+        for (string? folder = Root; folder is not null && !Path.Exists(folder); folder = Path.GetDirectoryName(folder))
+        {
+            made.Add(folder);
+        }
+
         try
         {
             Directory.CreateDirectory(Root);
+            return made;
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw new BadInputException($"Cannot create the folder {Root}: {e.Message}", "Choose a place that you may write to, with --out or the setting runFolder.", e);
+        }
+    }
+
+    /// <summary>Takes back the start of a job that has measured nothing.</summary>
+    public void Abandon(List<string> made)
+    {
+        Array.ForEach([Record, Journal], System.IO.File.Delete);
+        foreach (string folder in made.TakeWhile(folder => !Directory.EnumerateFileSystemEntries(folder).Any()))
+        {
+            Directory.Delete(folder);
         }
     }
 
@@ -93,7 +113,7 @@ internal sealed class RunFolder(string path)
     {
         if (!System.IO.File.Exists(Record))
         {
-            throw new BadInputException($"{Root} is not a run folder: it has no run.json.", "Give the folder that `testbed run` named.");
+            throw new BadInputException($"{Root} is not a run folder: it has no run.json.", "Give the folder that the command named when it began or stopped.");
         }
 
         var json = JsonInput.Read(Record);

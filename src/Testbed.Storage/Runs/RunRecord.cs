@@ -24,14 +24,20 @@ internal sealed record DeviceIdentity
 
     /// <summary>Whether a model stood in for the device.</summary>
     public bool Simulated { get; init; }
+
+    public override string ToString() =>
+        $"{Driver} ({Identity}{(Simulated && !$"{Driver}{Identity}".Contains("simulated", StringComparison.Ordinal) ? ", simulated" : "")})";
 }
 
-/// <summary>The content of run.json: enough to repeat or resume the run.</summary>
+/// <summary>The content of run.json: enough to repeat or resume the job.</summary>
 internal sealed record RunRecord
 {
-    public const int NewestFormat = 1;
+    public const int NewestFormat = 2;
 
     public int FormatVersion { get; init; } = NewestFormat;
+
+    /// <summary>The procedure; version 1 knew only runs.</summary>
+    public string Kind { get; init; } = "run";
 
     public RunStatus Status { get; init; }
 

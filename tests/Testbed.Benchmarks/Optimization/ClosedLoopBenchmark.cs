@@ -1,4 +1,7 @@
 using Testbed.Bench;
+using Testbed.Measuring;
+using Testbed.Procedures;
+using Testbed.Storage;
 using Testbed.Tests.Support;
 
 namespace Testbed.Benchmarks;
@@ -38,7 +41,7 @@ internal sealed class ClosedLoopBenchmark : IBenchmark
     private static OptimizeResult[] Results(Settings settings)
     {
         using var folder = new TempFolder();
-        return [.. Enumerable.Range(1, Seeds).Select(seed => LinkOptimization.Run(settings with { Seed = seed }, folder.PathTo($"{seed}"), new JobContext()))];
+        return [.. Enumerable.Range(1, Seeds).Select(seed => new OptimizationJob().Start(settings with { Seed = seed }, new RunFolder(folder.PathTo($"{seed}")), new JobContext()))];
     }
 
     private static Figure Shortfall(string what, IEnumerable<double?> decibels, double? most = null) =>

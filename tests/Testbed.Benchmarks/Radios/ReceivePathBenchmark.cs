@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
 using Testbed.Signals;
 using Testbed.Tests.Support;

@@ -139,7 +139,7 @@ public sealed class ScpiTests : IDisposable
         }
     }
 
-    private static Settings Adapted(params string[] scpi) => ScpiEmulation.Adapt(new Settings().With(scpi.Select(setting => "radio.scpi." + setting)));
+    private static Settings Adapted(params string[] scpi) => ExperimentDesign.Resolve(new ScpiDriver().Emulated(new Settings().With(scpi.Select(setting => "radio.scpi." + setting))));
 
     private (ScpiInstrument Driver, ScpiEmulator Emulator, BoardHost Host) Open(params string[] scpi)
     {

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Testbed.Bench;
 using Testbed.Devices;
+using Testbed.Measuring;
 using Testbed.Simulation;
 
 namespace Testbed.Tests.Devices;

@@ -1,6 +1,8 @@
 using Testbed.Bench;
 using Testbed.Devices;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.Devices;
@@ -19,7 +21,7 @@ public sealed class SampleRunTests : IDisposable
     [InlineData(100, "capture.segmentBlocks=8", "radio.impairments.dropRate=0.02", "radio.impairments.slipRate=0.02")]
     public void Continuous_capture_finds_the_boards_slots_and_its_clock(double boardPpm, params string[] changes)
     {
-        var result = Run(Small(["capture.mode=continuous", $"radio.impairments.boardClockPpm={boardPpm}", .. changes])).Result;
+        var result = Run(Small(["capture.mode=continuous", $"radio.impairments.boardClockPpm={boardPpm}", .. changes]));
         Assert.InRange(result.NmseUpToPhaseDb!.Value, -32, result.PredictedNmseDb!.Value + 3);
         Assert.Equal(boardPpm, result.Figures["boardClockPpm"], 400.0);
     }
@@ -36,7 +38,7 @@ public sealed class SampleRunTests : IDisposable
     public void The_same_seed_gives_the_same_blocks_with_and_without_the_wire()
     {
         var settings = Small();
-        Assert.Equal(new TrialSource(settings).Draw(settings.Seed).Blocks["Y"].Data, Run(settings).Blocks["Y"].Data);
+        Assert.Equal(new TrialSource(settings).Draw(settings.Seed).Blocks["Y"].Data, Run(settings).Decoded!.Blocks["Y"].Data);
     }
 
     [Theory]
@@ -46,10 +48,10 @@ public sealed class SampleRunTests : IDisposable
     {
         var settings = Small(mode, "capture.segmentBlocks=8", "capture.keepSamples=true");
         Interrupt(settings);
-        var outcome = ExperimentRun.Resume(settings.With("radio.impairments.delaySamples=333.3", "radio.impairments.carrierOffsetHz=-1700"), Folder, new JobContext());
-        Assert.InRange(outcome.Result.NmseUpToPhaseDb!.Value, -32, outcome.Result.PredictedNmseDb!.Value + 3);
-        Assert.Empty(outcome.Result.Warnings);
-        Assert.Equal(outcome.Blocks["Y"].Data, Recut()["Y"].Data);
+        var outcome = new RunJob().Resume(settings.With("radio.impairments.delaySamples=333.3", "radio.impairments.carrierOffsetHz=-1700"), Folder, new JobContext());
+        Assert.InRange(outcome.NmseUpToPhaseDb!.Value, -32, outcome.PredictedNmseDb!.Value + 3);
+        Assert.Empty(outcome.Warnings);
+        Assert.Equal(outcome.Decoded!.Blocks["Y"].Data, Recut()["Y"].Data);
     }
 
     [Fact]
@@ -57,7 +59,7 @@ public sealed class SampleRunTests : IDisposable
     {
         var settings = new Settings().With("elements=16", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=2");
         Interrupt(settings);
-        Assert.Equal(new TrialSource(settings).Draw(settings.Seed).Blocks["Y"].Data, ExperimentRun.Resume(settings, Folder, new JobContext()).Blocks["Y"].Data);
+        Assert.Equal(new TrialSource(settings).Draw(settings.Seed).Blocks["Y"].Data, new RunJob().Resume(settings, Folder, new JobContext()).Decoded!.Blocks["Y"].Data);
     }
 
     [Fact]
@@ -65,7 +67,7 @@ public sealed class SampleRunTests : IDisposable
     {
         var settings = new Settings().WithExperiment("analyser").With("elements=16", "tracking.enabled=true");
         Interrupt(settings);
-        var result = ExperimentRun.Resume(settings, Folder, new JobContext()).Result;
+        var result = new RunJob().Resume(settings, Folder, new JobContext());
         Assert.InRange(result.NmseUpToPhaseDb!.Value, -40, result.PredictedNmseDb!.Value + 3);
         Assert.True(result.Trusted);
     }
@@ -74,7 +76,7 @@ public sealed class SampleRunTests : IDisposable
     public void The_recording_of_a_hybrid_surface_holds_what_it_sensed()
     {
         var outcome = Run(new Settings().WithExperiment("hris").With("radio.impairments.samples=true", "capture.keepSamples=true"));
-        Assert.Equal(outcome.Blocks["Ys"].Data, Recut()["Ys"].Data);
+        Assert.Equal(outcome.Decoded!.Blocks["Ys"].Data, Recut()["Ys"].Data);
     }
 
     [Fact]
@@ -103,13 +105,13 @@ public sealed class SampleRunTests : IDisposable
 
     private static Settings Small(params string[] changes) => new Settings().WithExperiment("radio").With(["elements=16", "receiveAntennas=2", .. changes]);
 
-    private RunOutcome Run(Settings settings) => ExperimentRun.Start(settings, Folder, new JobContext());
+    private RunResult Run(Settings settings) => new RunJob().Start(settings, Folder, new JobContext());
 
     private void Interrupt(Settings settings)
     {
         using var stop = new CancellationTokenSource();
         var job = new JobContext { Cancellation = stop.Token, Progress = progress => (progress.Done == 15 ? stop : null)?.Cancel() };
-        Assert.ThrowsAny<OperationCanceledException>(() => ExperimentRun.Start(settings, Folder, job));
+        Assert.ThrowsAny<OperationCanceledException>(() => new RunJob().Start(settings, Folder, job));
     }
 
     private ArraySet Recut()

@@ -1,6 +1,8 @@
 using Testbed.Bench;
 using Testbed.Devices;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.Devices;
@@ -58,7 +60,7 @@ public sealed class ZmqRadioTests : IDisposable
         }
 
         using var fresh = new Loopback(2);
-        Assert.InRange(ExperimentRun.Resume(Settings(fresh), folder, new JobContext()).Result.NmseUpToPhaseDb!.Value, -400, -40);
+        Assert.InRange(new RunJob().Resume(Settings(fresh), folder, new JobContext()).NmseUpToPhaseDb!.Value, -400, -40);
     }
 
     [Fact]
@@ -113,5 +115,5 @@ public sealed class ZmqRadioTests : IDisposable
         $"radio.zmq.transmit={flowgraph.Transmit}", $"radio.zmq.receive={flowgraph.Receive}");
 
     private RunResult Run(Loopback flowgraph, string[] changes, JobContext? job = null) =>
-        ExperimentRun.Start(Settings(flowgraph).With(changes), new RunFolder(_folder.PathTo("run")), job ?? new JobContext()).Result;
+        new RunJob().Start(Settings(flowgraph).With(changes), new RunFolder(_folder.PathTo("run")), job ?? new JobContext());
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Testbed.Bench;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;

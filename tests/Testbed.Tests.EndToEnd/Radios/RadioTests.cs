@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 using Xunit.Abstractions;
 

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -21,7 +23,7 @@ public sealed partial class ReportTests : IDisposable
     {
         var settings = SettingsLayers.Bench().With("receiver=tals", "tracking.enabled=true") with { Name = Hostile, Notes = Hostile };
 
-        ExperimentRun.Start(settings, Folder, new JobContext());
+        new RunJob().Start(settings, Folder, new JobContext());
 
         Assert.Equal(["channel", "constellation", "convergence", "drift-gain", "drift-phase", "elements-phase", "elements-power", "residual"], Plots().Keys.Order(StringComparer.Ordinal));
         AssertInert(File.ReadAllText(Folder.Report));

@@ -1,6 +1,8 @@
 using Testbed.Bench;
 using Testbed.Devices;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Signals;
 using Testbed.Storage;
 
@@ -97,7 +99,7 @@ public sealed class ResumeTests : IDisposable
         Assert.Equal(["capture 0", "capture 1", "capture 1", "capture 2", "transmitter off", "safe"], devices.Calls);
         Assert.Equal(RunStatus.Failed, Broken.ReadRecord().Status);
         using var journal = Journal.Open(Broken.Journal);
-        Assert.Equal([1, 3], journal.Blocks.Select(block => block.Received[0, 0].Real));
+        Assert.Equal([1, 3], Enumerable.Range(0, journal.Count).Select(_ => journal.Next()!.Reading.Samples.Data[0].Real));
     }
 
     [Fact]
@@ -126,7 +128,7 @@ public sealed class ResumeTests : IDisposable
         Interrupt(new Settings { Elements = 4 }, 3);
         using (var journal = Journal.Open(Broken.Journal))
         {
-            journal.Append(new CapturedBlock(new ComplexMatrix(5, 7)));
+            journal.Append(new JournalEntry(new Reading(new ComplexArray(1, 5, 7)), Shot: 1));
         }
 
         Assert.Contains("another run", Assert.Throws<BadInputException>(() => Resume()).Cause, StringComparison.Ordinal);
@@ -137,7 +139,7 @@ public sealed class ResumeTests : IDisposable
     {
         var settings = new Settings().With("elements=16", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=1");
         Interrupt(settings, 5);
-        Assert.Throws<TimeoutException>(() => ExperimentRun.Resume(settings, Broken, new JobContext { Progress = _ => throw new TimeoutException() }));
+        Assert.Throws<TimeoutException>(() => new RunJob().Resume(settings, Broken, new JobContext { Progress = _ => throw new TimeoutException() }));
 
         Assert.True(Resume().Trusted);
         AssertUnbroken(settings);
@@ -147,7 +149,7 @@ public sealed class ResumeTests : IDisposable
     public void A_run_killed_just_after_its_last_block_still_describes_its_samples()
     {
         var settings = new Settings().With("elements=4", "radio.impairments.samples=true", "capture.keepSamples=true");
-        Assert.Throws<TimeoutException>(() => ExperimentRun.Start(settings, Broken, new JobContext { Progress = progress => _ = progress.Done < progress.Total ? 0 : throw new TimeoutException() }));
+        Assert.Throws<TimeoutException>(() => new RunJob().Start(settings, Broken, new JobContext { Progress = progress => _ = progress.Done < progress.Total ? 0 : throw new TimeoutException() }));
         File.Delete(Broken.File(RunRecording.FileName));
 
         Resume();
@@ -160,7 +162,7 @@ public sealed class ResumeTests : IDisposable
     {
         var settings = new Settings().With("elements=4", "blocks=6");
 
-        ExperimentRun.Start(settings, Broken, new JobContext { Progress = _ => Assert.NotEmpty(Broken.ReadRecord().Warnings) });
+        new RunJob().Start(settings, Broken, new JobContext { Progress = _ => Assert.NotEmpty(Broken.ReadRecord().Warnings) });
     }
 
     private void Interrupt(Settings settings, int blocks)
@@ -174,16 +176,16 @@ public sealed class ResumeTests : IDisposable
             }
         }
 
-        Assert.ThrowsAny<OperationCanceledException>(() => ExperimentRun.Start(settings, Broken, new JobContext { Cancellation = stop.Token, Progress = Progress }));
+        Assert.ThrowsAny<OperationCanceledException>(() => new RunJob().Start(settings, Broken, new JobContext { Cancellation = stop.Token, Progress = Progress }));
     }
 
     private RunResult Resume(params string[] changes) =>
-        ExperimentRun.Resume(SettingsLayers.Of(Broken, Broken.ReadRecord()).With(changes), Broken, new JobContext()).Result;
+        new RunJob().Resume(SettingsLayers.Of(Broken, Broken.ReadRecord()).With(changes), Broken, new JobContext());
 
     private void AssertUnbroken(Settings settings)
     {
         var whole = new RunFolder(_folder.PathTo("whole"));
-        ExperimentRun.Start(settings, whole, new JobContext());
+        new RunJob().Start(settings, whole, new JobContext());
         Assert.Equal(File.ReadAllBytes(whole.Blocks), File.ReadAllBytes(Broken.Blocks));
         Assert.Equal(File.ReadAllBytes(whole.Estimate), File.ReadAllBytes(Broken.Estimate));
     }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -23,7 +24,7 @@ public sealed class RunCommandTests : IDisposable
             Directory.GetFileSystemEntries(run).Select(Path.GetFileName).Order(StringComparer.Ordinal));
         var record = new RunFolder(run).ReadRecord();
         Assert.Equal((RunStatus.Done, "native", true), (record.Status, record.Surface.Driver, record.Surface.Simulated));
-        Assert.Contains("Capturing 128 blocks", File.ReadAllText(Path.Combine(run, "run.log")), StringComparison.Ordinal);
+        Assert.Contains("Measuring after 0 stored readings", File.ReadAllText(Path.Combine(run, "run.log")), StringComparison.Ordinal);
 
         byte[] before = File.ReadAllBytes(Path.Combine(run, "blocks.npz"));
         Assert.Contains("never overwritten", Testbed("run", "--out", run, "--seed", "2").Expect(2).Error, StringComparison.Ordinal);
@@ -48,15 +49,15 @@ public sealed class RunCommandTests : IDisposable
     public void A_seed_gives_the_same_arrays_through_the_wire_as_without_it_and_the_block_file_decodes_alone(string experiment)
     {
         var settings = SettingsLayers.Bench().WithExperiment(experiment).With("seed=5");
-        var outcome = ExperimentRun.Start(settings, new RunFolder(_folder.Root), new JobContext());
+        var outcome = new RunJob().Start(settings, new RunFolder(_folder.Root), new JobContext());
 
         var trial = new TrialSource(settings).Draw(5);
-        Assert.True(outcome.Result.Trusted, string.Join(' ', outcome.Result.Doubts));
-        Assert.All(trial.Blocks.Names, name => Assert.Equal(trial.Blocks[name].Data, outcome.Blocks[name].Data));
-        Assert.NotEqual(new TrialSource(settings).Draw(6).Blocks["Y"].Data, outcome.Blocks["Y"].Data);
+        Assert.True(outcome.Trusted, string.Join(' ', outcome.Doubts));
+        Assert.All(trial.Blocks.Names, name => Assert.Equal(trial.Blocks[name].Data, outcome.Decoded!.Blocks[name].Data));
+        Assert.NotEqual(new TrialSource(settings).Draw(6).Blocks["Y"].Data, outcome.Decoded!.Blocks["Y"].Data);
         var alone = new Settings { Model = settings.Model, Constellation = settings.Constellation };
-        var (_, estimate) = Decoding.Run(alone, ArrayFile.Read(_folder.PathTo("blocks.npz")), CancellationToken.None);
-        Assert.Equal(outcome.Result.NmseDb!.Value, outcome.Result.WithNmse(estimate, trial.Truth).NmseDb!.Value, 0.5);
+        var (_, estimate) = Decoding.Receivers(alone).Run(alone.Receiver, ArrayFile.Read(_folder.PathTo("blocks.npz")), CancellationToken.None);
+        Assert.Equal(outcome.NmseDb!.Value, outcome.WithNmse(MeasurementModel.Named(settings.Model), estimate, trial.Truth).NmseDb!.Value, 0.5);
     }
 
     [Theory]
@@ -66,7 +67,7 @@ public sealed class RunCommandTests : IDisposable
     {
         var settings = SettingsLayers.Bench().WithExperiment(experiment).With("surface.emulator.wrongBitOrder=true");
 
-        Assert.True(ExperimentRun.Start(settings, new RunFolder(_folder.Root), new JobContext()).Result.NmseDb > -3);
+        Assert.True(new RunJob().Start(settings, new RunFolder(_folder.Root), new JobContext()).NmseDb > -3);
     }
 
     [Theory]
@@ -178,11 +179,23 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public void The_example_of_an_outside_driver_runs()
     {
-        var result = Tool.Run("dotnet", [Repository.PathTo("examples", "OutsideDriver", Path.GetRelativePath(Repository.PathTo("tests", "Testbed.Tests.EndToEnd"), AppContext.BaseDirectory), "OutsideDriver.dll"), "run"], _folder.Root).Expect(0);
+        var result = Tool.Run("dotnet", [Example, "run"], _folder.Root).Expect(0);
 
         Assert.StartsWith("NMSE -", result.Output, StringComparison.Ordinal);
         Assert.Equal("file", new RunFolder(_folder.PathTo("run")).ReadRecord().Surface.Driver);
     }
+
+    [Fact]
+    public void A_board_a_radio_and_a_receiver_from_outside_serve_every_kind_of_job()
+    {
+        Assert.Contains("Left on: 012301230123", Tool.Run("dotnet", [Example, "lab", _folder.Root], _folder.Root).Expect(0).Output, StringComparison.Ordinal);
+
+        var record = new RunFolder(_folder.PathTo("optimize")).ReadRecord();
+        Assert.Equal(("my-board", "my-radio", "my-correlator"), (record.Surface.Driver, record.Radio.Driver, (string?)record.Settings["receiver"]));
+        Assert.Contains("my-correlator", File.ReadAllText(_folder.PathTo("sweep", "sweep.csv")), StringComparison.Ordinal);
+    }
+
+    private static string Example => Repository.PathTo("examples", "OutsideDriver", Path.GetRelativePath(Repository.PathTo("tests", "Testbed.Tests.EndToEnd"), AppContext.BaseDirectory), "OutsideDriver.dll");
 
     private ToolResult Testbed(params string[] arguments) => Tool.Testbed(_folder.Root, arguments);
 }

@@ -1,5 +1,7 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -87,7 +89,7 @@ public sealed class SlipTests : IDisposable
     {
         var settings = new Settings().WithExperiment(experiment);
         Assert.Empty(SettingsReview.Warnings(new ExperimentDesign(settings)));
-        using var rig = Rig.Open(settings.With(change), new JobContext());
+        using var rig = Rig.Open(new Workbench(settings.With(change)), new JobContext());
         Assert.Contains(expected, Assert.Single(rig.Findings.Warnings), StringComparison.Ordinal);
     }
 
@@ -135,7 +137,7 @@ public sealed class SlipTests : IDisposable
     private RunFolder Run(string change)
     {
         var run = new RunFolder(_folder.PathTo("run"));
-        ExperimentRun.Start(new Settings().With("elements=4", change), run, new JobContext());
+        new RunJob().Start(new Settings().With("elements=4", change), run, new JobContext());
         return run;
     }
 }

@@ -1,5 +1,7 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -14,7 +16,8 @@ public sealed class StoredCaptureTests : IDisposable
     public void A_blind_receiver_is_not_told_the_symbols_of_a_run_that_used_pilots()
     {
         var (job, run) = (new JobContext(), new RunFolder(_folder.Root));
-        var settings = ExperimentRun.Start(new Settings().With("elements=4", "receiver=pilot-ls", "staticPath=true"), run, job).Settings;
+        var settings = new Settings().With("elements=4", "receiver=pilot-ls", "staticPath=true");
+        new RunJob().Start(settings, run, job);
         IReadOnlyList<string> Given(params string[] changes) => new StoredCapture(run.Root).ReadBlocks(settings.With(changes), new Findings(job.Logger), job).Names;
 
         Assert.Contains("X", Given());

@@ -1,5 +1,7 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -18,7 +20,7 @@ public sealed class StoredSampleTests : IDisposable
         var (capture, job) = (new StoredCapture(run.Root), new JobContext());
         var settings = capture.ReadSettings(new Settings());
 
-        var (_, estimate) = Decoding.Run(settings, capture.ReadBlocks(settings, new Findings(job.Logger), job), job.Cancellation);
+        var (_, estimate) = Decoding.Receivers(settings).Run(settings.Receiver, capture.ReadBlocks(settings, new Findings(job.Logger), job), job.Cancellation);
 
         var stored = RunResult.Read(run);
         Assert.Equal(-36.9, stored.NmseDb!.Value, 0.05);
@@ -31,11 +33,32 @@ public sealed class StoredSampleTests : IDisposable
         var run = Copy("interrupted-1");
         List<long> captured = [];
 
-        var outcome = ExperimentRun.Resume(
+        var outcome = new RunJob().Resume(
             SettingsLayers.Of(run, run.ReadRecord()).With("surface.settleTimeMs=0"), run, new JobContext { Progress = progress => captured.Add(progress.Done) });
 
         Assert.Equal([7, 8, 9, 10, 11, 12], captured);
-        Assert.True(Scores.Nmse(outcome.Blocks["Y"], ArrayFile.Read(Copy("run-1").Blocks)["Y"]) < 1e-24);
+        Assert.True(Scores.Nmse(outcome.Decoded!.Blocks["Y"], ArrayFile.Read(Copy("run-1").Blocks)["Y"]) < 1e-24);
+    }
+
+    [Fact]
+    public void A_tracked_run_of_version_1_on_an_analyser_resumes_to_the_capture_of_the_unbroken_run()
+    {
+        var run = Copy("interrupted-analyser-1");
+        var (kind, settings) = ProcedureKind.Of(run);
+        Assert.Empty(kind.Resume(settings.With("radio.scpi.emulator.failingSweep=null"), run, new JobContext()).Doubts);
+        Assert.True(Scores.Nmse(ArrayFile.Read(run.Blocks)["Yf"], ArrayFile.Read(run.File("unbroken.npz"))["Yf"]) < 1e-24);
+    }
+
+    [Fact]
+    public void A_calibration_of_version_1_carries_on_with_its_first_unfinished_step()
+    {
+        var folder = Copy("calibration-1");
+        var (kind, settings) = ProcedureKind.Of(folder);
+        HashSet<string> stages = [];
+        var result = (CalibrationResult)kind.Resume(settings.With("surface.settleTimeMs=0"), folder, new JobContext { Progress = progress => stages.Add(progress.Stage) });
+        Assert.Equal([StepStatus.Passed, StepStatus.Passed], result.Steps.Select(step => step.Status));
+        Assert.Equal(["state-table"], stages);
+        Assert.Equal(CalibrationProgress.Read(folder).Steps[0].Figures["snrDb"], CalibrationRecord.Read(result.File!).Figures["noise-floor.snrDb"]);
     }
 
     [Fact]
@@ -63,9 +86,9 @@ public sealed class StoredSampleTests : IDisposable
     public void A_later_version_is_refused_by_name()
     {
         var run = Copy("run-1");
-        File.WriteAllText(run.Record, """{ "formatVersion": 2, "somethingNew": 1 }""");
+        File.WriteAllText(run.Record, """{ "formatVersion": 99, "somethingNew": 1 }""");
 
-        Assert.Contains("format version 2", Assert.Throws<BadInputException>(run.ReadRecord).Cause, StringComparison.Ordinal);
+        Assert.Contains("format version 99", Assert.Throws<BadInputException>(run.ReadRecord).Cause, StringComparison.Ordinal);
     }
 
     private RunFolder Copy(string sample)

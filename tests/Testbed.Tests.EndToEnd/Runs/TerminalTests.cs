@@ -42,7 +42,7 @@ public sealed class TerminalTests : IDisposable
         string screen = Stop("type");
 
         // The bar clears its own lines last, so it must have been drawn again below the warning.
-        Assert.Matches(@"(?s)warning: Stopped with \d+ of 128 blocks kept\. Carry on with: testbed resume \S+\r\n.*Capturing", screen);
+        Assert.Matches(@"(?s)warning: Stopped with \d+ readings kept\. Carry on with: testbed resume \S+\r\n.*Capturing", screen);
     }
 
     private string Stop(string how)

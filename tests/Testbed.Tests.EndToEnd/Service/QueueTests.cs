@@ -4,6 +4,7 @@ using System.Net.Sockets;
 using Microsoft.Extensions.Hosting.Internal;
 using Microsoft.Extensions.Logging.Abstractions;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
 using Testbed.Simulation;
 using Testbed.Storage;
@@ -88,7 +89,7 @@ public sealed class QueueTests : IDisposable
         RunFolder plain = _store.Folder("plain"), foreign = _store.Folder("foreign");
         foreach (var (folder, settings) in new[] { (plain, Bench), (foreign, Bench with { Payload = _folder.Write("own.txt", "a") }) })
         {
-            Assert.Throws<TimeoutException>(() => ExperimentRun.Start(settings, folder, new JobContext { Progress = _ => throw new TimeoutException() }));
+            Assert.Throws<TimeoutException>(() => new RunJob().Start(settings, folder, new JobContext { Progress = _ => throw new TimeoutException() }));
             folder.WriteRecord(folder.ReadRecord() with { Status = RunStatus.Running });
         }
 

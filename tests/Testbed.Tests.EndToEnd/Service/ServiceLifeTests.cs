@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using System.Net;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
 using Testbed.Storage;
 

@@ -106,7 +106,7 @@ public sealed class ServiceTests(RunningService service) : IClassFixture<Running
     [InlineData("""{ "radio": { "driver": "replay", "path": ".." } }""", "may not set radio.path")]
     [InlineData("""{ "surface": { "port": "no-such-port" } }""", "may not set surface.port")]
     [InlineData("""{ "surface": { "tiles": [{ "port": "no-such-port" }] } }""", "may not set surface.tiles.0.port")]
-    [InlineData("""{ "radio": { "driver": "outside" } }""", "may not set radio.driver")]
+    [InlineData("""{ "radio": { "driver": "outside" } }""", "driver in another program")]
     [InlineData("""{ "runFolder": "elsewhere" }""", "may not set runFolder")]
     [InlineData("""{ "service": { "maxChannels": 100000 } }""", "may not set service.maxChannels")]
     public void A_request_that_cannot_or_may_not_run_gets_400_with_the_reason(string body, string reason)

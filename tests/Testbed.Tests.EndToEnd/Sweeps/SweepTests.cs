@@ -1,4 +1,5 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
 using Testbed.Receivers;
 using Testbed.Storage;
@@ -42,7 +43,7 @@ public sealed class SweepTests : IDisposable
     {
         var settings = SettingsLayers.Bench().With("elements=8", "sweep.trials=1", "seed=3");
 
-        var run = ExperimentRun.Start(settings with { Seed = PointTrials.SeedOf(3, 0) }, new RunFolder(_folder.PathTo("run")), new JobContext()).Result;
+        var run = new RunJob().Start(settings with { Seed = PointTrials.SeedOf(3, 0) }, new RunFolder(_folder.PathTo("run")), new JobContext());
 
         Assert.Equal(run.NmseDb!.Value, (double)Sweep("simulator", settings).Rows[0]["nmseDb"]!, 1e-9);
         Assert.Equal(run.NmseDb!.Value, (double)Sweep("bench", settings.With("sweep.bench=true")).Rows[0]["nmseDb"]!, 1e-9);

@@ -1,5 +1,6 @@
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Receivers;
 using Testbed.Signals;
 using Testbed.Simulation;
@@ -188,7 +189,7 @@ public class BdRisTests(ITestOutputHelper output)
         var estimate = Decode("auto", trial.Blocks, Options(settings));
         Assert.All(["Hd", "cascaded"], name => Assert.InRange(Distance(estimate.Arrays[name], trial.Truth[name]), 0, 1e-8));
 
-        var training = source.Training;
+        var training = source.Design.Training;
         var predicted = training.Assemble([.. Enumerable.Range(0, training.BlockCount).Select(k => new CapturedBlock(
             source.Model.Predict(estimate.Arrays, SurfaceResponse.Of(training.Pattern(k), source.Surface.Table), training.Frame(k))!.Times(training.Transmit(k, trial.Symbols))))]);
         Assert.InRange(Distance(predicted["Y"], trial.Blocks["Y"]), 0, 1e-8);

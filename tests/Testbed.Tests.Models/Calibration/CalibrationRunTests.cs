@@ -1,6 +1,8 @@
 using System.Xml.Linq;
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Simulation;
 using Testbed.Storage;
 
@@ -44,12 +46,12 @@ public sealed class CalibrationRunTests : SimulatedLab
         Assert.ThrowsAny<OperationCanceledException>(() => Calibrate(Board, Steps, job, folder));
         Assert.Equal(good, File.ReadAllText(CalibrationPath));
         Assert.NotEmpty(XDocument.Load(Path.Combine(folder, "junit.xml")).Descendants("error"));
-        Assert.Contains("--resume", Assert.Throws<BadInputException>(() => Calibrate(Board, Steps, folder: folder)).Cure);
-        Assert.Throws<BadInputException>(() => CalibrationRun.Resume(Board.With("elements=32"), folder, new JobContext()));
+        Assert.Contains("testbed resume", Assert.Throws<BadInputException>(() => Calibrate(Board, Steps, folder: folder)).Cure);
+        Assert.Throws<BadInputException>(() => Resume(folder, "elements=32"));
 
-        Assert.True(CalibrationRun.Resume(CalibrationRun.SettingsOf(folder), folder, new JobContext()).Passed);
+        Assert.True(Resume(folder).Passed);
         Assert.Equal(CalibrationRecord.Parse(good, "good").Table!.Rows[0].PhaseDeg, CalibrationRecord.Read(CalibrationPath).Table!.Rows[0].PhaseDeg);
-        Assert.True(CalibrationRun.Resume(Board, folder, new JobContext()).Passed);
+        Assert.True(Resume(folder).Passed);
     }
 
     [Fact]
@@ -97,9 +99,9 @@ public sealed class CalibrationRunTests : SimulatedLab
     {
         string folder = NewFolder();
         BadInputException? second = null;
-        var job = new JobContext { Progress = _ => second ??= Assert.Throws<BadInputException>(() => CalibrationRun.Resume(Board, folder, new JobContext())) };
+        var job = new JobContext { Progress = _ => second ??= Assert.Throws<BadInputException>(() => Resume(folder)) };
         Assert.True(Calibrate(Board, "{ 'step': 'noise-floor' }", job, folder).Passed);
-        Assert.Contains("other calibration", second?.Cure);
+        Assert.Contains("other process", second?.Cure);
     }
 
     [Fact]
@@ -107,12 +109,12 @@ public sealed class CalibrationRunTests : SimulatedLab
     {
         var record = CalibrationRecord.Parse(Good(), "good");
         var folder = new RunFolder(NewFolder());
-        Assert.Empty(ExperimentRun.Start(Calibrated(Board), folder, new JobContext()).Result.Warnings);
+        Assert.Empty(new RunJob().Start(Calibrated(Board), folder, new JobContext()).Warnings);
         Assert.Equal(CalibrationPath, (string?)folder.ReadRecord().Calibration!["path"]);
 
         (record with { Serial = "77", Table = record.Table! with { Created = DateTimeOffset.UtcNow.AddDays(-200) } }).Write(CalibrationPath);
         Assert.Collection(
-            ExperimentRun.Start(Calibrated(Board).With("radio.frequencyHz=5.8e9"), new RunFolder(NewFolder()), new JobContext()).Result.Warnings,
+            new RunJob().Start(Calibrated(Board).With("radio.frequencyHz=5.8e9"), new RunFolder(NewFolder()), new JobContext()).Warnings,
             warning => Assert.Contains("'77'", warning),
             warning => Assert.Contains("5800 MHz", warning),
             warning => Assert.Contains("200 days", warning));
@@ -145,7 +147,7 @@ public sealed class CalibrationRunTests : SimulatedLab
         };
         Assert.All(ReadyFiles.NamesIn("calibration"), name =>
         {
-            var plan = CalibrationRun.Plan(benches.GetValueOrDefault(name, Bench(null, "surface.bits=2", $"surface.port={Folder.PathTo("no-port")}")), ReadyFiles.ReadJson("calibration", name).Json);
+            var plan = CalibrationJob.Plan(CalibrationJob.WithScript(benches.GetValueOrDefault(name, Bench(null, "surface.bits=2", $"surface.port={Folder.PathTo("no-port")}")), ReadyFiles.ReadJson("calibration", name).Json));
             Assert.Null(plan.Passed);
             Assert.All(plan.Steps, step => Assert.True(step is { Status: StepStatus.Planned, Readings: > 0 }));
         });
@@ -154,7 +156,7 @@ public sealed class CalibrationRunTests : SimulatedLab
     [Fact]
     public void The_doctor_names_what_is_wrong_and_carries_on()
     {
-        DoctorCheck[] Ailing(Settings settings) => [.. BenchDoctor.Run(settings, new JobContext()).Checks.Where(check => check.Status is CheckStatus.Failed or CheckStatus.Warning)];
+        DoctorCheck[] Ailing(Settings settings) => [.. BenchDoctor.Run(new Workbench(settings), new JobContext()).Checks.Where(check => check.Status is CheckStatus.Failed or CheckStatus.Warning)];
         var bench = Board with { RunFolder = Folder.PathTo("runs") };
         Assert.DoesNotContain(Ailing(bench), check => check.Status == CheckStatus.Failed);
         Assert.Contains(Ailing(bench.With("surface.emulator.stuckFraction=1")), check => check is { Name: "link", Status: CheckStatus.Failed } && check.Finding.Contains("no difference", StringComparison.Ordinal));
@@ -163,6 +165,9 @@ public sealed class CalibrationRunTests : SimulatedLab
         Assert.Equal(["run folder", OperatingSystem.IsWindows() ? "board" : "ports", "calibration"], broken.Select(check => check.Name));
         Assert.All(broken, check => Assert.NotEmpty(check.Cure!));
     }
+
+    private static CalibrationResult Resume(string folder, params string[] changes) =>
+        new CalibrationJob().Resume(ProcedureKind.Of(new RunFolder(folder)).Settings.With(changes), new RunFolder(folder), new JobContext());
 
     private string Good()
     {

@@ -1,4 +1,5 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
 using Testbed.Receivers;
 using Testbed.Signals;
@@ -129,8 +130,8 @@ public sealed class CalibrationStepTests(ITestOutputHelper output) : SimulatedLa
         Figures(settings, FormattableString.Invariant($"{{ 'step': 'receive-chains', 'arrivalDeg': {arrivalDeg} }}"));
         double Error(Settings used)
         {
-            var run = ExperimentRun.Start(used, new RunFolder(NewFolder()), new JobContext());
-            ComplexArray found = run.Estimate.Arrays["cascaded"], truth = run.Trial!.Truth["cascaded"];
+            var run = new RunJob().Start(used, new RunFolder(NewFolder()), new JobContext());
+            ComplexArray found = run.Decoded!.Estimate.Arrays["cascaded"], truth = ArrayFile.Read(new RunFolder(run.Folder!).Truth)["cascaded"];
             return Decibels.FromPower(1 - (Vectors.Inner(found.Data, truth.Data).Power() / found.Energy / truth.Energy));
         }
 

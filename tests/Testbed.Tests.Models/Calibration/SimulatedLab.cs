@@ -1,5 +1,7 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Signals;
 using Testbed.Storage;
 
@@ -40,7 +42,10 @@ public abstract class SimulatedLab : IDisposable
     private protected Settings Calibrated(Settings settings) => settings with { Calibration = settings.Calibration with { Path = CalibrationPath } };
 
     private protected CalibrationResult Calibrate(Settings settings, string steps, JobContext? job = null, string? folder = null) =>
-        CalibrationRun.Run(Calibrated(settings), JsonInput.Parse($$"""{ "steps": [{{steps}}] }""".Replace('\'', '"'), "script"), folder ?? NewFolder(), job ?? new JobContext());
+        new CalibrationJob().Start(Scripted(settings, steps), new RunFolder(folder ?? NewFolder()), job ?? new JobContext());
+
+    private protected Settings Scripted(Settings settings, string steps) =>
+        CalibrationJob.WithScript(Calibrated(settings), JsonInput.Parse($$"""{ "steps": [{{steps}}] }""".Replace('\'', '"'), "script"));
 
     private protected IReadOnlyDictionary<string, double> Figures(Settings settings, string steps)
     {
@@ -49,5 +54,5 @@ public abstract class SimulatedLab : IDisposable
         return result.Steps[^1].Figures;
     }
 
-    private protected OptimizeResult Optimize(Settings settings) => LinkOptimization.Run(settings, NewFolder(), new JobContext());
+    private protected OptimizeResult Optimize(Settings settings) => new OptimizationJob().Start(settings, new RunFolder(NewFolder()), new JobContext());
 }

@@ -1,5 +1,5 @@
-using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Signals;
 
 namespace Testbed.Tests.Models;

@@ -1,5 +1,6 @@
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Receivers;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
 using Vector = MathNet.Numerics.LinearAlgebra.Vector<System.Numerics.Complex>;
 

@@ -1,5 +1,7 @@
 using Testbed.Bench;
+using Testbed.Measuring;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Signals;
 using Testbed.Storage;
 
@@ -108,7 +110,7 @@ public sealed class ClosedLoopTests : SimulatedLab
         var settings = LineOfSight([.. OneLink, "surface.rows=1", "surface.columns=16", "surface.bits=3"]);
         Complex[] truth = new TrialSource(settings).Draw(settings.Seed).Truth["cascaded"].Data;
         string file = Folder.PathTo("beams.txt");
-        var result = Codebook.Sweep(settings, new CodebookRequest { AzimuthsDeg = NumberList.Parse("-90:1:90", "", 200) }, file, new JobContext());
+        var result = new CodebookJob().Start(settings with { Codebook = new() { Azimuth = "-90:1:90", File = file } }, new RunFolder(NewFolder()), new JobContext());
         Assert.Equal(-(truth[1] / truth[0]).Phase / Math.PI, double.SinPi(result.Best!.AzimuthDeg / 180), 0.04);
         Assert.Equal(Decibels.FromPower(16 * 16), result.Best.MeasuredPowerDb!.Value, 0.6);
         Assert.Equal(181, PatternList.Read(file).Patterns(SurfaceInfo.Of(16, StateTable.Uniform(3))).Count);
@@ -119,7 +121,7 @@ public sealed class ClosedLoopTests : SimulatedLab
     {
         string file = Folder.PathTo("focus.npz");
         var settings = Bench(null, "radio.frequencyHz=29.9792458e9", "surface.rowSpacingMm=6", "surface.columnSpacingMm=4");
-        Codebook.Design(settings, new CodebookRequest { AzimuthsDeg = [30], ElevationsDeg = [0], DistancesM = [0.05], SourceElevationDeg = -30, SourceDistanceM = 0.08 }, file, new JobContext());
+        CodebookJob.Design(settings with { Codebook = new() { Azimuth = "30", Distance = "0.05", SourceElevationDeg = -30, SourceDistanceM = 0.08, File = file } }, new JobContext());
         Complex[] states = ArrayFile.Read(file)["states"].Data;
         var arrivals = states.Select((state, n) =>
         {

@@ -1,5 +1,6 @@
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Receivers;
 
 namespace Testbed.Tests.Models;

@@ -1,5 +1,6 @@
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Receivers;
 using Testbed.Signals;
 using Testbed.Simulation;
@@ -17,10 +18,10 @@ public class TrackingTests(ITestOutputHelper output)
         var tracked = walking.With("tracking.enabled=true");
         double still = MeanDb(Experiment("ris"), 100), untracked = MeanDb(walking, 100), corrected = MeanDb(tracked, 100);
         var design = new ExperimentDesign(tracked);
-        output.WriteLine($"still {still:F2}, untracked {untracked:F2}, tracked {corrected:F2} dB; {design.Training.BlockCount} blocks");
+        output.WriteLine($"still {still:F2}, untracked {untracked:F2}, tracked {corrected:F2} dB; {design.Played.BlockCount} blocks");
         Assert.InRange(corrected - still, 0, 1.5);
         Assert.True(untracked - still > 3);
-        Assert.InRange((double)design.Training.BlockCount / design.ModelTraining.BlockCount, 1, 1.15);
+        Assert.InRange((double)design.Played.BlockCount / design.Training.BlockCount, 1, 1.15);
     }
 
     [Fact]
@@ -37,8 +38,8 @@ public class TrackingTests(ITestOutputHelper output)
     {
         var (training, clean) = Clean(experiment: experiment);
         Complex Gain(int block, double degrees) => Phases.FromDegrees(degrees * block, Decibels.ToAmplitude(0.02 * (block - ((clean.Length - 1) / 2.0))));
-        var blocks = training.Assemble([.. clean.Select((block, k) => new CapturedBlock(block.Received.Scaled(Gain(k, 15)), block.Sensed?.Scaled(Gain(k, -7))))]);
-        var still = training.Inner.Assemble([.. clean.Where((_, k) => !training.IsReference(k))]);
+        var blocks = Assemble(training, [.. clean.Select((block, k) => new CapturedBlock(block.Received.Scaled(Gain(k, 15)), block.Sensed?.Scaled(Gain(k, -7))))]);
+        var still = ((Training)training.Inner).Assemble([.. clean.Where((_, k) => !training.IsReference(k))]);
         Assert.All(still.Names, name => Assert.True(Vectors.DistanceSquared(blocks[name].Data, still[name].Data) <= 1e-12 * still[name].Energy, name));
         Assert.All(blocks["driftBlock"].Data.Zip(blocks["driftDeg"].Data), pair => Assert.Equal(15 * pair.First.Real, pair.Second.Real, 1e-5));
         var quality = Review(blocks);
@@ -64,14 +65,14 @@ public class TrackingTests(ITestOutputHelper output)
     {
         var (training, clean) = Clean();
         var random = new SeededRandom(1);
-        Assert.False(Review(training.Assemble([.. clean.Select((block, k) => training.IsReference(k) ? new CapturedBlock(random.GaussianMatrix(5, 5, variance)) : block)])).Trusted);
+        Assert.False(Review(Assemble(training, [.. clean.Select((block, k) => training.IsReference(k) ? new CapturedBlock(random.GaussianMatrix(5, 5, variance)) : block)])).Trusted);
     }
 
     [Fact]
     public void A_channel_that_changes_halfway_is_a_doubt()
     {
         var ((training, before), (_, after)) = (Clean(), Clean(seed: 2));
-        Assert.False(Review(training.Assemble([.. before[..70], .. after[70..]])).Trusted);
+        Assert.False(Review(Assemble(training, [.. before[..70], .. after[70..]])).Trusted);
     }
 
     [Theory]
@@ -87,12 +88,18 @@ public class TrackingTests(ITestOutputHelper output)
         Assert.True(weakest / pattern.Length > 0.03, $"{weakest / pattern.Length}");
     }
 
+    private static ArraySet Assemble(TrackedSeries series, CapturedBlock[] blocks)
+    {
+        var batch = series.Correct([.. blocks.Select(Reading.Of)]);
+        return ((Training)series.Inner).Assemble([.. batch.Readings.Select(reading => reading.At(0))]).With(batch.Drift);
+    }
+
     private static FitQuality Review(ArraySet blocks) => DriftTracking.Review(blocks, new FitQuality { Residual = 0 });
 
-    private static (TrackedTraining Training, CapturedBlock[] Blocks) Clean(int seed = 1, string experiment = "ris")
+    private static (TrackedSeries Training, CapturedBlock[] Blocks) Clean(int seed = 1, string experiment = "ris")
     {
         var design = new ExperimentDesign(Experiment(experiment, "tracking.enabled=true"));
-        var (training, symbols) = ((TrackedTraining)design.Training, design.DrawSymbols(1));
+        var (training, symbols) = ((TrackedSeries)design.Played, design.DrawSymbols(1));
         var scene = design.Model.DrawScene(design.Settings, design.Surface, new SeededRandom(seed));
         return (training, [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(SurfaceResponse.Of(training.Pattern(k), design.Surface.Table), training.Frame(k), training.Transmit(k, symbols)))]);
     }

@@ -1,6 +1,7 @@
 using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Signals;
 using Testbed.Simulation;
 using Xunit.Abstractions;

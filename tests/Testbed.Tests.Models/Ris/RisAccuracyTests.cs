@@ -1,5 +1,6 @@
 using Testbed.Bench;
 using Testbed.Numerics;
+using Testbed.Procedures;
 using Testbed.Receivers;
 using Testbed.Signals;
 using Xunit.Abstractions;
@@ -123,7 +124,7 @@ public class RisAccuracyTests(ITestOutputHelper output)
             var trial = source.Draw(seed);
             var blocks = source.Design.BlockFile(trial.Blocks, trial.Symbols, receiver);
             var estimate = (decoder ??= Decoders.Prepare("ris", receiver, blocks, source.Model.Options(settings))).Decode(blocks);
-            var (found, truth) = Scores.Channels(source.Model, estimate.Arrays, trial.Truth)!.Value;
+            var (found, truth) = Scores.Channels(source.Model.ChannelIn(estimate.Arrays), estimate.Arrays, trial.Truth)!.Value;
             return (Nmse: Scores.Nmse(found, truth), estimate.Quality);
         }).ToList();
         var mean = (

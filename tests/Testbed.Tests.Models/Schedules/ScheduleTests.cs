@@ -37,7 +37,7 @@ public class ScheduleTests
     public void Auto_chooses_an_orthogonal_design_that_the_board_can_play(int bits, int elements, int? blocks, bool staticPath, string kind, int expected)
     {
         var surface = SurfaceInfo.Of(elements, StateTable.Uniform(bits));
-        var schedule = new ScheduleSettings().Design(surface, 2, blocks, staticPath);
+        var schedule = ScheduleFile.Design(new Settings { Blocks = blocks, StaticPath = staticPath }, surface);
         Assert.Equal((kind, expected), (schedule.Request.Kind.ToString(), schedule.Blocks));
         Assert.All(Enumerable.Range(0, expected), k => surface.Check(schedule.Pattern(k)));
         var columns = ComplexMatrix.Create(elements + (staticPath ? 1 : 0), expected, (n, k) => n < elements ? schedule.Coefficients[k, n] : 1);
@@ -49,7 +49,7 @@ public class ScheduleTests
     public void Identity_and_on_off_change_one_element_at_a_time()
     {
         static int[][] States(ScheduleKind kind, SurfaceInfo surface) =>
-            new ScheduleSettings { Kind = kind }.Design(surface, 1, null, false) is var schedule ? [.. Enumerable.Range(0, schedule.Blocks).Select(k => schedule.Pattern(k).States)] : [];
+            ScheduleFile.Design(new Settings { TransmitAntennas = 1 }, surface, new() { Kind = kind }) is var schedule ? [.. Enumerable.Range(0, schedule.Blocks).Select(k => schedule.Pattern(k).States)] : [];
         var two = SurfaceInfo.Of(2, StateTable.Uniform(2));
         Assert.Equal([[0, -1], [-1, 0]], States(ScheduleKind.Identity, two with { CanSwitchOff = true }));
         Assert.Equal([[-1, -1], [0, -1], [-1, 0]], States(ScheduleKind.OnOff, two with { CanSwitchOff = true }));
@@ -66,7 +66,7 @@ public class ScheduleTests
         ArrayFile.Write(folder.PathTo("s.npz"), new ArraySet { ["S"] = ComplexMatrix.Create(2, 4, (k, n) => Phases.FromDegrees(20 + (150 * states[k, n].Real))).AsArray() });
         foreach (string path in (string[])[folder.Write("list.txt", "0 0 0 0\n0 1 0 1\n"), folder.PathTo("states.npz"), folder.PathTo("s.npz")])
         {
-            var schedule = new ScheduleSettings { Path = path }.Design(FourByOneBit, 2, null, false);
+            var schedule = ScheduleFile.Design(new Settings(), FourByOneBit, new() { Path = path });
             Assert.Equal([[0, 0, 0, 0], [0, 1, 0, 1], [0, 0, 0, 0], [0, 1, 0, 1]], Enumerable.Range(0, schedule.Blocks).Select(k => schedule.Pattern(k).States));
             Assert.Equal([1, 1, -1, -1], schedule.Code.Column(1));
         }
@@ -82,7 +82,7 @@ public class ScheduleTests
     {
         using var folder = new TempFolder();
         ArrayFile.Write(folder.PathTo("bad.npz"), new ArraySet { [name] = ComplexMatrix.Create(rows, columns, (_, _) => value).AsArray() });
-        var error = Assert.Throws<BadInputException>(() => new ScheduleSettings { Path = folder.PathTo("bad.npz") }.Design(FourByOneBit, 1, null, false));
+        var error = Assert.Throws<BadInputException>(() => ScheduleFile.Design(new Settings { TransmitAntennas = 1 }, FourByOneBit, new() { Path = folder.PathTo("bad.npz") }));
         Assert.Contains(expected, error.Message, StringComparison.Ordinal);
         Assert.Contains("bad.npz", error.Message, StringComparison.Ordinal);
     }

@@ -6,8 +6,15 @@ namespace Testbed.Tests.Storage;
 
 public sealed class JournalTests
 {
-    private static readonly CapturedBlock[] Written = [.. Enumerable.Range(0, 5).Select(k => new CapturedBlock(
-        new SeededRandom(k).GaussianMatrix(2, 1 + k), k % 2 == 0 ? null : new SeededRandom(-k).GaussianMatrix(1, 1 + k)))];
+    // Samples over two frequencies, with and without a sensed part; the last two count only together, and end in a power.
+    private static readonly JournalEntry[] Written =
+    [
+        .. Enumerable.Range(0, 5).Select(k => new JournalEntry(
+            new Reading(new SeededRandom(k).GaussianMatrix(2, 1 + k).AsArray().Reshape(2, 1, 1 + k), k % 2 == 0 ? null : new SeededRandom(-k).GaussianMatrix(1, 1 + k)) { Seconds = k / 3.0 },
+            (uint)k,
+            More: k == 4)),
+        new(Reading.OfPower(-43.2), uint.MaxValue),
+    ];
 
     [Fact]
     public void Cut_at_any_byte_it_keeps_the_whole_blocks_and_carries_on_to_the_same_file()
@@ -18,10 +25,10 @@ public sealed class JournalTests
         {
             Assert.Equal(whole, Completed(whole[..length]));
             using var journal = Open(whole[..length], out _);
-            return journal.Blocks.Count;
+            return journal.Count;
         })];
 
-        Assert.Equal([0, 1, 2, 3, 4, 5], kept.Distinct());
+        Assert.Equal([0, 1, 2, 3, 4, 6], kept.Distinct());
     }
 
     [Fact]
@@ -39,8 +46,8 @@ public sealed class JournalTests
             }
 
             using var journal = Open(damaged, out _);
-            Assert.True(journal.Blocks.Count < Written.Length && journal.DiscardedBytes > 0);
-            Assert.All(journal.Blocks.Zip(Written), pair => Assert.Equal([.. pair.Second.Received.Data, .. pair.Second.Sensed?.Data ?? []], (Complex[])[.. pair.First.Received.Data, .. pair.First.Sensed?.Data ?? []]));
+            Assert.True(journal.Count < Written.Length && journal.DiscardedBytes > 0);
+            Assert.All(Written.Take(journal.Count), entry => Assert.Equal(Values(entry), Values(journal.Next()!)));
         }
     }
 
@@ -53,6 +60,9 @@ public sealed class JournalTests
         Assert.Contains("other process", Assert.Throws<BadInputException>(() => Journal.Open(folder.PathTo("blocks.journal"))).Cure, StringComparison.Ordinal);
     }
 
+    private static object?[] Values(JournalEntry entry) =>
+        [entry.Shot, entry.More, entry.Reading.Seconds, entry.Reading.PowerDbm, .. entry.Reading.Samples.Shape, .. entry.Reading.Samples.Data, .. entry.Reading.Sensed?.Data ?? []];
+
     private static Journal Open(byte[] content, out MemoryStream stream)
     {
         stream = new MemoryStream();
@@ -64,7 +74,7 @@ public sealed class JournalTests
     private static byte[] Completed(byte[] start)
     {
         using var journal = Open(start, out var stream);
-        Written.Skip(journal.Blocks.Count).ToList().ForEach(journal.Append);
+        Written.Skip(journal.Count).ToList().ForEach(journal.Append);
         return stream.ToArray();
     }
 }

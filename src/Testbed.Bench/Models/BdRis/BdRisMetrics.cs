@@ -1,7 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>What the BD-RIS paper plots, besides the NMSE of the cascaded channel and the symbol error rate.</summary>

@@ -1,27 +1,30 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 internal sealed class BdRisModel : MeasurementModel
 {
-    public const int MaxGroup = 1024;
-
     public override string Name => "bd-ris";
 
     public override SurfaceInfo WantedSurface(Settings settings)
     {
         int group = settings.BdRis.GroupSize ?? settings.Elements;
-        return settings.Elements % group == 0 && group <= MaxGroup
+        return settings.Elements % group == 0 && group <= BdRisSettings.MaxGroup
             ? base.WantedSurface(settings) with { GroupSize = group }
-            : throw new BadInputException($"{settings.Elements} elements cannot form groups of {group}.", $"Set bdRis.groupSize to a divisor of elements, at most {MaxGroup}.");
+            : throw new BadInputException($"{settings.Elements} elements cannot form groups of {group}.", $"Set bdRis.groupSize to a divisor of elements, at most {BdRisSettings.MaxGroup}.");
+    }
+
+    public override bool WorksWithoutData => true;
+
+    public override bool TakesStaticPath(Settings settings) => true;
+
+    public override (double Blocks, double Symbols) Length(Settings settings, double elements)
+    {
+        double blocks = (settings.Blocks ?? (elements * settings.TransmitAntennas)) * settings.Frames * settings.BdRis.ScatteringMatrices;
+        return (blocks, blocks * settings.SymbolsPerBlock);
     }
 
     public override Training Design(Settings settings, SurfaceInfo surface)
     {
-        var schedule = settings.Schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath, settings.Surface);
+        var schedule = ScheduleFile.Design(settings, surface);
         int count = settings.BdRis.ScatteringMatrices;
         if ((long)schedule.Blocks * settings.Frames * count > int.MaxValue)
         {

@@ -1,8 +1,4 @@
 using System.Numerics;
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Simulation;
 
 namespace Testbed.Bench;
 
@@ -14,6 +10,13 @@ internal sealed class HrisModel : MeasurementModel
     {
         SensingChains = settings.Hris.Connectivity == SensingConnectivity.Single ? settings.Elements : settings.Hris.SensingChains,
     };
+
+    public override (double Blocks, double Symbols) Length(Settings settings, double elements)
+    {
+        double antennas = settings.TransmitAntennas, streams = settings.Hris.Streams ?? antennas;
+        double blocks = settings.Blocks ?? (streams * elements * Math.Max(1, antennas / settings.Hris.SensingChains));
+        return (blocks, blocks * settings.SymbolsPerBlock);
+    }
 
     public override Training Design(Settings settings, SurfaceInfo surface)
     {

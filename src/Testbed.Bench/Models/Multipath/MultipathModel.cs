@@ -1,8 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 internal sealed class MultipathModel : MeasurementModel
@@ -13,6 +8,15 @@ internal sealed class MultipathModel : MeasurementModel
     public override string Name => "multipath";
 
     public override string ChannelName => "H";
+
+    public override bool HasSurface => false;
+
+    public override (double Blocks, double Symbols) Length(Settings settings, double elements)
+    {
+        var rows = settings.Multipath.SymbolRows;
+        double blocks = (double)(settings.Blocks ?? settings.TransmitAntennas) * settings.Frames;
+        return (blocks, Enumerable.Range(0, rows.Count == 0 ? 0 : settings.Multipath.SymbolMatrices ?? rows.Count).Aggregate(blocks, (product, m) => product * rows[m % rows.Count]));
+    }
 
     public override Training Design(Settings settings, SurfaceInfo surface)
     {

@@ -1,7 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>The quantities that the multiuser paper plots, against the truth. Rates are in bit/s/Hz.</summary>

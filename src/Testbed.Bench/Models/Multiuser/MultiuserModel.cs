@@ -1,8 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 internal sealed class MultiuserModel : MeasurementModel
@@ -10,6 +5,9 @@ internal sealed class MultiuserModel : MeasurementModel
     private const double MostSamples = 1 << 26;
 
     public override string Name => "multiuser";
+
+    public override (double Blocks, double Symbols) Length(Settings settings, double elements) =>
+        (elements, TrainingSymbols(settings, (int)elements) + settings.Multiuser.DataSymbols);
 
     public override Training Design(Settings settings, SurfaceInfo surface)
     {

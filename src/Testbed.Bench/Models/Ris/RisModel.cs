@@ -1,8 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Receivers;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 internal sealed class RisModel : MeasurementModel
@@ -11,6 +6,18 @@ internal sealed class RisModel : MeasurementModel
         [("nmseHd", "Hd", "Hd"), ("nmseX", "X", "X"), ("firstStageNmseHd", "firstHd", "Hd"), ("firstStageNmseX", "firstX", "X")];
 
     public override string Name => "ris";
+
+    public override bool WorksWithoutData => true;
+
+    public override bool TakesStoredPatterns => true;
+
+    public override bool TakesStaticPath(Settings settings) => settings.Ris.OffBlocks is null or 0;
+
+    public override (double Blocks, double Symbols) Length(Settings settings, double elements)
+    {
+        double blocks = (settings.Blocks ?? (elements * settings.TransmitAntennas)) + (settings.Ris.OffBlocks ?? 0);
+        return (blocks, blocks * settings.SymbolsPerBlock);
+    }
 
     public override Training Design(Settings settings, SurfaceInfo surface)
     {
@@ -25,7 +32,7 @@ internal sealed class RisModel : MeasurementModel
         var schedule = Uses(settings, "cascaded-krf") && settings.Schedule is { Kind: ScheduleKind.Auto, Path: null }
             ? settings.Schedule with { Kind = ScheduleKind.Constant }
             : settings.Schedule;
-        return new RisTraining(schedule.Design(surface, settings.TransmitAntennas, settings.Blocks, settings.StaticPath, settings.Surface), settings.SymbolsPerBlock, offBlocks)
+        return new RisTraining(ScheduleFile.Design(settings, surface, schedule), settings.SymbolsPerBlock, offBlocks)
         {
             OffBlocksAreFrames = settings.Ris.ResidualReflection > 0,
         };

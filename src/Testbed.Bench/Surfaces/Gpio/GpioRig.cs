@@ -1,7 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>A board on GPIO pins. Its emulator is a model of its chips, behind the real driver and GPIO library.</summary>

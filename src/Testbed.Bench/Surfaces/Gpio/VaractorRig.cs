@@ -1,8 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 internal sealed class VaractorRig : GpioRig
@@ -14,7 +9,7 @@ internal sealed class VaractorRig : GpioRig
     public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted)
     {
         var map = Map(settings.Varactor, wanted);
-        return new(map.Rows, map.Columns, EvenPhases.Table(Biases(settings).Volts.Length));
+        return new(map.Rows, map.Columns, EvenPhases.Table(Biases(settings).Volts.Length)) { DrivenByVoltage = true, PhasesAreUnknown = true };
     }
 
     public override StateTable TrueTable(SurfaceSettings settings, SurfaceInfo believed)

@@ -1,7 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Storage;
-
 namespace Testbed.Bench;
 
 /// <summary>Reads a wiring map: a table with the columns output, row and column, and optionally chain, bit and polarisation.</summary>

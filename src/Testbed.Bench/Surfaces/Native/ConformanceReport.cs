@@ -1,6 +1,3 @@
-using Testbed.Devices;
-using Testbed.Signals;
-
 namespace Testbed.Bench;
 
 /// <summary>How a board fared in the native protocol's conformance suite.</summary>

@@ -1,14 +1,11 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>The native driver, whose emulator takes whatever form is wanted.</summary>
 internal sealed class NativeRig : SerialBoardRig
 {
     public override string Name => NativeProtocol.Driver;
+
+    public override bool HasOwnStates => false;
 
     public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted) => wanted;
 

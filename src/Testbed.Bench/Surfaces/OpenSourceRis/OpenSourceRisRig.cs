@@ -1,7 +1,3 @@
-using Testbed.Devices;
-using Testbed.Signals;
-using Testbed.Simulation;
-
 namespace Testbed.Bench;
 
 /// <summary>The Open Source RIS, which has one form whatever the experiment wants.</summary>

@@ -1,6 +1,3 @@
-using System.CommandLine;
-using Testbed.Bench;
-
 namespace Testbed.Host;
 
 /// <summary>A command that opens the surface, and no radio.</summary>
@@ -35,6 +32,6 @@ internal abstract class BoardCommand : TestbedCommand
             var ports when ports.Length == surface.Tiles.Count => surface with { Port = null, Tiles = [.. surface.Tiles.Zip(ports, (tile, port) => tile with { Port = port })] },
             var ports => surface with { Port = null, Tiles = [.. ports.Select(port => new TileSettings { Port = port })] },
         };
-        return SurfaceRig.Open(surface, MeasurementModel.Named(settings.Model).WantedSurface(settings), settings.Seed, invocation.Job.Logger, invocation.Job.Cancellation);
+        return SurfaceRig.Open(surface, ExperimentDesign.Wanted(settings), settings.Seed, invocation.Job.Logger, invocation.Job.Cancellation);
     }
 }

@@ -1,6 +1,3 @@
-using Testbed.Bench;
-using Testbed.Devices;
-
 namespace Testbed.Host;
 
 internal sealed class SurfaceInfoCommand() : BoardCommand("info", "Say what the board is and what it holds, and change nothing.")
@@ -24,7 +21,7 @@ internal sealed class SurfaceInfoCommand() : BoardCommand("info", "Say what the 
             info.CanSwitchOff,
             info.GroupSize,
             info.SensingChains,
-            rig.Surface.Find<OpenSourceRisSurface>()?.ReadSupplyVolts(invocation.Job.Cancellation),
+            rig.Surface.Find<ISupply>()?.ReadSupplyVolts(invocation.Job.Cancellation),
             HeldPattern(rig, invocation.Job.Cancellation));
         return Outcome.Of(report, console => console.WritePairs(
             ("Driver", report.Driver),

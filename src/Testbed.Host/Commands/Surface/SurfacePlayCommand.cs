@@ -1,9 +1,3 @@
-using System.CommandLine;
-using Testbed.Bench;
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Storage;
-
 namespace Testbed.Host;
 
 internal sealed class SurfacePlayCommand : BoardCommand
@@ -39,7 +33,7 @@ internal sealed class SurfacePlayCommand : BoardCommand
         using var rig = Open(invocation);
 
         // Every line is checked before the first is sent.
-        var patterns = list.Patterns(rig.Info, PatternFiles.Order(rig.Layout));
+        var patterns = list.Patterns(rig.Info, SurfaceRig.Order(rig.Layout));
         var dwell = TimeSpan.FromMilliseconds(dwellMs);
         var played = invocation.Arguments.GetValue(_step) is { } source
             ? StoredPlayback.Play(rig, patterns, source, dwell, invocation.Job)

@@ -1,9 +1,3 @@
-using System.CommandLine;
-using Testbed.Bench;
-using Testbed.Numerics;
-using Testbed.Signals;
-using Testbed.Storage;
-
 namespace Testbed.Host;
 
 internal sealed class SurfaceSetCommand : BoardCommand
@@ -35,7 +29,7 @@ internal sealed class SurfaceSetCommand : BoardCommand
         using var rig = Open(invocation);
         var pattern = text.Length <= LongestState && text.Length != rig.Info.Elements && !text.Contains(',') && PatternRow.State(text, '.') is { } state
             ? SurfacePattern.Filled(rig.Info.Elements, state)
-            : list.Pattern(0, rig.Info, PatternFiles.Order(rig.Layout));
+            : list.Pattern(0, rig.Info, SurfaceRig.Order(rig.Layout));
         var played = Playback.Play(rig, [pattern], TimeSpan.Zero, invocation.Job);
         return Outcome.Of(played, console => console.WritePairs(("Port", PortsOf(rig)), ("Set", $"{rig.Info.Elements} elements"), ("Retries", $"{played.Retries}")));
     }

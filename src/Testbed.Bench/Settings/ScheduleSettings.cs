@@ -1,0 +1,15 @@
+namespace Testbed.Bench;
+
+/// <summary>The patterns and the code that are played.</summary>
+internal sealed record ScheduleSettings
+{
+    /// <summary>The design; auto takes the file, if there is one, or the best that the board can play in the given number of blocks.</summary>
+    public ScheduleKind Kind { get; init; }
+
+    /// <summary>A pattern list, or an .npz or .mat file with S or states and, if wanted, W.</summary>
+    [FilePath]
+    public string? Path { get; init; }
+
+    /// <summary>The seed of a random schedule.</summary>
+    public long Seed { get; init; } = 1;
+}

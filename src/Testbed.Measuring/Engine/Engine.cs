@@ -1,0 +1,170 @@
+using System.Diagnostics;
+
+namespace Testbed.Measuring;
+
+/// <summary>
+/// Shots in, readings out. It alone settles, confirms, retries, plays references, journals and makes safe. While its
+/// journal has readings left, they answer in place of the devices, so a procedure resumes by running again.
+/// </summary>
+internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings settings, TimeSpan settle, Findings findings, JobContext job) : IDisposable
+{
+    private readonly Apparatus _devices = new(surface, info, settings, settle, findings, job);
+    private Logbook _log = new(null, TimeSpan.Zero);
+    private References? _references;
+
+    // The place of the next reading in the job; a reading that is taken again keeps its own.
+    private long _index;
+
+    /// <summary>The number of readings so far, references included.</summary>
+    public long Readings => _log.Count;
+
+    /// <summary>The time of the last reading, from the start of the job.</summary>
+    public double Seconds => _log.Seconds;
+
+    public bool ReadsPhase => _devices.Meter is null;
+
+    /// <summary>The frequencies of an instrument that sweeps; null for the carrier alone.</summary>
+    public IReadOnlyList<double>? FrequenciesHz => _devices.Analyser?.FrequenciesHz;
+
+    public int SurfaceRetries => surface.Retries;
+
+    /// <summary>The bias of each state, on a board that is driven by voltages.</summary>
+    public IReadOnlyList<double>? BiasVolts => surface.Find<IBiasVoltages>()?.Volts;
+
+    /// <summary>A wait after each pattern, beyond that of the settings.</summary>
+    public TimeSpan ExtraSettling { get => _devices.ExtraSettling; set => _devices.ExtraSettling = value; }
+
+    /// <summary>Opens the radio, which is then ours to close. With <paramref name="references"/>, every series is tracked.</summary>
+    public RadioInfo Connect(IRadio radio, References? references)
+    {
+        _references = references;
+        return _devices.Connect(radio);
+    }
+
+    /// <summary>Replays the journal, and then adds to it; <paramref name="elapsed"/> is the time since the job began.</summary>
+    public void Keep(Journal journal, TimeSpan elapsed) => _log = new Logbook(journal, elapsed);
+
+    /// <summary>One reading as it comes, with no reference around it.</summary>
+    public Reading Read(Shot shot)
+    {
+        long index = _index++;
+        return Replay(shot, index) ?? _log.Store(shot, Take(shot, index));
+    }
+
+    /// <summary>A reading for each shot of a series, with drift taken out where the bench plays references.</summary>
+    /// <param name="series">The shots.</param>
+    /// <param name="symbols">The data that they carry.</param>
+    /// <param name="stage">What the progress is called.</param>
+    /// <param name="firstFrame">The frame that the series starts in.</param>
+    /// <param name="mayStore">Whether the board may play it from its memory, if the settings ask for that.</param>
+    public Batch ReadAll(Series series, ArraySet symbols, string stage, int firstFrame = 0, bool mayStore = false) =>
+        ReadAll(series, symbols, firstFrame, mayStore, (done, total) => job.Progress(new JobProgress(stage, done, total)));
+
+    /// <summary>Any number of readings in level memory: batch after batch, all on the scale and phase of the first.</summary>
+    public IEnumerable<Batch> Stream(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots, string stage, int batchSize)
+    {
+        Complex[]? reference = null;
+        for (int first = 0; first < count; first += batchSize)
+        {
+            int start = first, size = Math.Min(batchSize, count - first);
+            var batch = ReadAll(Series.Of(size, k => pattern(start + k), pilots), new ArraySet(), 0, mayStore: true, (done, total) =>
+                job.Progress(new JobProgress(stage, start + ((long)done * size / total), count)));
+            yield return reference is null ? batch : batch.JoinedTo(reference);
+            reference ??= batch.Reference;
+        }
+    }
+
+    /// <summary>
+    /// Switches from a settled pattern to a shot's and reads without settling: at most <paramref name="most"/> times within
+    /// the window, and <paramref name="after"/> times past it. The times count from the switch.
+    /// </summary>
+    public IReadOnlyList<Reading> Watch(SurfacePattern from, Shot to, TimeSpan window, int most, int after)
+    {
+        // Later readings get the same simulated noise however many the clock allowed.
+        long first = _index;
+        _index += most + after + 1;
+        return _log.ReplayTogether(to) ?? _log.StoreTogether(to, _devices.Retrying(() =>
+        {
+            _devices.Hold(from, from.Equals(_devices.Applied) ? TimeSpan.Zero : window);
+            _devices.Apply(to.Pattern);
+            long start = Stopwatch.GetTimestamp();
+            List<Reading> readings = [];
+            while (readings.Count < after || readings[^after].Seconds < window.TotalSeconds)
+            {
+                _devices.Wait((window * Math.Min(1, (double)readings.Count / most)) - Stopwatch.GetElapsedTime(start));
+                double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+                readings.Add(_devices.Listen(to, first + readings.Count) with { Seconds = seconds });
+            }
+
+            _devices.Confirm();
+            return readings;
+        }));
+    }
+
+    /// <summary>Applies a pattern, and waits under it; a replay does neither.</summary>
+    public void Hold(SurfacePattern pattern, TimeSpan time)
+    {
+        if (!_log.Replaying)
+        {
+            _devices.Hold(pattern, time > TimeSpan.Zero ? time : TimeSpan.FromTicks(1));
+        }
+    }
+
+    /// <summary>The pattern that the board says it holds; null when it cannot say.</summary>
+    public SurfacePattern? ReadBack() => surface.Find<IReadBack>()?.ReadPattern(job.Cancellation);
+
+    /// <summary>Switches the transmitter off until the next reading.</summary>
+    public void Rest() => _devices.Radio.StopTransmitting();
+
+    /// <summary>Applies the pattern that is to stay on after the job.</summary>
+    public void Leave(SurfacePattern pattern)
+    {
+        _devices.Apply(pattern);
+        _devices.KeepPattern = true;
+    }
+
+    public void Dispose() => _devices.Dispose();
+
+    private Batch ReadAll(Series series, ArraySet symbols, int firstFrame, bool mayStore, Action<int, int> progress)
+    {
+        var tracked = _references is null ? null : new TrackedSeries(series, _references);
+        var played = tracked ?? series;
+        long first = _index;
+        _index += played.BlockCount;
+        Shot ShotAt(int k) => played.Shot(k, symbols, firstFrame);
+
+        var capture = tracked is null ? null : new TrackedCapture(tracked, _devices, ShotAt, first, findings, job.Cancellation);
+        List<Reading> readings = [];
+        for (int k = 0; k < played.BlockCount && Replay(ShotAt(k), first + k, tracked?.IsReference(k) == true) is { } stored; k++)
+        {
+            readings.Add(stored);
+        }
+
+        var fresh = capture?.After([.. readings], mayStore)
+            ?? Enumerable.Range(readings.Count, played.BlockCount - readings.Count).Select(k => ShotAt(k) is var shot ? (shot, Take(shot, first + k)) : default);
+        foreach (var (shot, reading) in fresh)
+        {
+            readings.Add(_log.Store(shot, reading));
+            progress(readings.Count, played.BlockCount);
+        }
+
+        job.Cancellation.ThrowIfCancellationRequested();
+
+        return (tracked?.Correct(readings) ?? new Batch(readings, new ArraySet())) with { FrequenciesHz = FrequenciesHz };
+    }
+
+    private Reading Take(Shot shot, long index) => _devices.Retrying(() => _devices.TakeOnce(shot, index));
+
+    private Reading? Replay(Shot shot, long index, bool isReference = false)
+    {
+        job.Cancellation.ThrowIfCancellationRequested();
+        if (_log.Replay(shot, FrequenciesHz?.Count ?? 1) is not { } reading)
+        {
+            _log.Witnesses.Check(shot.Frame, Take, findings);
+            return null;
+        }
+
+        _log.Witnesses.Add(shot, index, reading, isReference);
+        return reading;
+    }
+}

@@ -1,0 +1,40 @@
+namespace Testbed.Procedures;
+
+/// <summary>Errors of an estimate against the truth. Nothing is aligned unless the name says so.</summary>
+internal static class Scores
+{
+    /// <summary>The estimated and the true channel that NMSE refers to; null when the receiver gives none that the truth has.</summary>
+    public static (ComplexArray Estimate, ComplexArray Truth)? Channels(string? name, ArraySet estimate, ArraySet truth) =>
+        name is not null && truth.Find(name) is { } actual && estimate[name].Data.Length == actual.Data.Length ? (estimate[name], actual) : null;
+
+    /// <summary>‖estimate − truth‖² / ‖truth‖², linear.</summary>
+    public static double Nmse(ComplexArray estimate, ComplexArray truth) =>
+        Vectors.DistanceSquared(estimate.Data, truth.Data) / truth.Energy;
+
+    /// <summary>The NMSE after turning the whole estimate by the best single phase.</summary>
+    public static double NmseUpToPhase(ComplexArray estimate, ComplexArray truth)
+    {
+        Complex[] turned = [.. estimate.Data];
+        Vectors.Scale(turned, Complex.FromPolarCoordinates(1, Vectors.Inner(estimate.Data, truth.Data).Phase));
+        return Vectors.DistanceSquared(turned, truth.Data) / truth.Energy;
+    }
+
+    /// <summary>The share of data symbols decided wrongly; null when nothing was decided.</summary>
+    public static double? SymbolErrorRate(IEnumerable<SymbolLayout> layouts, ArraySet estimate, ArraySet sent)
+    {
+        long errors = 0, count = 0;
+        foreach (var layout in layouts)
+        {
+            if (estimate.Find(layout.DecidedName) is { } decided)
+            {
+                Complex[] symbols = sent[layout.Name].Data;
+                for (int i = layout.Pilots; i < symbols.Length; i++, count++)
+                {
+                    errors += (decided.Data[i] - symbols[i]).Power() > 1e-12 ? 1 : 0;
+                }
+            }
+        }
+
+        return count > 0 ? (double)errors / count : null;
+    }
+}

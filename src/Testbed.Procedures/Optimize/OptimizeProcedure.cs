@@ -1,0 +1,64 @@
+namespace Testbed.Procedures;
+
+/// <summary>Chooses the best pattern on a bench, measures its gain, and leaves it on.</summary>
+internal sealed class OptimizeProcedure(IBench bench, OptimizeSettings aim) : Procedure<OptimizeResult>("optimization", bench)
+{
+    private const string SettingsName = "optimization.json";
+
+    // Asked for where another stopped before its first result, an optimisation starts again in place.
+    protected override void RequireUnused(RunFolder folder)
+    {
+        if (!File.Exists(folder.File(SettingsName)))
+        {
+            folder.RequireUnused();
+        }
+        else if (File.Exists(folder.Result))
+        {
+            throw new BadInputException($"{folder.Root} already holds an optimisation, which is never overwritten.", "Choose another --out.");
+        }
+        else if (File.Exists(folder.Journal) && !Journal.IsHeld(folder.Journal))
+        {
+            File.Move(folder.Journal, $"{folder.Journal}.old", overwrite: true);
+        }
+    }
+
+    protected override void Check(Rig rig)
+    {
+        LinkProbe.RequireUsable(rig.Design);
+        var method = aim.MethodFor(rig.Design.Radio);
+        if (method != OptimizeMethod.Estimate)
+        {
+            PatternMethods.RequireGoalOfPowers(aim);
+        }
+        else if (!rig.Design.Radio.ReadsPhase)
+        {
+            throw new BadInputException("This instrument reads power and no phase, which an estimate needs.", "Use the method power or greedy.");
+        }
+        else
+        {
+            rig.RequireIdentifiable();
+            aim.Unwanted(rig.Settings.ReceiveAntennas, rig.Settings.TransmitAntennas);
+        }
+
+        if (method == OptimizeMethod.Estimate && aim.Readings is not null)
+        {
+            rig.Findings.Warn("optimize.readings has no effect on the method estimate; blocks sets the length of its training.");
+        }
+
+        if (!aim.Track && aim.Rounds is not null)
+        {
+            rig.Findings.Warn("optimize.rounds has no effect without --track.");
+        }
+
+        if (method == OptimizeMethod.Power)
+        {
+            PowerFit.RequireSize(PatternMethods.PowerReadings(aim, rig.Design.Surface.Elements), rig.Design.Surface.Elements);
+        }
+    }
+
+    protected override OptimizeResult Run(Rig rig, RunFolder folder, RunRecord record)
+    {
+        AtomicFile.WriteText(folder.File(SettingsName), JsonOutput.ToText(record.Settings));
+        return new LinkOptimization(rig, folder, aim).Rounds();
+    }
+}

@@ -1,0 +1,49 @@
+namespace Testbed.Procedures;
+
+/// <summary>A bench as its settings describe it. Whether its devices are real or simulated is hidden behind this.</summary>
+internal interface IBench
+{
+    ExperimentSettings Settings { get; }
+
+    /// <summary>The same bench with the nominal state table.</summary>
+    IBench Uncalibrated { get; }
+
+    /// <summary>The ports that its boards are on; none when they are emulated.</summary>
+    IReadOnlyList<string> Ports { get; }
+
+    /// <summary>The design for a board that has said what it is or, with null, for the one that the settings describe.</summary>
+    Design Design(SurfaceInfo? board = null);
+
+    /// <summary>The calibration that the settings name, checked against a board in the same way.</summary>
+    CalibrationInUse Calibration(SurfaceInfo? board = null);
+
+    IOpenBoard OpenBoard(JobContext job);
+}
+
+/// <summary>An open surface, to which a radio can be added. Disposing leaves its pattern on.</summary>
+internal interface IOpenBoard : IDisposable
+{
+    ISurface Surface { get; }
+
+    SurfaceInfo Info { get; }
+
+    bool Simulated { get; }
+
+    /// <summary>How a line of a pattern list with a word for each board maps to the surface.</summary>
+    BoardOrder? Order { get; }
+
+    /// <summary>The radio, not yet open, and the scorer of a simulated channel. Raw samples may be kept in <paramref name="samples"/>.</summary>
+    (IRadio Radio, IScorer? Scorer) CreateRadio(Design design, ArraySet symbols, RunFolder? samples, Findings findings);
+}
+
+/// <summary>The errors of an estimate against the truth.</summary>
+internal sealed record TrueErrors(ArraySet Truth, double? KnownSymbolNmseDb, IReadOnlyDictionary<string, double> Metrics, IReadOnlyDictionary<string, double> BoundsDb);
+
+/// <summary>Judges finished results by the simulator's truth. Nothing that it says may change what is measured or chosen.</summary>
+internal interface IScorer
+{
+    TrueErrors Score(ArraySet assembled, Estimate estimate);
+
+    /// <summary>The noiseless power of a pattern, and that of the best one for the true channel; null where they are not known.</summary>
+    (double PowerDb, double OptimumDb)? Power(SurfacePattern pattern, bool freeScattering, int frame);
+}

@@ -1,0 +1,79 @@
+using Testbed.Numerics;
+
+namespace Testbed.Signals;
+
+/// <summary>A pattern, and what to send under it.</summary>
+/// <param name="Pattern">What the surface holds.</param>
+/// <param name="Transmit">The symbols of each transmit antenna, L×T.</param>
+/// <param name="Frame">The frame that it belongs to; a channel holds still within one.</param>
+internal sealed record Shot(SurfacePattern Pattern, ComplexMatrix Transmit, int Frame = 0);
+
+/// <summary>What came back under one shot.</summary>
+/// <param name="Samples">[F,M,T], over frequency, receive antenna and symbol; for a power, its amplitude as [1,1,1].</param>
+/// <param name="Sensed">What an HRIS sensed, Nc×T.</param>
+internal sealed record Reading(ComplexArray Samples, ComplexMatrix? Sensed = null)
+{
+    /// <summary>A meter's reading, which has no phase; null for samples.</summary>
+    public double? PowerDbm { get; private init; }
+
+    /// <summary>When it was taken, from the start of the job.</summary>
+    public double Seconds { get; init; }
+
+    public int Frequencies => Samples.Shape[0];
+
+    public static Reading Of(CapturedBlock block) =>
+        new(new ComplexArray(block.Received.Data, 1, block.Received.Rows, block.Received.Columns), block.Sensed);
+
+    public static Reading OfPower(double dbm) => new(new ComplexArray([Decibels.ToAmplitude(dbm)], 1, 1, 1)) { PowerDbm = dbm };
+
+    /// <summary>The block at one frequency.</summary>
+    public CapturedBlock At(int frequency) => new(
+        new ComplexMatrix(Samples.Shape[1], Samples.Shape[2], Frequencies == 1 ? Samples.Data : Samples.AsMatrix().Row(frequency).ToArray()),
+        Sensed);
+
+    /// <summary>The least-squares channel [F,M,L], stored flat, under a signal with orthogonal rows; for a power, its amplitude.</summary>
+    public Complex[] Channel(ComplexMatrix signal) =>
+        PowerDbm is null ? Samples.AsMatrix(2).TimesAdjoint(signal).Scaled(signal.Rows / signal.Energy).Data : Samples.Data;
+
+    /// <summary>What an HRIS sensed, as a reading of its own.</summary>
+    public Reading? SensedPart() => Sensed is null ? null : Of(new CapturedBlock(Sensed));
+
+    public Reading Scaled(Complex received, Complex sensed) => this with
+    {
+        Samples = new ComplexArray(Samples.AsMatrix().Scaled(PowerDbm is null ? received : received.Magnitude).Data, [.. Samples.Shape]),
+        Sensed = Sensed?.Scaled(sensed),
+        PowerDbm = PowerDbm + Decibels.FromPower(received.Power()),
+    };
+}
+
+/// <summary>The readings of a series, without its references and with their drift taken out.</summary>
+/// <param name="Readings">One for each shot.</param>
+/// <param name="Drift">What the references showed, under the names that a block file gives it; empty without them.</param>
+internal sealed record Batch(IReadOnlyList<Reading> Readings, ArraySet Drift)
+{
+    /// <summary>The frequencies of an instrument that sweeps; null for the carrier alone.</summary>
+    public IReadOnlyList<double>? FrequenciesHz { get; init; }
+
+    /// <summary>The log of the gain that was taken out of each reading; empty without references.</summary>
+    public IReadOnlyList<Complex> LogGains { get; init; } = [];
+
+    /// <summary>The mean channel under the reference pattern, on the scale of these readings.</summary>
+    public Complex[] Reference { get; init; } = [];
+
+    /// <summary>This batch on the scale and phase of an earlier one.</summary>
+    public Batch JoinedTo(Complex[] reference)
+    {
+        if (Vectors.Inner(reference, Reference) is not { Magnitude: > 0 } overlap)
+        {
+            return this;
+        }
+
+        var gain = Complex.FromPolarCoordinates(Math.Sqrt(Vectors.Energy(Reference) / Vectors.Energy(reference)), overlap.Phase);
+        return this with
+        {
+            Readings = [.. Readings.Select(reading => reading.Scaled(1 / gain, 1))],
+            LogGains = [.. LogGains.Select(own => own + Complex.Log(gain))],
+            Reference = reference,
+        };
+    }
+}
