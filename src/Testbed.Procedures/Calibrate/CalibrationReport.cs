@@ -5,7 +5,7 @@ namespace Testbed.Procedures;
 /// <summary>The report of one calibration.</summary>
 internal static class CalibrationReport
 {
-    private const int  MostPoints = 2000;
+    private const int MostPoints = 2000;
 
     /// <param name="folder">The calibration's folder.</param>
     /// <param name="result">Its steps.</param>

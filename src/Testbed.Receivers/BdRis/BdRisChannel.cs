@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>What an estimate of a BD-RIS says about scattering matrices that were never played.</summary>

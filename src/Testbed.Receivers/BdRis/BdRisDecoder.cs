@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>Turns an estimate of the RIS model with frames into one of the BD-RIS, with H where the training determines it.</summary>

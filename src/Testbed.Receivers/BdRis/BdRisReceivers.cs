@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The receivers for a beyond-diagonal surface, Y_ki = H·blockdiag(S0)·diag(P_k)·G_i·diag(W_k)·Xᵀ.</summary>

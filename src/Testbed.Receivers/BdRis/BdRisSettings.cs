@@ -1,5 +1,4 @@
 using System.ComponentModel.DataAnnotations;
-using Testbed.Signals;
 
 namespace Testbed.Receivers;
 

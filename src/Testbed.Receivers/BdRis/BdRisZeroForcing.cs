@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The paper's baseline for symbol errors: eq. 56 with the true channels.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The paper's Ψ = W ⋄ P as a matrix, for the receivers that first give each path (n,l) a signal of its own.</summary>

@@ -1,5 +1,4 @@
 using MathNet.Numerics;
-using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>What fixes the zero of a table that was measured through the air, where an offset looks like a static path.</summary>

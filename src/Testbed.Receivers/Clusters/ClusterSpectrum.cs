@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The rank and conditioning of a block-diagonal Gram matrix, block by block.</summary>

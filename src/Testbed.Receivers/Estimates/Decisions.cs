@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>Soft symbols moved to their nearest points. The leading pilot entries stay ones.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>What a fit leaves behind, from which every model judges its estimate by the same rules.</summary>

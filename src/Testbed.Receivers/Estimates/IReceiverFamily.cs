@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The receivers of one signal model. Receiver names arrive checked and in lower case.</summary>

@@ -1,6 +1,4 @@
 using MathNet.Numerics;
-using Testbed.Numerics;
-using Testbed.Signals;
 
 namespace Testbed.Receivers;
 

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Whatever the schedule and the channels, a capture's signal lies in the span of its streams, so what lies outside is noise.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The link over which the surface reports to the base station.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Table III of the paper, and the ranks that it takes for granted, found with generic channels on the schedule as applied.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The unknowns while they are fitted: H as N×M and G as N×L, both in cluster order, and X as R×T.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The receivers for a hybrid surface, which senses Ys_k = Φ_k·G·W_k·Xᵀ and reflects Y_k = H·diag(S_k)·G·W_k·Xᵀ.</summary>

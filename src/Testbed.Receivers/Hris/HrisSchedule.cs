@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The sizes of an HRIS block file, and all that follows from its S, Phi and W.</summary>

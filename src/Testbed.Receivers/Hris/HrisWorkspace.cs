@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>One capture, the factors being fitted to it, and the least-squares steps from which every HRIS receiver is made.</summary>

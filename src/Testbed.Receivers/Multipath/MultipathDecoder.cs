@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>Runs a multipath receiver's stages (symbols, channel, paths), and judges what they give.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The published third stage: a PARAFAC fit of the channel by alternating least squares (eq. 50 to 58), then rectification.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>A channel estimate to be explained by plane waves, weighted so that its error is white.</summary>

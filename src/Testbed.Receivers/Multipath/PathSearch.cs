@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>Finds the paths of a channel, and how many there are: each is seeded on a grid of angles, then all are refined.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The symbols, and a channel on which no path structure has been imposed. Factors have a row for each transmit antenna.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>An array of antennas × symbols × stages, dealt out to its stages, in memory that serves every capture.</summary>

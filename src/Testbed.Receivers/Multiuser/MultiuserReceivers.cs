@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The receivers of Alwakeel and Elzanaty's staged on/off protocol.</summary>

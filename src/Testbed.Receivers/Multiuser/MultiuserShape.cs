@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The sizes of a <c>multiuser</c> block file, and all in it that is not a sample or a data symbol.</summary>

@@ -1,6 +1,4 @@
 using System.Numerics.Tensors;
-using Testbed.Numerics;
-using Testbed.Signals;
 
 namespace Testbed.Receivers;
 

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 

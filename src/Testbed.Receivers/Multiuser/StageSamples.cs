@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>One block's samples Y as symbols × antennas, so that Y = X·Q for a channel Q of users × antennas.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The channels as the blocks show them: with each user's transmit power and the elements' coefficients in them.</summary>

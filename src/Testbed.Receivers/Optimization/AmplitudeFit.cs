@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>A solution of phase retrieval: reading k has the power Σ_r |a_k·z_r|² + Floor².</summary>

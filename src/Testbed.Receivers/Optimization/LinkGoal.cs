@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>What a pattern is chosen for: a score of the M×L channel, stored flat.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>A link as a function of the pattern: H = Static + Σ_n Paths[n]·table(n, state_n), with H an M×L matrix stored flat.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>The convex hull of one element's coefficients. No other state can reach farthest in any direction.</summary>

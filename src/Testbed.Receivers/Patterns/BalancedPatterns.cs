@@ -1,5 +1,4 @@
 using System.Numerics;
-using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The least-squares fit of all factors; then, where the decided symbols are beyond doubt, the fit to those.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>A place as the surface sees it when it looks out from its centre.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>A uniform linear array at half a wavelength. A direction is the sine of its angle from broadside.</summary>

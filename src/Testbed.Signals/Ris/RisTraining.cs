@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>The RIS measurement: K1 blocks with the surface off, if any, and then the schedule.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>The patterns and the transmit code of K blocks. Patterns are computed on demand; it is immutable.</summary>

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Testbed.Numerics;
 
 namespace Testbed.Signals;
 

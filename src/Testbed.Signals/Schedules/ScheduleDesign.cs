@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>Designs the patterns S and the code W for what a surface can really do.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>For each element, the two states that lie farthest apart: the +1 and the −1 of a two-level schedule.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>The reflection coefficient of each state, common to all elements or given for each.</summary>

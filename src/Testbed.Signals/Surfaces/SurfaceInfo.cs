@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>What a surface is and what it can do.</summary>

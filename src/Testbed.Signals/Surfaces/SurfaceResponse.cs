@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>What a pattern does to a wave: it reflects by blockdiag(Scattering)·diag(Reflection), and senses by Combiner.</summary>

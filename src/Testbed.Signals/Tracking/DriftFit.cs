@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>The common gain and phase of one channel that was measured again and again.</summary>

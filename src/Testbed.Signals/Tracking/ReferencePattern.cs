@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>How a bench plays references: their states, those turned by half a cycle, and the most blocks between two.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>Shots that are known in advance. It is immutable, so many trials and threads can share one.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>What the receive antennas (M×T) and, on an HRIS, the sensing chains (Nc×T) heard in one block.</summary>

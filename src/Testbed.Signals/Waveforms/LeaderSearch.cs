@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using Testbed.Numerics;
 
 namespace Testbed.Signals;
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using Testbed.Numerics;
 
 namespace Testbed.Signals;
 

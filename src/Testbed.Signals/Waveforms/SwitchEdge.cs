@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>Finds the moment at which a surface switched under a steady tone.</summary>

@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using Testbed.Devices;
-using Testbed.Numerics;
 
 namespace Testbed.Simulation;
 

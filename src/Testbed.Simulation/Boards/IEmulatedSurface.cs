@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>An emulated surface as the air meets it. Only simulated radios and metrics may look at it.</summary>

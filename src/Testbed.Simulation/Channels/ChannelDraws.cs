@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>A rectangular array at half a wavelength; a linear array has one row.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>Plane waves between two linear arrays, whose angles hold still while their gains fade from frame to frame.</summary>

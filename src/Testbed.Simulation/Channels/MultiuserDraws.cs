@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>Rayleigh channels from single-antenna users to an array, directly and over each element.</summary>

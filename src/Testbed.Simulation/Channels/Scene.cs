@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>The simulator's truth about the air: a block arrives as (Direct + H·Θ·G)·x.</summary>

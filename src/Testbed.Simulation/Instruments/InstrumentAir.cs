@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>The simulated channel as an instrument meets it: through the surface as latched, and with a delay on each path.</summary>

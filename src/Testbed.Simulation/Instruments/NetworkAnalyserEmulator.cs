@@ -1,5 +1,3 @@
-using Testbed.Devices;
-
 namespace Testbed.Simulation;
 
 /// <summary>One channel of a Keysight PNA or a Rohde &amp; Schwarz ZNB. It measures only when triggered, so an untriggered trace is stale.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>A Keysight X-Series or Rohde &amp; Schwarz FSW at zero span, which hears a generator of fixed power over the first link.</summary>

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>A scene with noise. Noise is seeded by the block's index, so a block captured again is the same.</summary>

@@ -1,7 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>A fixed error in each receive chain, and a common gain that walks. The walk is seeded by the block's index, like the noise.</summary>

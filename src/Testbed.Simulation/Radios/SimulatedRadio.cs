@@ -1,6 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>A radio with ideal blocks, which hears whatever the emulated board has latched.</summary>

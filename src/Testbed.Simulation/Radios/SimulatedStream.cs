@@ -1,7 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>

@@ -1,6 +1,4 @@
 using Testbed.Bench;
-using Testbed.Procedures;
-using Testbed.Signals;
 
 namespace Testbed.Benchmarks;
 

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Cramér-Rao bounds. At the estimate they predict its error; at the truth they judge a receiver.</summary>

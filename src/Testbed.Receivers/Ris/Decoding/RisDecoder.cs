@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>What the RIS receivers share: reading a capture, and a second fit where the fast transform was not exact enough.</summary>

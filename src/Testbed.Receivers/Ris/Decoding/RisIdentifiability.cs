@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Receivers;
 
 /// <summary>Whether a receiver can work with a schedule as the board applies it.</summary>

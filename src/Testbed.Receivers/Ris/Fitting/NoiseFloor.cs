@@ -1,5 +1,4 @@
 using MathNet.Numerics.Distributions;
-using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 

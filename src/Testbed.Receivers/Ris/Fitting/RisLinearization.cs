@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Testbed.Numerics;
 
 namespace Testbed.Receivers;
 

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>A capture, the fit in hand, and the memory that fitting needs, for one form of the schedule.</summary>

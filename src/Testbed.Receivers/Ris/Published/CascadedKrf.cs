@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Appendix C: under one pattern, the channel Heq = H·diag(s)·G and X by Khatri-Rao factorisation.</summary>

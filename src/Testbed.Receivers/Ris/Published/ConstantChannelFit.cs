@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Fits of Y_k = C·diag(W_k)·Xᵀ, the PARAFAC model of a channel C that holds still, to Y[M,T,K].</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>The pilot baseline: least squares for every entry of the cascaded channel, with X known and no structure.</summary>

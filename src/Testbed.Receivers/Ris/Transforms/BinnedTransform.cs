@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>A transform in which element n is bin <c>Bins[n]</c> of a fast transform, times <c>Gains[n]</c>.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Any coefficients, by plain products. A large design is computed again, a few rows at a time, for each product.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Columns of a DFT matrix of any order and either sign, in any order and with any gains.</summary>

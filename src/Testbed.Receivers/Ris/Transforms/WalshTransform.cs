@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Receivers;
 
 /// <summary>Columns of Sylvester's matrix, in any order, played with any two coefficients a ± b on each element.</summary>

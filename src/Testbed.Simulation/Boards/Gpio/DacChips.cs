@@ -1,5 +1,3 @@
-using Testbed.Devices;
-
 namespace Testbed.Simulation;
 
 /// <summary>SPI DACs at their pins. They power up at code 0.</summary>

@@ -1,7 +1,6 @@
 using System.Device.Gpio;
 using System.Device.Spi;
 using Iot.Device.Spi;
-using Testbed.Devices;
 
 namespace Testbed.Simulation;
 

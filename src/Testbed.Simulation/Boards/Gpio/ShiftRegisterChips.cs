@@ -1,5 +1,3 @@
-using Testbed.Devices;
-
 namespace Testbed.Simulation;
 
 /// <summary>Chains of latched shift registers, at their pins. Each rising clock edge moves every bit one output on.</summary>

@@ -1,7 +1,4 @@
 using System.Buffers;
-using Testbed.Devices;
-using Testbed.Numerics;
-using Testbed.Signals;
 
 namespace Testbed.Simulation;
 

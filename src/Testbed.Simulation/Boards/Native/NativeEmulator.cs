@@ -1,5 +1,3 @@
-using Testbed.Devices;
-
 namespace Testbed.Simulation;
 
 /// <summary>A board that speaks the native protocol. This part decides which frames count, and carries each command out once.</summary>

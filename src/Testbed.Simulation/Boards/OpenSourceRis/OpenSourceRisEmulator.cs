@@ -1,5 +1,4 @@
 using System.Text;
-using Testbed.Signals;
 
 namespace Testbed.Simulation;
 

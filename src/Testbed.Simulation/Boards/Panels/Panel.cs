@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>The physical surface behind an emulated board: it holds what the board latched. Thread-safe.</summary>

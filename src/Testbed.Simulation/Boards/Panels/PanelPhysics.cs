@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>What one board's elements really do under a pattern, once settled. Thread-safe.</summary>

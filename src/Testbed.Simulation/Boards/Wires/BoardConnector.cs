@@ -1,5 +1,3 @@
-using Testbed.Devices;
-
 namespace Testbed.Simulation;
 
 /// <summary>Where hosts plug into an emulated board. It outlives their connections, and serves one at a time.</summary>

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Testbed.Devices;
 
 namespace Testbed.Simulation;
 

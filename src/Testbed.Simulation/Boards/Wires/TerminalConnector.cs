@@ -1,6 +1,3 @@
-using Testbed.Devices;
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>A pseudo-terminal. Like a USB port, it may come back under another number, so a link can give it one name.</summary>
