@@ -6,12 +6,13 @@ internal enum ChannelKind
 {
     Rayleigh,
     Geometric,
+    Room,
 }
 
 /// <summary>The simulated channel.</summary>
 internal sealed record ChannelSettings
 {
-    /// <summary>Independent Gaussian entries, or a few specular paths between arrays at half a wavelength.</summary>
+    /// <summary>Independent Gaussian entries, a few specular paths between arrays at half a wavelength, or a room.</summary>
     public ChannelKind Kind { get; init; }
 
     /// <summary>The number of specular paths on each link of a geometric channel; 1 is line of sight.</summary>
@@ -25,4 +26,7 @@ internal sealed record ChannelSettings
     /// <summary>The mean power of the direct path over that of the surface's path under random phases; null for none.</summary>
     [Range(-200.0, 200.0)]
     public double? DirectDb { get; init; }
+
+    /// <summary>The simulated room, for channel.kind room.</summary>
+    public RoomSettings Room { get; init; } = new();
 }

@@ -1,8 +1,10 @@
 namespace Testbed.Simulation;
 
-/// <summary>The simulator's truth about the air: a block arrives as (Direct + H·Θ·G)·x.</summary>
+/// <summary>The simulator's truth about the air: a block arrives as (Direct + H·Θ·G)·x, unless there is a room.</summary>
 internal sealed record Scene
 {
+    private const double SurfaceDelaySeconds = 20e-9, DirectDelaySeconds = 12e-9;
+
     /// <summary>The M×L path beside the surface, one a frame; the last holds for later frames.</summary>
     public IReadOnlyList<ComplexMatrix> Direct { get; init; } = [];
 
@@ -18,12 +20,78 @@ internal sealed record Scene
     /// <summary>Further truth of the model, such as path angles.</summary>
     public ArraySet Parameters { get; init; } = new();
 
+    /// <summary>What the waves really do. The matrices above are then only its linear part, still and at the carrier.</summary>
+    public Room? Room { get; init; }
+
     public int ReceiveAntennas => H?.Rows ?? Direct[0].Rows;
 
     public int TransmitAntennas => (G.Count > 0 ? G[0] : Direct[0]).Columns;
 
-    /// <summary>The M×L channel under one response of the surface.</summary>
-    public ComplexMatrix Channel(SurfaceResponse response, int frame)
+    /// <summary>What a path's delay does to it at an offset from the carrier, outside a room.</summary>
+    public static Complex Turn(double offsetHz, bool direct) =>
+        Complex.FromPolarCoordinates(1, -Math.Tau * offsetHz * (direct ? DirectDelaySeconds : SurfaceDelaySeconds));
+
+    /// <summary>The scene of a room, as it stands during a reading.</summary>
+    /// <param name="room">The room.</param>
+    /// <param name="frames">How many frames to list.</param>
+    /// <param name="connected">Whether the elements are joined in groups, whose matrix stands between them and H.</param>
+    /// <param name="reading">The count of readings before it.</param>
+    public static Scene Of(Room room, int frames, bool connected, long reading = Room.Undisturbed)
+    {
+        RoomNetwork[] networks = [.. Enumerable.Range(0, frames).Select(frame => room.At(frame, reading))];
+        var (_, h, _, _, resonances) = networks[0];
+        ComplexMatrix Incoming(ComplexMatrix g) =>
+            connected ? ComplexMatrix.Create(g.Rows, g.Columns, (n, l) => g[n, l] * resonances[n].Slope) : g;
+        return new Scene
+        {
+            Room = room,
+            Direct = [.. networks.Select(network => network.Direct)],
+            H = connected ? h : ComplexMatrix.Create(h.Rows, h.Columns, (m, n) => h[m, n] * resonances[n].Slope),
+            G = [.. networks.Select(network => Incoming(network.G))],
+        };
+    }
+
+    /// <summary>The M×L channel under one response of the surface, during the reading with that number.</summary>
+    public ComplexMatrix Channel(SurfaceResponse response, int frame, long reading = Room.Undisturbed) =>
+        Room is null ? Linear(response, frame) : Through(Room.At(frame, reading), response).Channel;
+
+    /// <summary>The same at each of some offsets from the carrier. Equal offsets may share a matrix.</summary>
+    public ComplexMatrix[] Sweep(SurfaceResponse response, int frame, long reading, double[] offsetsHz)
+    {
+        if (Room is not null)
+        {
+            var channels = offsetsHz.Distinct().ToDictionary(hz => hz, hz => Through(Room.At(frame, reading, hz), response).Channel);
+            return Array.ConvertAll(offsetsHz, hz => channels[hz]);
+        }
+
+        var reflected = (this with { Direct = [] }).Linear(response, frame);
+        var direct = Linear(response, frame).Minus(reflected);
+        return Array.ConvertAll(offsetsHz, hz =>
+        {
+            Complex over = Turn(hz, direct: false), beside = Turn(hz, direct: true);
+            return ComplexMatrix.Create(direct.Rows, direct.Columns, (m, l) => (reflected[m, l] * over) + (direct[m, l] * beside));
+        });
+    }
+
+    /// <summary>One block without noise.</summary>
+    public CapturedBlock Propagate(SurfaceResponse response, int frame, ComplexMatrix transmit, long reading = Room.Undisturbed)
+    {
+        if (Room is null)
+        {
+            return new(Linear(response, frame).Times(transmit), response.Combiner?.Times(InFrame(G, frame)).Times(transmit));
+        }
+
+        var (channel, arriving) = Through(Room.At(frame, reading), response);
+        return new(channel.Times(transmit), response.Combiner?.Times(arriving).Times(transmit));
+    }
+
+    private (ComplexMatrix Channel, ComplexMatrix Arriving) Through(RoomNetwork network, SurfaceResponse response)
+    {
+        var (reflected, arriving) = network.Solve(response);
+        return (Direct.Count > 0 ? reflected.Plus(network.Direct) : reflected, arriving);
+    }
+
+    private ComplexMatrix Linear(SurfaceResponse response, int frame)
     {
         var channel = Direct.Count > 0 ? InFrame(Direct, frame).Copy() : new ComplexMatrix(ReceiveAntennas, TransmitAntennas);
         if (H is null)
@@ -50,10 +118,6 @@ internal sealed record Scene
 
         return channel;
     }
-
-    /// <summary>One block without noise.</summary>
-    public CapturedBlock Propagate(SurfaceResponse response, int frame, ComplexMatrix transmit) =>
-        new(Channel(response, frame).Times(transmit), response.Combiner?.Times(InFrame(G, frame)).Times(transmit));
 
     private static ComplexMatrix InFrame(IReadOnlyList<ComplexMatrix> frames, int frame) => frames[Math.Min(frame, frames.Count - 1)];
 

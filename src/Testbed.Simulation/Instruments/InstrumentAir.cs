@@ -7,8 +7,6 @@ namespace Testbed.Simulation;
 /// <param name="links">The S-parameter of each receive antenna.</param>
 internal sealed class InstrumentAir(Air air, IEmulatedSurface surface, double carrierHz, IReadOnlyList<string> links)
 {
-    private const double SurfaceDelaySeconds = 20e-9, DirectDelaySeconds = 12e-9;
-
     /// <summary>The place of the next sweep in the measurement, which seeds its noise; it counts up unless set.</summary>
     public long Index { get; set; }
 
@@ -16,19 +14,17 @@ internal sealed class InstrumentAir(Air air, IEmulatedSurface surface, double ca
     public int Frame { get; set; }
 
     /// <summary>What a path's delay does to it at an offset from the carrier.</summary>
-    public static Complex Turn(double offsetHz, bool direct) => Complex.FromPolarCoordinates(1, -Math.Tau * offsetHz * (direct ? DirectDelaySeconds : SurfaceDelaySeconds));
+    public static Complex Turn(double offsetHz, bool direct) => Scene.Turn(offsetHz, direct);
 
     /// <summary>One sweep of each parameter, where null is the first link. With no source, or no antenna on those ports, it is noise.</summary>
     public Complex[][] Sweep(IEnumerable<string?> parameters, double[] frequenciesHz, bool sourceOn)
     {
-        var response = surface.Response();
-        var reflected = (air.Scene with { Direct = [] }).Channel(response, Frame);
-        var direct = air.Scene.Channel(response, Frame).Minus(reflected);
+        var channels = air.Scene.Sweep(surface.Response(), Frame, Index, Array.ConvertAll(frequenciesHz, hz => hz - carrierHz));
         var noise = air.Random.Fork("sweep", Index++);
         return [.. parameters.Select(parameter =>
         {
             int m = !sourceOn ? -1 : parameter is null ? 0 : links.ToList().IndexOf(parameter);
-            Complex[] trace = Array.ConvertAll(frequenciesHz, hz => m < 0 ? 0 : (reflected[m, 0] * Turn(hz - carrierHz, direct: false)) + (direct[m, 0] * Turn(hz - carrierHz, direct: true)));
+            Complex[] trace = Array.ConvertAll(channels, channel => m < 0 ? 0 : channel[m, 0]);
             noise.AddNoise(trace, air.NoiseVariance);
             return trace;
         })];

@@ -4,7 +4,7 @@ namespace Testbed.Simulation;
 internal sealed record Air(Scene Scene, double NoiseVariance, SeededRandom Random)
 {
     public CapturedBlock Hear(SurfaceResponse response, long index, int frame, ComplexMatrix transmit) =>
-        AddNoise(Scene.Propagate(response, frame, transmit), index);
+        AddNoise(Scene.Propagate(response, frame, transmit, index), index);
 
     /// <summary>Adds the noise of that block in place.</summary>
     public CapturedBlock AddNoise(CapturedBlock block, long index)
