@@ -86,4 +86,23 @@ internal abstract class MeasurementModel : IEntry, ISignalModel
 
     /// <summary>The model's Cramér-Rao bounds for this trial, each as a linear NMSE.</summary>
     public virtual IEnumerable<(string Name, double Value)> Bounds(Settings settings, Trial trial) => [];
+
+    /// <summary>The channel that the settings ask for, around a surface.</summary>
+    protected static Scene DrawChannel(Settings settings, SurfaceInfo surface, int frames, SeededRandom random)
+    {
+        if (settings.Channel.Kind != ChannelKind.Room)
+        {
+            return ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, frames, random);
+        }
+
+        double carrierHz = settings.Radio.FrequencyHz ?? RoomLayout.UsualCarrierHz;
+        var geometry = (settings with { Radio = settings.Radio with { FrequencyHz = carrierHz } }).Geometry(surface);
+        var layout = new RoomLayout(surface.Rows, surface.Columns, settings.ReceiveAntennas, settings.TransmitAntennas)
+        {
+            CarrierHz = carrierHz,
+            RowSpacing = geometry.RowSpacing,
+            ColumnSpacing = geometry.ColumnSpacing,
+        };
+        return ChannelDraws.InRoom(settings.Channel, layout, surface.GroupSize > 1, frames, random);
+    }
 }

@@ -26,6 +26,11 @@ internal static class SettingsReview
             yield return $"The setting '{key}' has no effect on the {design.Model.Name} model.";
         }
 
+        if (settings.Channel.Kind != ChannelKind.Room && settings.Channel.Room != Defaults.Channel.Room)
+        {
+            yield return "channel.room has no effect unless channel.kind is room.";
+        }
+
         if (settings.Surface.Port is not null && settings.Surface.Emulator != Defaults.Surface.Emulator)
         {
             yield return "surface.emulator has no effect on a board behind surface.port. To emulate those flaws there, give them to `testbed emulate`.";

@@ -49,8 +49,8 @@ internal abstract class RadioDriver : IEntry
     /// <summary>The channel of every trial, where it is not drawn at random.</summary>
     public virtual Scene? FixedScene(Settings settings) => null;
 
-    /// <summary>The truth in the shape of this radio's estimates.</summary>
-    public virtual ArraySet Truth(Settings settings, ArraySet truth) => truth;
+    /// <summary>The truth in the shape of this radio's estimates, from that at any offset from the carrier.</summary>
+    public virtual ArraySet Truth(Settings settings, Func<double, ArraySet> truthAt) => truthAt(0);
 
     /// <summary>The time on air of a block of that many symbols; null when the radio has no clock.</summary>
     public virtual TimeSpan? BlockTime(Settings settings, int symbols) => null;

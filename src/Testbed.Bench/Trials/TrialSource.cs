@@ -60,32 +60,41 @@ internal sealed class TrialSource
     }
 
     /// <summary>The channel and noise of one seed, for a simulated radio.</summary>
-    public Air Air(long seed, ArraySet symbols) => Prepare(seed, symbols).Air;
+    public Air Air(long seed, ArraySet symbols)
+    {
+        var scene = DrawScene(seed);
+        return new(scene, NoiseVariance(scene, symbols, null), new SeededRandom(seed));
+    }
 
     /// <summary>A capture with the truth of the air that it was heard in.</summary>
-    public Trial Trial(Air air, ArraySet blocks, ArraySet symbols) =>
-        new(blocks, symbols, Design.Driver.Truth(Settings, Model.Truth(Settings, air.Scene, Design.Training).With(symbols)), air.NoiseVariance);
+    public Trial Trial(Air air, ArraySet blocks, ArraySet symbols)
+    {
+        ArraySet TruthAt(double offsetHz) => Model.Truth(Settings, air.Scene.After(air.Latest, offsetHz), Design.Training).With(symbols);
+        return new(blocks, symbols, Design.Driver.Truth(Settings, TruthAt), air.NoiseVariance);
+    }
+
+    private Scene DrawScene(long seed) => _fixedScene ?? Model.DrawScene(Settings, Surface, new SeededRandom(seed).Fork("scene"));
 
     private (Air Air, CapturedBlock[] Clean) Prepare(long seed, ArraySet symbols)
     {
-        var random = new SeededRandom(seed);
-        var scene = _fixedScene ?? Model.DrawScene(Settings, Surface, random.Fork("scene"));
-        var clean = Propagate(scene, symbols);
-        return (new Air(scene, NoiseVariance(scene, symbols, clean), random), clean);
+        var scene = DrawScene(seed);
+        var clean = Propagate(scene, symbols, timed: true);
+        bool still = Settings.Channel.Room is { PersonAt: null, StepAt: null };
+        return (new Air(scene, NoiseVariance(scene, symbols, still ? clean : null), new SeededRandom(seed)), clean);
     }
 
-    private CapturedBlock[] Propagate(Scene scene, ArraySet symbols)
+    private CapturedBlock[] Propagate(Scene scene, ArraySet symbols, bool timed = false)
     {
         var blocks = new CapturedBlock[Training.BlockCount];
         for (int k = 0; k < blocks.Length; k++)
         {
-            blocks[k] = scene.Propagate(_response(k), Training.Frame(k), Training.Transmit(k, symbols));
+            blocks[k] = scene.Propagate(_response(k), Training.Frame(k), Training.Transmit(k, symbols), timed ? k : Room.Undisturbed);
         }
 
         return blocks;
     }
 
-    private double NoiseVariance(Scene scene, ArraySet symbols, CapturedBlock[] clean)
+    private double NoiseVariance(Scene scene, ArraySet symbols, CapturedBlock[]? clean)
     {
         if (Settings.SnrDb is not { } snrDb)
         {
@@ -93,7 +102,7 @@ internal sealed class TrialSource
         }
 
         bool surfaceOnly = Settings.SnrReference == SnrReference.Surface && scene.H is not null;
-        var reference = surfaceOnly || Training != Design.Training ? ModelBlocks(surfaceOnly ? scene with { Direct = [] } : scene, symbols) : clean;
+        var reference = clean is null || surfaceOnly || Training != Design.Training ? ModelBlocks(surfaceOnly ? scene with { Direct = [] } : scene, symbols) : clean;
         return reference.Sum(b => b.Received.Energy) / reference.Sum(b => (double)b.Received.Data.Length) / Decibels.ToPower(snrDb);
     }
 

@@ -101,7 +101,7 @@ internal sealed class LinkOptimization
         choice.Write(_folder.File("pattern.txt"), _rig.Design.Surface);
         choice.Warnings.ToList().ForEach(_rig.Findings.Warn);
         var rate = _aim.Goal == OptimizeGoal.Rate && _methods.Noise > 0 ? new RateGoal(_rig.Settings.TransmitAntennas, _methods.Noise) : null;
-        var truth = _aim.Goal == OptimizeGoal.Power ? _rig.Scorer?.Power(choice.Pattern, choice.FreeScattering, _probe.Frame) : null;
+        var truth = _aim.Goal == OptimizeGoal.Power ? _rig.Scorer?.Power(choice.Pattern, choice.FreeScattering, _probe.Frame, findOptimum: true) : null;
         var result = choice.Predicted(_aim.Goal, _method, _rig.Design.Surface) with
         {
             Folder = _folder.Root,

@@ -39,11 +39,14 @@ internal interface IOpenBoard : IDisposable
 /// <summary>The errors of an estimate against the truth.</summary>
 internal sealed record TrueErrors(ArraySet Truth, double? KnownSymbolNmseDb, IReadOnlyDictionary<string, double> Metrics, IReadOnlyDictionary<string, double> BoundsDb);
 
+/// <summary>The noiseless power of a pattern, of the best one, and the mean of random ones; null where it is not known exactly.</summary>
+internal sealed record TruePowers(double PowerDb, double? OptimumDb, double? RandomDb);
+
 /// <summary>Judges finished results by the simulator's truth. Nothing that it says may change what is measured or chosen.</summary>
 internal interface IScorer
 {
     TrueErrors Score(ArraySet assembled, Estimate estimate);
 
-    /// <summary>The noiseless power of a pattern, and that of the best one for the true channel; null where they are not known.</summary>
-    (double PowerDb, double OptimumDb)? Power(SurfacePattern pattern, bool freeScattering, int frame);
+    /// <summary>Null where the truth is not known.</summary>
+    TruePowers? Power(SurfacePattern pattern, bool freeScattering, int frame, bool findOptimum);
 }

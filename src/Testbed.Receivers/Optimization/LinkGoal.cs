@@ -74,6 +74,13 @@ internal sealed record NullGoal(bool[] Unwanted, double Floor) : LinkGoal
 
     public double Leak(Complex[] channel) => Split(channel).Leak;
 
+    /// <summary>The leak under random patterns.</summary>
+    public double MeanLeak(LinkModel link) => (link with
+    {
+        Static = [.. link.Static.Select((z, entry) => Unwanted[entry] ? z : 0)],
+        Paths = ComplexMatrix.Create(link.Elements, Unwanted.Length, (n, entry) => Unwanted[entry] ? link.Paths[n, entry] : 0),
+    }).MeanPower;
+
     public override double Score(Complex[] channel) => Split(channel) is var (wanted, leak) ? (wanted + Floor) / (leak + Floor) : 0;
 
     public override Complex[] Ascent(Complex[] channel)
@@ -82,7 +89,7 @@ internal sealed record NullGoal(bool[] Unwanted, double Floor) : LinkGoal
         return [.. channel.Select((z, i) => Unwanted[i] ? -z / (leak + Floor) : z / (wanted + Floor))];
     }
 
-    private (double Wanted, double Leak) Split(Complex[] channel)
+    public (double Wanted, double Leak) Split(Complex[] channel)
     {
         double wanted = 0, leak = 0;
         for (int i = 0; i < channel.Length; i++)

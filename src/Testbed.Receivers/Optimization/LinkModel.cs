@@ -22,7 +22,7 @@ internal sealed record LinkModel(Complex[] Static, ComplexMatrix Paths, int Stre
             (Complex Centre, double Variance) states = default;
             for (int n = 0; n < Elements; n++)
             {
-                states = n > 0 && Table.IsCommon ? states : Moments(n);
+                states = n > 0 && Table.IsCommon ? states : Moments(Table, n);
                 Vectors.AddScaled(states.Centre, Paths.Row(n), mean);
                 scatter += states.Variance * Vectors.Energy(Paths.Row(n));
             }
@@ -51,16 +51,17 @@ internal sealed record LinkModel(Complex[] Static, ComplexMatrix Paths, int Stre
 
     public double Power(ReadOnlySpan<int> states) => Vectors.Energy(Channel(states));
 
-    private (Complex Centre, double Variance) Moments(int element)
+    /// <summary>The mean and the variance of an element's coefficient over its states.</summary>
+    public static (Complex Centre, double Variance) Moments(StateTable table, int element)
     {
         Complex sum = 0;
         double energy = 0;
-        for (int state = 0; state < Table.States; state++)
+        for (int state = 0; state < table.States; state++)
         {
-            var value = Table.Coefficient(element, state);
+            var value = table.Coefficient(element, state);
             (sum, energy) = (sum + value, energy + value.Power());
         }
 
-        return (sum / Table.States, Math.Max(0, (energy / Table.States) - (sum / Table.States).Power()));
+        return (sum / table.States, Math.Max(0, (energy / table.States) - (sum / table.States).Power()));
     }
 }

@@ -41,6 +41,29 @@ internal sealed class PatternSearch
     public static int[] Alternating(LinkModel link, LinkGoal goal, CancellationToken cancellation = default) =>
         new PatternSearch(link, exact: false, cancellation).FromManyStarts(goal);
 
+    /// <summary>The best pattern for each of some common phases of the surface's path, as starts for a finer search.</summary>
+    public static IEnumerable<int[]> Turns(LinkModel link, int[] best, int count)
+    {
+        Complex[] channel = link.Channel(best);
+        double size = Math.Sqrt(Vectors.Energy(channel));
+
+        // A static path that dwarfs the surface's draws every element to its phase.
+        return Enumerable.Range(0, count).Select(turn => turn == 0 || size == 0 ? best : new PatternSearch(
+            link with { Static = Array.ConvertAll(channel, z => 1e3 * z * Phases.Root(turn, count)) }, exact: false, default).Along(channel));
+    }
+
+    /// <summary>The states worth trying. A long table is tried at steps of every size from the present state.</summary>
+    public static List<int> Choices(int states, int present)
+    {
+        List<int> choices = states <= AllStatesUpTo ? [.. Enumerable.Range(0, states)] : [];
+        for (int step = states / 2; states > AllStatesUpTo && step > 0; step /= 2)
+        {
+            choices.AddRange((present + step + states) % states, (present - step + states) % states);
+        }
+
+        return choices;
+    }
+
     private static bool CanSweep(LinkModel link, LinkGoal goal) => link.Static.Length == 1 && goal is not NullGoal;
 
     private static bool CanTryAll(LinkModel link, LinkGoal goal) =>
@@ -174,16 +197,6 @@ internal sealed class PatternSearch
         }
     }
 
-    // A long table is tried at steps of every size from the present state.
-    private List<int> Choices(int present)
-    {
-        int count = _link.Table.States;
-        List<int> choices = count <= AllStatesUpTo ? [.. Enumerable.Range(0, count)] : [];
-        for (int step = count / 2; count > AllStatesUpTo && step > 0; step /= 2)
-        {
-            choices.AddRange((present + step + count) % count, (present - step + count) % count);
-        }
-
-        return _link.CanSwitchOff ? [.. choices, SurfacePattern.Off] : choices;
-    }
+    private List<int> Choices(int present) =>
+        _link.CanSwitchOff ? [.. Choices(_link.Table.States, present), SurfacePattern.Off] : Choices(_link.Table.States, present);
 }

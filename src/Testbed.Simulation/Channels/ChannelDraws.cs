@@ -40,6 +40,13 @@ internal static class ChannelDraws
         };
     }
 
+    /// <summary>The room of the settings, with its own noise.</summary>
+    public static Scene InRoom(ChannelSettings settings, RoomLayout layout, bool connected, int frames, SeededRandom random) =>
+        Simulation.Scene.Of(new Room(settings.Room, layout, random, settings.DirectDb), frames, connected) with
+        {
+            NoiseVariance = settings.Room.NoiseDb is { } db ? Decibels.ToPower(db) : 0,
+        };
+
     public static ComplexMatrix Link(ChannelSettings settings, Aperture to, Aperture from, SeededRandom random)
     {
         int rows = to.Rows * to.Columns, columns = from.Rows * from.Columns;

@@ -27,29 +27,17 @@ internal sealed record Scene
 
     public int TransmitAntennas => (G.Count > 0 ? G[0] : Direct[0]).Columns;
 
-    /// <summary>What a path's delay does to it at an offset from the carrier, outside a room.</summary>
-    public static Complex Turn(double offsetHz, bool direct) =>
-        Complex.FromPolarCoordinates(1, -Math.Tau * offsetHz * (direct ? DirectDelaySeconds : SurfaceDelaySeconds));
+    /// <summary>Whether the elements are joined in groups, whose matrix stands between them and H.</summary>
+    public bool Connected { get; init; }
 
-    /// <summary>The scene of a room, as it stands during a reading.</summary>
-    /// <param name="room">The room.</param>
-    /// <param name="frames">How many frames to list.</param>
-    /// <param name="connected">Whether the elements are joined in groups, whose matrix stands between them and H.</param>
-    /// <param name="reading">The count of readings before it.</param>
-    public static Scene Of(Room room, int frames, bool connected, long reading = Room.Undisturbed)
-    {
-        RoomNetwork[] networks = [.. Enumerable.Range(0, frames).Select(frame => room.At(frame, reading))];
-        var (_, h, _, _, resonances) = networks[0];
-        ComplexMatrix Incoming(ComplexMatrix g) =>
-            connected ? ComplexMatrix.Create(g.Rows, g.Columns, (n, l) => g[n, l] * resonances[n].Slope) : g;
-        return new Scene
-        {
-            Room = room,
-            Direct = [.. networks.Select(network => network.Direct)],
-            H = connected ? h : ComplexMatrix.Create(h.Rows, h.Columns, (m, n) => h[m, n] * resonances[n].Slope),
-            G = [.. networks.Select(network => Incoming(network.G))],
-        };
-    }
+    /// <summary>The scene of a room, with that many frames listed.</summary>
+    public static Scene Of(Room room, int frames, bool connected) =>
+        new Scene { Room = room, Connected = connected }.LinearPart(room, frames, Room.Undisturbed, 0);
+
+    /// <summary>The linear truth that lasts after a reading, at an offset from the carrier. It is for metrics, not for waves.</summary>
+    public Scene After(long reading, double offsetHz = 0) => Room is { } room ? LinearPart(room, G.Count, reading, offsetHz)
+        : offsetHz == 0 ? this
+        : this with { H = H?.Scaled(Turn(offsetHz, direct: false)), Direct = [.. Direct.Select(path => path.Scaled(Turn(offsetHz, direct: true)))] };
 
     /// <summary>The M×L channel under one response of the surface, during the reading with that number.</summary>
     public ComplexMatrix Channel(SurfaceResponse response, int frame, long reading = Room.Undisturbed) =>
@@ -83,6 +71,23 @@ internal sealed record Scene
 
         var (channel, arriving) = Through(Room.At(frame, reading), response);
         return new(channel.Times(transmit), response.Combiner?.Times(arriving).Times(transmit));
+    }
+
+    private static Complex Turn(double offsetHz, bool direct) =>
+        Complex.FromPolarCoordinates(1, -Math.Tau * offsetHz * (direct ? DirectDelaySeconds : SurfaceDelaySeconds));
+
+    private Scene LinearPart(Room room, int frames, long reading, double offsetHz)
+    {
+        RoomNetwork[] networks = [.. Enumerable.Range(0, frames).Select(frame => room.Still(frame, reading, offsetHz))];
+        var (_, h, _, _, resonances) = networks[0];
+        ComplexMatrix Incoming(ComplexMatrix g) =>
+            Connected ? ComplexMatrix.Create(g.Rows, g.Columns, (n, l) => g[n, l] * resonances[n].Slope) : g;
+        return this with
+        {
+            Direct = [.. networks.Select(network => network.Direct)],
+            H = Connected ? h : ComplexMatrix.Create(h.Rows, h.Columns, (m, n) => h[m, n] * resonances[n].Slope),
+            G = [.. networks.Select(network => Incoming(network.G))],
+        };
     }
 
     private (ComplexMatrix Channel, ComplexMatrix Arriving) Through(RoomNetwork network, SurfaceResponse response)

@@ -13,13 +13,10 @@ internal sealed class InstrumentAir(Air air, IEmulatedSurface surface, double ca
     /// <summary>The frame of the next sweep.</summary>
     public int Frame { get; set; }
 
-    /// <summary>What a path's delay does to it at an offset from the carrier.</summary>
-    public static Complex Turn(double offsetHz, bool direct) => Scene.Turn(offsetHz, direct);
-
     /// <summary>One sweep of each parameter, where null is the first link. With no source, or no antenna on those ports, it is noise.</summary>
     public Complex[][] Sweep(IEnumerable<string?> parameters, double[] frequenciesHz, bool sourceOn)
     {
-        var channels = air.Scene.Sweep(surface.Response(), Frame, Index, Array.ConvertAll(frequenciesHz, hz => hz - carrierHz));
+        var channels = air.Sweep(surface.Response(), Index, Frame, Array.ConvertAll(frequenciesHz, hz => hz - carrierHz));
         var noise = air.Random.Fork("sweep", Index++);
         return [.. parameters.Select(parameter =>
         {

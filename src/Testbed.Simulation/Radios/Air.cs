@@ -3,15 +3,31 @@ namespace Testbed.Simulation;
 /// <summary>A scene with noise. Noise is seeded by the block's index, so a block captured again is the same.</summary>
 internal sealed record Air(Scene Scene, double NoiseVariance, SeededRandom Random)
 {
+    /// <summary>The highest index that has been heard, which tells metrics what has happened in a room.</summary>
+    public long Latest { get; private set; } = Room.Undisturbed;
+
     public CapturedBlock Hear(SurfaceResponse response, long index, int frame, ComplexMatrix transmit) =>
         AddNoise(Scene.Propagate(response, frame, transmit, index), index);
+
+    /// <summary>The M×L channel without noise.</summary>
+    public ComplexMatrix Channel(SurfaceResponse response, long index, int frame) => Scene.Channel(response, frame, Note(index));
+
+    /// <summary>The same at each of some offsets from the carrier.</summary>
+    public ComplexMatrix[] Sweep(SurfaceResponse response, long index, int frame, double[] offsetsHz) =>
+        Scene.Sweep(response, frame, Note(index), offsetsHz);
 
     /// <summary>Adds the noise of that block in place.</summary>
     public CapturedBlock AddNoise(CapturedBlock block, long index)
     {
-        var noise = Random.Fork("noise", index);
+        var noise = Random.Fork("noise", Note(index));
         noise.AddNoise(block.Received.Data, NoiseVariance);
         noise.AddNoise(block.Sensed?.Data, NoiseVariance);
         return block;
+    }
+
+    private long Note(long index)
+    {
+        Latest = Math.Max(Latest, index);
+        return index;
     }
 }

@@ -92,7 +92,7 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
                 _board!.Advance(CancellationToken.None);
             }
 
-            channel ??= _gains.Apply(air.Scene.Channel(surface.Response(), block.Frame, block.Index).Scaled(_gain), block.Index);
+            channel ??= _gains.Apply(air.Channel(surface.Response(), block.Index, block.Frame).Scaled(_gain), block.Index);
             for (int m = 0; m < Channels; m++)
             {
                 Complex sum = 0;

@@ -1,12 +1,9 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>S_ss: what each element receives of the waves that the others send. It is symmetric and passive.</summary>
 internal static class Coupling
 {
-    private const int MostElements = 4096, MostSweeps = 400, PowerSteps = 24;
+    private const int MostElements = 4096, QuickSweeps = 40, MostSweeps = 3000, PowerSteps = 24;
     private const double Spread = 0.1, MostGain = 0.95;
 
     // The waves are right to −130 dB, far below any noise that a room is given.
@@ -55,12 +52,15 @@ internal static class Coupling
         Complex[] incident = [.. arriving], leaving = new Complex[arriving.Length];
         for (int sweep = 0; sweep < MostSweeps; sweep++)
         {
+            // Where those are slow or diverge, it starts again with Jacobi's, which a passive network cannot defeat.
+            leaving = sweep == QuickSweeps ? new Complex[leaving.Length] : leaving;
+            Complex[] sent = sweep < QuickSweeps ? leaving : [.. leaving];
             double change = 0;
             for (int first = 0; first < leaving.Length; first += group)
             {
                 for (int n = first; coupling is not null && n < first + group; n++)
                 {
-                    arriving[n] = incident[n] + Vectors.Dot(coupling.Row(n), leaving);
+                    arriving[n] = incident[n] + Vectors.Dot(coupling.Row(n), sent);
                 }
 
                 for (int n = first; n < first + group; n++)

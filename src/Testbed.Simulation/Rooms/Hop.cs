@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>The way between two sets of antennas: a spherical wave, and a plane wave from each scatterer.</summary>

@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Simulation;
 
 /// <summary>A point or a direction in metres, as the surface looks out from its centre.</summary>

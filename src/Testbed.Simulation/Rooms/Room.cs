@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Testbed.Numerics;
 
 namespace Testbed.Simulation;
 
@@ -27,7 +26,11 @@ internal sealed class Room
     private readonly double[] _detuning;
     private readonly double _staticGain;
 
-    public Room(RoomSettings settings, RoomLayout layout, SeededRandom random)
+    /// <param name="settings">The room.</param>
+    /// <param name="layout">What stands in it.</param>
+    /// <param name="random">Draws its scatterers and its flaws.</param>
+    /// <param name="directDb">The static path over the surface's path, in place of its own level.</param>
+    public Room(RoomSettings settings, RoomLayout layout, SeededRandom random, double? directDb = null)
     {
         (_settings, _layout, _elements) = (settings, layout, layout.Elements());
         Place transmitter = TransmitterPlace(0), receiver = ReceiverPlace(stepped: false);
@@ -40,21 +43,26 @@ internal sealed class Room
         _personEcho = ComplexMatrix.Create(layout.ReceiveAntennas, layout.TransmitAntennas, (_, _) => person.Phasor());
 
         var beside = _beside.Between(Receivers(stepped: false), Transmitters(0), layout.CarrierHz);
-        _staticGain = settings.StaticDb is { } db ? Math.Sqrt(Decibels.ToPower(db) * beside.Data.Length / beside.Energy) : 0;
+        double surface = _elements.Length * Math.Pow(FriisGain(transmitter) * FriisGain(receiver), 2);
+        double power = directDb is { } over ? surface * Decibels.ToPower(over) : settings.StaticDb is { } db ? Decibels.ToPower(db) : 0;
+        _staticGain = Math.Sqrt(power * beside.Data.Length / beside.Energy);
     }
 
     /// <summary>The network during a reading, at an offset from the carrier. It is shared, so it must not be changed.</summary>
-    public RoomNetwork At(int frame, long reading, double offsetHz = 0)
+    public RoomNetwork At(int frame, long reading, double offsetHz = 0) =>
+        reading - _settings.PersonAt is >= 0 and var passed && passed < _settings.PersonReadings
+            ? WithPerson(Still(frame, reading, offsetHz), passed, offsetHz)
+            : Still(frame, reading, offsetHz);
+
+    /// <summary>The same without the person.</summary>
+    public RoomNetwork Still(int frame, long reading, double offsetHz = 0)
     {
         if (_kept.Count * (long)_elements.Length * (_layout.ReceiveAntennas + _layout.TransmitAntennas + 1) > MostKeptEntries)
         {
             _kept.Clear();
         }
 
-        var network = _kept.GetOrAdd((_settings.MoveDeg == 0 ? 0 : frame, reading >= _settings.StepAt, offsetHz), Build);
-        return reading - _settings.PersonAt is >= 0 and var passed && passed < _settings.PersonReadings
-            ? WithPerson(network, passed, offsetHz)
-            : network;
+        return _kept.GetOrAdd((_settings.MoveDeg == 0 ? 0 : frame, reading >= _settings.StepAt, offsetHz), Build);
     }
 
     private RoomNetwork Build((int Frame, bool Stepped, double OffsetHz) when)

@@ -1,6 +1,3 @@
-using Testbed.Numerics;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>The room at one moment and frequency, as a multiport: S21 = Direct + H·(Θ⁻¹ − Coupling)⁻¹·G.</summary>

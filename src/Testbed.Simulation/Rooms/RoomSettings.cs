@@ -41,7 +41,7 @@ internal sealed record RoomSettings
     [Range(0.0, 10_000.0)]
     public double DelayNs { get; init; } = 15;
 
-    /// <summary>The gain of the path beside the surface, in dB; null for none.</summary>
+    /// <summary>The gain of the path beside the surface, in dB, unless channel.directDb is set; null for none.</summary>
     [Range(-300.0, 0.0)]
     public double? StaticDb { get; init; } = -62;
 

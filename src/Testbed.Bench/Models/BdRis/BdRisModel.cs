@@ -39,7 +39,7 @@ internal sealed class BdRisModel : MeasurementModel
     }
 
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random) =>
-        ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, settings.Frames, random);
+        DrawChannel(settings, surface, settings.Frames, random);
 
     public override ArraySet Truth(Settings settings, Scene scene, Training training)
     {

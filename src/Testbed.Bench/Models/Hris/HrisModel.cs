@@ -65,8 +65,10 @@ internal sealed class HrisModel : MeasurementModel
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
     {
         var hris = settings.Hris;
-        var scene = ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, 1, random);
-        return scene with
+        var scene = DrawChannel(settings, surface, 1, random);
+
+        // A room has distances and noise of its own.
+        return scene.Room is not null ? scene : scene with
         {
             H = scene.H!.Scaled(Amplitude(hris.StationDistanceM, hris.StationExponent)),
             G = [scene.G[0].Scaled(Amplitude(hris.UserDistanceM, hris.UserExponent))],

@@ -43,15 +43,15 @@ internal sealed class RisModel : MeasurementModel
     public override Scene DrawScene(Settings settings, SurfaceInfo surface, SeededRandom random)
     {
         // A training lies in one frame; only tracking lives to see the channel move.
-        var scene = ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, settings.Optimize.Track ? settings.Frames : 1, random);
+        var scene = DrawChannel(settings, surface, settings.Optimize.Track ? settings.Frames : 1, random);
         if (settings.Ris.ResidualReflection == 0)
         {
             return scene;
         }
 
-        if (settings.Optimize.Track)
+        if (settings.Optimize.Track || scene.Room is not null)
         {
-            throw new BadInputException("ris.residualReflection cannot be simulated while tracking a moving channel.", "Use surface.emulator.offReflectionDb instead.");
+            throw new BadInputException("ris.residualReflection cannot be simulated in a room, or while tracking a moving channel.", "Use surface.emulator.offReflectionDb instead.");
         }
 
         // Eq. 46: each block with the surface off is a frame of its own, whose direct path holds a faint pattern.

@@ -62,19 +62,20 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio
         return settings with { Receiver = receiver == "auto" ? "pilot-ls" : receiver, KnownSymbols = true, SymbolsPerBlock = 1, TransmitAntennas = 1, ReceiveAntennas = setup.Parameters.Count };
     }
 
-    public override ArraySet Truth(Settings settings, ArraySet truth)
+    public override ArraySet Truth(Settings settings, Func<double, ArraySet> truthAt)
     {
+        var truth = truthAt(0);
         if (!IsNetwork(settings))
         {
             return truth;
         }
 
         var frequencies = SetupOf(settings).FrequenciesHz;
+        ArraySet[] truths = [.. frequencies.Select(hz => truthAt(hz - settings.Radio.FrequencyHz!.Value))];
         var swept = new ArraySet { [SweptDecoding.Frequency] = ComplexArray.FromReal(frequencies), ["X"] = truth["X"] };
         foreach (string name in ((string[])["cascaded", "Hd"]).Where(truth.Contains))
         {
-            var turns = frequencies.Select(hz => InstrumentAir.Turn(hz - settings.Radio.FrequencyHz!.Value, direct: name == "Hd"));
-            swept[name] = new ComplexArray([.. turns.SelectMany(turn => truth[name].Data.Select(value => value * turn))], [frequencies.Count, .. truth[name].Shape]);
+            swept[name] = new ComplexArray([.. truths.SelectMany(each => each[name].Data)], [frequencies.Count, .. truth[name].Shape]);
         }
 
         return swept;
