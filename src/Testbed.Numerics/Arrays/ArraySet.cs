@@ -11,12 +11,13 @@ public sealed class ArraySet
     /// <summary>Texts stored beside the arrays, such as the description of a designed schedule.</summary>
     public IDictionary<string, string> Texts { get; } = new OrderedDictionary<string, string>();
 
+    /// <summary>The names of the texts that are lists, with an item on each line.</summary>
+    internal HashSet<string> TextLists { get; } = [];
+
     /// <summary>The array of that name; reading a missing one is bad input.</summary>
     public ComplexArray this[string name]
     {
-        get => Find(name) ?? throw new BadInputException(
-            $"There is no array '{name}'; the arrays are {(_arrays.Count == 0 ? "none" : string.Join(", ", Names))}.",
-            "Add it (names are case-sensitive), or choose the model and receiver that match the file.");
+        get => Find(name) ?? throw MissingArray.Error(this, name);
         set => _arrays[name] = value;
     }
 
@@ -41,6 +42,8 @@ public sealed class ArraySet
             {
                 union.Texts[name] = text;
             }
+
+            union.TextLists.UnionWith(source.TextLists);
         }
 
         return union;
@@ -48,4 +51,15 @@ public sealed class ArraySet
 
     /// <summary>Removes an array, and says whether it was there.</summary>
     public bool Remove(string name) => _arrays.Remove(name);
+
+    /// <summary>The items of a list of texts, or the one text.</summary>
+    internal string[] Lines(string name) => TextLists.Contains(name) ? Texts[name].Split('\n') : [Texts[name]];
+
+    /// <summary>For messages: the first arrays with their shapes, and the texts.</summary>
+    internal string Outline()
+    {
+        const int Most = 20;
+        string[] all = [.. Names.Select(name => $"{name}{_arrays[name]}").Concat(Texts.Keys.Select(name => $"{name} (text)")).Take(Most + 1)];
+        return all.Length == 0 ? "nothing" : string.Join(", ", all.Take(Most)) + (all.Length > Most ? " and more" : "");
+    }
 }

@@ -22,7 +22,7 @@ internal sealed class ShapeBinder(ArraySet arrays)
     /// <summary>As <see cref="Require"/>, without a pass over the values.</summary>
     public ComplexArray RequireShape(string name, params string[] letters)
     {
-        var array = arrays[name];
+        var array = arrays.Find(name) ?? throw MissingArray.Error(arrays, name, name + ComplexArray.Describe(letters) + Sizes(letters));
         if (array.Data.Length == 0)
         {
             throw new BadInputException($"{name} is empty: its shape is {array}.", $"Store it as {name}{ComplexArray.Describe(letters)}.");
@@ -83,12 +83,15 @@ internal sealed class ShapeBinder(ArraySet arrays)
         shape.Length == letters.Length
         && letters.Select((letter, d) => shape[d] == (_letters.TryGetValue(letter, out var known) ? known.Length : shape[Array.IndexOf(letters, letter)])).All(fits => fits);
 
+    private string Sizes(string[] letters) => letters.Distinct().Where(_letters.ContainsKey).ToList() is [_, ..] known
+        ? ", with " + string.Join(", ", known.Select(l => $"{l} = {_letters[l].Length} from {_letters[l].From}"))
+        : "";
+
     private BadInputException Mismatch(string name, ComplexArray array, int[] shape, string[] letters)
     {
         string[] known = [.. letters.Distinct().Where(_letters.ContainsKey)];
         string expected = name + ComplexArray.Describe(letters);
-        string sizes = string.Join(", ", known.Select(l => $"{l} = {_letters[l].Length} from {_letters[l].From}"));
-        string cause = $"{name} has shape {array}, but {expected} is expected{(known.Length > 0 ? $", with {sizes}" : "")}.";
+        string cause = $"{name} has shape {array}, but {expected} is expected{Sizes(letters)}.";
         if (shape.Length == letters.Length)
         {
             if (Orders(shape.Length).FirstOrDefault(order => Fits([.. order.Select(d => shape[d])], letters)) is { } order)

@@ -21,6 +21,9 @@ public sealed class StateTable
     /// <summary>Whether all elements share one set of coefficients.</summary>
     public bool IsCommon => _coefficients is null || _coefficients.Rows == 1;
 
+    /// <summary>The elements that have coefficients of their own; 1 for a common table.</summary>
+    internal int Rows => _coefficients?.Rows ?? 1;
+
     /// <summary>2^bits evenly spaced phases without loss.</summary>
     public static StateTable Uniform(int bits) => bits is >= 1 and <= 16
         ? new(1 << bits, null, 0)

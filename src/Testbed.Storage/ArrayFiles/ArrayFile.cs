@@ -78,13 +78,18 @@ internal static class ArrayFile
     }
 
     /// <summary>Whether the name or the first bytes are those of an array file.</summary>
-    public static bool Recognises(string path) => HasExtension(path, ".npz") || HasExtension(path, ".mat") || HasExtension(path, ".npy") || InputFile.Read(path, stream =>
+    public static bool Recognises(string path) => HasArrayName(path) || (IsStored(path) && InputFile.Read(path, stream =>
     {
         // A workbook is a zip file too, but its first entry is no array.
         byte[] start = new byte[Mat5Reader.HeaderBytes];
         return stream.CanSeek && stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) > 0
-            && (start.AsSpan().StartsWith("MATLAB "u8) || (start.AsSpan().StartsWith("PK"u8) && start.AsSpan().IndexOf(".npy"u8) > 0));
-    });
+            && ((start.AsSpan().StartsWith("MATLAB "u8) && start.AsSpan().IndexOf("MAT-file"u8) > 0) || (start.AsSpan().StartsWith("PK"u8) && start.AsSpan().IndexOf(".npy"u8) > 0));
+    }));
+
+    public static bool HasArrayName(string path) => HasExtension(path, ".npz") || HasExtension(path, ".mat") || HasExtension(path, ".npy");
+
+    // A named pipe has no length, and would lose its writer if it were opened for a look.
+    private static bool IsStored(string path) => File.Exists(path) && new FileInfo(path).Length > 0;
 
     private static void RequireName(string path)
     {

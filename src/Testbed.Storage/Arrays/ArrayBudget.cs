@@ -5,8 +5,11 @@ namespace Testbed.Storage;
 /// <summary>Hands out the memory for one file's arrays, and refuses what passes <see cref="FileLimits"/> before any is taken.</summary>
 internal sealed class ArrayBudget(string source, long fileBytes)
 {
+    private static readonly double MostBytes = Math.Min(FileLimits.ArrayBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes * 0.75);
     private double _takenBytes;
     private int _variables;
+
+    public string Source => source;
 
     public long FileBytes => fileBytes;
 
@@ -20,6 +23,9 @@ internal sealed class ArrayBudget(string source, long fileBytes)
             throw new BadInputException($"'{source}' holds more than the limit of {FileLimits.Variables} variables.", "Save only the arrays that are needed.");
         }
     }
+
+    /// <summary>Counts a value inside a struct or a cell, whose name and header outweigh a number or two.</summary>
+    public void CountField(string name) => Take("its structs and cells", 256 + (2.0 * name.Length));
 
     public ComplexArray Allocate(string name, long[] shape, NumberKind kind)
     {
@@ -40,14 +46,10 @@ internal sealed class ArrayBudget(string source, long fileBytes)
 
     public void Take(string what, double bytes)
     {
-        _takenBytes += bytes;
-        double most = Math.Min(FileLimits.ArrayBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes * 0.75);
         double earned = FileLimits.FreeArrayBytes + ((double)FileLimits.Expansion * fileBytes);
-        if (_takenBytes > Math.Min(most, earned))
-        {
-            throw new BadInputException(
-                FormattableString.Invariant($"With {what}, '{source}' would take {_takenBytes / FileLimits.Mebibyte:F0} MiB of memory; the limit for this file is {Math.Min(most, earned) / FileLimits.Mebibyte:F0} MiB."),
-                earned < most ? "If the size is right, save it without compression." : "Save only the arrays that are needed, or split the capture.");
-        }
+        double wanted = _takenBytes + bytes, limit = Math.Min(MostBytes, earned);
+        _takenBytes = wanted <= limit ? wanted : throw new BadInputException(
+            FormattableString.Invariant($"With {what}, '{source}' would take {wanted / FileLimits.Mebibyte:F0} MiB of memory; the limit for this file is {limit / FileLimits.Mebibyte:F0} MiB."),
+            earned < MostBytes ? "If the size is right, save it without compression." : "Save only the arrays that are needed, or split the capture.");
     }
 }

@@ -19,13 +19,23 @@ internal readonly record struct StoredNumber(char Code, int Bytes, bool BigEndia
 {
     private const int ChunkValues = 4096;
 
+    public static StoredNumber Double => new('f', 8);
+
     public bool IsKnown => (Code, Bytes) is ('f', 2 or 4 or 8) or ('i' or 'u', 1 or 2 or 4 or 8);
 
-    /// <summary>Fills an array from a stream, a chunk at a time.</summary>
+    /// <summary>The 64-bit integer that an array needs because a double would round some of it; else null.</summary>
+    public static StoredNumber? Exact(ComplexArray array) =>
+        array.Kind != NumberKind.Whole || Array.TrueForAll(array.Data, value => Math.Abs(value.Real) < 1L << 53) ? null
+        : new(Array.Exists(array.Data, value => Integer(value) > long.MaxValue) ? 'u' : 'i', 8);
+
+    /// <summary>
+    /// Fills an array from a stream, a chunk at a time. What a double rounds off a whole number beyond 2⁵³, such as a time in
+    /// nanoseconds, is kept as the imaginary part, so that <see cref="Write"/> gives the number back.
+    /// </summary>
     public void Read(Stream stream, ComplexArray array, ValueParts parts, bool columnMajor)
     {
         var (first, width) = Layout(parts);
-        if (this == new StoredNumber('f', 8) && width == 2 && !columnMajor)
+        if (this == Double && width == 2 && !columnMajor)
         {
             for (int done = 0; done < array.Data.Length; done += 16 * ChunkValues)
             {
@@ -37,6 +47,7 @@ internal readonly record struct StoredNumber(char Code, int Bytes, bool BigEndia
 
         var target = MemoryMarshal.Cast<Complex, double>(array.Data.AsSpan());
         var cursor = new ArrayCursor(array.Shape, columnMajor);
+        bool wide = array.Kind == NumberKind.Whole && Code != 'f' && Bytes == 8;
         byte[] buffer = new byte[Math.Min(ChunkValues, array.Data.Length) * width * Bytes];
         for (int done = 0; done < array.Data.Length; done += ChunkValues)
         {
@@ -46,14 +57,20 @@ internal readonly record struct StoredNumber(char Code, int Bytes, bool BigEndia
             {
                 for (int part = 0, to = (2 * cursor.Next()) + first; part < width; part++, at += Bytes)
                 {
-                    target[to + part] = Decode(chunk.Slice(at, Bytes));
+                    var bytes = chunk.Slice(at, Bytes);
+                    target[to + part] = Decode(bytes);
+                    if (wide && Math.Abs(target[to]) >= 1L << 53)
+                    {
+                        Int128 exact = Code == 'u' ? MemoryMarshal.Read<ulong>(bytes) : (Int128)MemoryMarshal.Read<long>(bytes);
+                        target[to + 1] = (double)(exact - (Int128)target[to]);
+                    }
                 }
             }
         }
     }
 
-    /// <summary>Writes little-endian doubles, or 64-bit integers for <paramref name="whole"/>.</summary>
-    public static void Write(Stream stream, ComplexArray array, ValueParts parts, bool columnMajor, bool whole)
+    /// <summary>Writes little-endian numbers of 8 bytes.</summary>
+    public void Write(Stream stream, ComplexArray array, ValueParts parts, bool columnMajor)
     {
         var (first, width) = Layout(parts);
         var values = MemoryMarshal.Cast<Complex, double>(array.Data.AsSpan());
@@ -66,7 +83,7 @@ internal readonly record struct StoredNumber(char Code, int Bytes, bool BigEndia
             {
                 for (int part = 0, from = (2 * cursor.Next()) + first; part < width; part++)
                 {
-                    chunk[at++] = whole ? (long)values[from + part] : BitConverter.DoubleToInt64Bits(values[from + part]);
+                    chunk[at++] = Code == 'f' ? BitConverter.DoubleToInt64Bits(values[from + part]) : (long)Integer(array.Data[from / 2]);
                 }
             }
 
@@ -97,6 +114,8 @@ internal readonly record struct StoredNumber(char Code, int Bytes, bool BigEndia
             _ => bytes[0],
         };
     }
+
+    private static Int128 Integer(Complex value) => (Int128)value.Real + (long)value.Imaginary;
 
     private static (int First, int Width) Layout(ValueParts parts) => (parts == ValueParts.Imaginary ? 1 : 0, parts == ValueParts.Interleaved ? 2 : 1);
 }

@@ -1,137 +1,100 @@
+using System.Text.RegularExpressions;
 using Testbed.Numerics;
 using Testbed.Signals;
 
 namespace Testbed.Storage;
 
-/// <summary>State tables that were measured elsewhere: a CSV table, or one network file for each state.</summary>
-internal static class TableImport
+/// <summary>State tables that were measured elsewhere: a table in text, or one network file for each state.</summary>
+internal static partial class TableImport
 {
-    private static readonly string[] StateNames = ["state", "state index", "code", "dac code", "level"];
-    private static readonly string[] ElementNames = ["element", "element index", "cell"];
-    private static readonly string[] DegreeNames = ["phase deg", "phase degrees", "phase", "angle deg", "angle"];
-    private static readonly string[] RadianNames = ["phase rad", "phase radians", "angle rad"];
-    private static readonly string[] GainNames = ["gain dB", "magnitude dB", "mag dB", "amplitude dB", "dB"];
-    private static readonly string[] LossNames = ["loss dB", "loss"];
-    private static readonly string[] MagnitudeNames = ["magnitude", "mag", "amplitude"];
-    private static readonly string[] RealNames = ["real", "re"], ImaginaryNames = ["imag", "im", "imaginary"];
-    private static readonly string[] BiasNames = ["bias V", "bias volts", "bias", "voltage V", "voltage", "volts"];
-    private static readonly string[] UncertaintyNames = ["uncertainty"];
-    private static readonly (string[] Names, double Hertz)[] FrequencyNames =
-    [
-        (["frequency Hz", "freq Hz", "frequency", "freq"], 1),
-        (["frequency kHz", "freq kHz"], 1e3),
-        (["frequency MHz", "freq MHz"], 1e6),
-        (["frequency GHz", "freq GHz"], 1e9),
-    ];
+    /// <param name="given">One table, or a network file for each state.</param>
+    /// <param name="options">The references, and what settles an ambiguity.</param>
+    /// <param name="warnings">Gains what had to be assumed or was passed over.</param>
+    public static CalibratedTable Read(IReadOnlyList<string> given, ImportOptions options, ICollection<string> warnings)
+    {
+        if (options.Empty is null != options.Metal is null)
+        {
+            throw new BadInputException("--empty and --metal go together.", "Give a sweep with nothing in the surface's place, and one with a metal plate there.");
+        }
 
-    private static readonly string[] AllNames =
-    [
-        .. StateNames, .. ElementNames, .. DegreeNames, .. RadianNames, .. GainNames, .. LossNames, .. MagnitudeNames, .. RealNames,
-        .. ImaginaryNames, .. BiasNames, .. UncertaintyNames, .. FrequencyNames.SelectMany(unit => unit.Names),
-    ];
+        var files = StateFiles.Check(given, options, warnings);
+        string source = files.Count > 0 ? files[0] : throw new BadInputException("All the files are references.", "Give a file for each state too.");
+        var entries = files.Count == 1 && !TouchstoneName().IsMatch(source)
+            ? TableRows.Read(TextFile.Read(source), source, options, warnings)
+            : Entries([.. files.Select(NetworkFile.Read)], options.Parameter);
+        var table = Assemble(options.Empty is null ? entries : Referred(entries, options, source), source);
+        WarnIfImplausible(table, options, warnings);
+        return table;
+    }
 
     /// <summary>The parameter of each file, in the order of the states.</summary>
-    public static CalibratedTable FromNetworks(IReadOnlyList<NetworkData> files, string parameter)
+    public static CalibratedTable FromNetworks(IReadOnlyList<NetworkData> files, string parameter) => Assemble(Entries(files, parameter), files[0].Source);
+
+    public static CalibratedTable FromCsv(string text, string source, ICollection<string> warnings, ImportOptions? options = null) =>
+        Assemble(TableRows.Read(text, source, options ?? new(), warnings), source);
+
+    private static List<TableEntry> Entries(IReadOnlyList<NetworkData> files, string parameter)
     {
         var frequencies = files[0].FrequenciesHz;
-        if (files.FirstOrDefault(file => file.FrequenciesHz.Count != frequencies.Count || file.FrequenciesHz.Zip(frequencies).Any(f => Math.Abs(f.First - f.Second) > 1e-9 * f.Second)) is { } odd)
+        bool Differs(NetworkData file) => file.FrequenciesHz.Count != frequencies.Count || !file.FrequenciesHz.Zip(frequencies, IsSame).All(same => same);
+        if (files.FirstOrDefault(Differs) is { } odd)
         {
             throw new BadInputException($"{odd.Source} and {files[0].Source} were swept over different frequencies.", "Measure every state with one sweep setting.");
         }
 
-        Complex[][] values = [.. files.Select(file => file.Parameter(parameter))];
-        var entries = values.SelectMany((sweep, state) => sweep.Select((z, f) => new Entry(frequencies[f], null, state, MeasuredGain.Of(z, null), null, null)));
-        return Assemble([.. entries.Where(entry => entry.FrequencyHz >= 1)], files[0].Source);
+        var entries = files.SelectMany((file, state) => file.Parameter(parameter).Select((z, f) => new TableEntry(frequencies[f], null, state, z)));
+        return [.. entries.Where(entry => entry.FrequencyHz >= 1)];
     }
 
-    /// <param name="text">A header, and a row for each state and, where there are such columns, element and frequency.</param>
-    /// <param name="source">The file, for messages.</param>
-    /// <param name="warnings">Gains what had to be assumed or was passed over.</param>
-    public static CalibratedTable FromCsv(string text, string source, ICollection<string> warnings)
+    private static bool IsSame(double hertz, double otherHertz) => Math.Abs(hertz - otherHertz) <= 1e-9 * otherHertz;
+
+    /// <summary>Γ = (S − empty)/(empty − metal): the empty sweep is what the antennas and the room add, and metal reflects −1.</summary>
+    private static List<TableEntry> Referred(List<TableEntry> entries, ImportOptions options, string source)
     {
-        var table = TextTable.Parse(text, source, AllNames);
-        var value = ValueReader(table);
-        CheckOtherColumns(table.Header!, warnings);
-        if (table.FindColumn([.. RealNames, .. GainNames, .. LossNames, .. MagnitudeNames]) is null)
+        NetworkData[] files = [NetworkFile.Read(options.Empty!), NetworkFile.Read(options.Metal!)];
+        var sweeps = Array.ConvertAll(files, file => file.FrequenciesHz.Zip(file.Parameter(options.Parameter)).OrderBy(point => point.First).ToArray());
+        double[][] frequencies = Array.ConvertAll(sweeps, sweep => Array.ConvertAll(sweep, point => point.First));
+        Complex At(int file, double hertz) => Array.BinarySearch(frequencies[file], hertz * (1 - 1e-9)) is var found
+            && (found < 0 ? ~found : found) is var f && f < sweeps[file].Length && IsSame(frequencies[file][f], hertz)
+            ? sweeps[file][f].Second
+            : throw new BadInputException($"{files[file].Source} has no point at {hertz:G9} Hz, which {source} has.", "Measure the references and the states with one sweep setting.");
+        return entries.ConvertAll(entry =>
         {
-            warnings.Add($"{source} has no column for the gain, so every state counts as lossless.");
-        }
-
-        int? state = table.FindColumn(StateNames), element = table.FindColumn(ElementNames), bias = table.FindColumn(BiasNames), uncertainty = table.FindColumn(UncertaintyNames);
-        var (frequency, hertz) = FrequencyNames.Select(unit => (Column: table.FindColumn(unit.Names), unit.Hertz)).FirstOrDefault(unit => unit.Column is not null);
-        var counts = new Dictionary<(double?, int?), int>();
-        List<Entry> entries = [];
-        foreach (var row in table.Rows)
-        {
-            double? at = frequency is null ? null : row.Number(frequency.Value) * hertz;
-            if (at is < 1e5 or > 1e13)
-            {
-                throw row.Error($"{at:G6} Hz is no radio frequency.", "Name the unit in the header, as in 'frequency (GHz)'.");
-            }
-
-            int? n = element is null ? null : Index(row, element.Value, 1 << 24);
-            int place = counts[(at, n)] = counts.GetValueOrDefault((at, n), -1) + 1;
-            var z = value(row) is var given && given.Magnitude <= 1e9 ? given : throw row.Error("the gain is beyond 180 dB.", "Check the value and its unit.");
-            double? deviation = uncertainty is null ? null : row.Number(uncertainty.Value) is >= 0 and <= 1e9 and var known ? known : throw row.Error("the uncertainty is out of range.", "Give a standard deviation, linear.");
-            entries.Add(new(at, n, state is null ? place : Index(row, state.Value, 65536), MeasuredGain.Of(z, deviation), bias is null ? null : row.Number(bias.Value), row));
-        }
-
-        if (entries.Count > 0 && entries.Min(entry => entry.State) == 1)
-        {
-            warnings.Add($"{source} counts its states from 1; its state 1 is the board's state 0.");
-            entries = entries.ConvertAll(entry => entry with { State = entry.State - 1 });
-        }
-
-        if (entries.Exists(entry => entry.Element == 0))
-        {
-            warnings.Add($"{source} counts its elements from 0; its element 0 is the board's element 1.");
-            entries = entries.ConvertAll(entry => entry with { Element = entry.Element + 1 });
-        }
-
-        return Assemble(entries, source);
+            double hertz = entry.FrequencyHz ?? throw new BadInputException($"{source} has no frequencies at which to read the references.", "Add a column 'frequency'.");
+            Complex empty = At(0, hertz), span = empty - At(1, hertz);
+            return span.Magnitude > 1e-6 * empty.Magnitude
+                ? entry with { Value = (entry.Value - empty) / span, Uncertainty = entry.Uncertainty / span.Magnitude }
+                : throw new BadInputException($"{options.Empty} and {options.Metal} are the same at {hertz:G9} Hz.", "Check the two files, and that the plate stood in the beam.");
+        });
     }
 
-    // A misspelt column must not pass for a missing one.
-    private static void CheckOtherColumns(TextRow header, ICollection<string> warnings)
+    private static void WarnIfImplausible(CalibratedTable table, ImportOptions options, ICollection<string> warnings)
     {
-        string[] keys = Array.ConvertAll(AllNames, TextTable.Key);
-        foreach (string name in header.Cells.Where(cell => cell.Length > 0 && !keys.Contains(TextTable.Key(cell))).Select(cell => TextFile.Excerpt(cell)))
+        // About 17 degrees, or 2.5 dB, either way.
+        const double LeastSpread = 0.3, MostGainDb = 3;
+        static double Spread(CalibratedRow row)
         {
-            string key = TextTable.Key(name);
-            if (key.StartsWith("gain", StringComparison.Ordinal) || (key.Length > 3 && Spelling.Nearest(key, keys.Where(known => known.Length > 4 && known[0] == key[0])) is not null))
-            {
-                string meant = key.StartsWith("gain", StringComparison.Ordinal) ? "gain dB' or 'magnitude" : Spelling.Nearest(key, AllNames) ?? Spelling.Nearest(key, keys)!;
-                throw header.Error($"the column '{name}' is not known.", $"Did you mean '{meant}'? Rename it, or remove it.");
-            }
+            Complex[] states = [.. row.PhaseDeg.Zip(row.GainDb, (phase, gain) => Phases.FromDegrees(phase, Decibels.ToAmplitude(gain)))];
+            var mean = states.Aggregate(Complex.Add) / states.Length;
+            return states.Max(state => (state - mean).Magnitude) / Math.Max(mean.Magnitude, double.Epsilon);
+        }
 
-            warnings.Add($"The column '{name}' was passed over.");
+        var rows = options.FrequencyHz is null ? table.Rows : table.RowsAt(options.FrequencyHz);
+        if (rows.Max(Spread) is < LeastSpread and var spread)
+        {
+            string cure = options.Empty is null
+                ? "Through the air, the antenna's own reflection hides them: give the references with --empty and --metal."
+                : "Check that the board switched between the sweeps.";
+            warnings.Add($"The states barely differ: all lie within {100 * spread:F0}% of their mean. {cure}");
+        }
+
+        if (options.Empty is not null && rows.Select(row => row.GainDb.Max()).Order().ElementAt(rows.Count / 2) is > MostGainDb and var gainDb)
+        {
+            warnings.Add($"A state reflects {gainDb:F1} dB more than the metal plate. Check that --empty and --metal are not swapped, and that the plate is as large as the surface.");
         }
     }
 
-    private static int Index(TextRow row, int column, int most) => row.Whole(column) is var index && index >= 0 && index <= most
-        ? index
-        : throw row.Error($"{index} is no state or element.", $"Count from 0 or 1, up to {most}.");
-
-    private static Func<TextRow, Complex> ValueReader(TextTable table)
-    {
-        if (table.FindColumn(RealNames) is { } real)
-        {
-            int imaginary = table.Column(ImaginaryNames);
-            return row => new(row.Number(real), row.Number(imaginary));
-        }
-
-        int? radians = table.FindColumn(RadianNames), gain = table.FindColumn(GainNames), loss = table.FindColumn(LossNames), magnitude = table.FindColumn(MagnitudeNames);
-        int phase = radians ?? table.Column(DegreeNames);
-        return row => Phases.FromDegrees(row.Number(phase) * (radians is null ? 1 : 180 / Math.PI), Amplitude(row));
-
-        double Amplitude(TextRow row) => gain is not null ? Decibels.ToAmplitude(row.Number(gain.Value))
-            : loss is not null ? Decibels.ToAmplitude(-Math.Abs(row.Number(loss.Value)))
-            : magnitude is null ? 1
-            : row.Number(magnitude.Value) is >= 0 and var linear ? linear
-            : throw row.Error("the magnitude is negative.", "If it is in decibels, name the column 'gain dB'.");
-    }
-
-    private static CalibratedTable Assemble(List<Entry> entries, string source)
+    private static CalibratedTable Assemble(List<TableEntry> entries, string source)
     {
         int[] states = [.. entries.Select(entry => entry.State).Distinct().Order()];
         if (states is not [0, .., <= 65535])
@@ -143,7 +106,7 @@ internal static class TableImport
         double?[] frequencies = [.. entries.Select(entry => entry.FrequencyHz).Distinct().Order()];
         int? elements = entries.Max(entry => entry.Element);
         CalibratedTable.RequireSize(source, frequencies.Length, elements ?? 1, states.Length, states[^1] + 1);
-        List<Entry> Group(double? frequency, int? element)
+        List<TableEntry> Group(double? frequency, int? element)
         {
             string where = (element is null ? "" : $" of element {element}") + (frequency is null ? "" : $" at {frequency:G9} Hz");
             var group = groups.GetValueOrDefault((frequency, element), []);
@@ -163,12 +126,13 @@ internal static class TableImport
             Created = DateTimeOffset.UtcNow,
             States = states,
             BiasVolts = [.. Group(frequencies[0], rows[0]).Select(entry => entry.BiasVolts).OfType<double>()],
-            Rows = [.. frequencies.SelectMany(f => rows.Select(n => CalibratedRow.Of(f, n, Group(f, n).ConvertAll(entry => entry.Gain))))],
+            Rows = [.. frequencies.SelectMany(f => rows.Select(n => CalibratedRow.Of(f, n, Group(f, n).ConvertAll(entry => MeasuredGain.Of(entry.Value, entry.Uncertainty)))))],
         };
         return table.Rows.All(row => row.GainDb.All(gain => gain <= 180) && row.FrequencyHz is not > 1e13)
             ? table
             : throw new BadInputException($"{source} holds a gain or a frequency that no surface has, or that is not a number.", "Check the files and the parameter.");
     }
 
-    private sealed record Entry(double? FrequencyHz, int? Element, int State, MeasuredGain Gain, double? BiasVolts, TextRow? Row);
+    [GeneratedRegex(@"\.([sS][0-9]+[pP]|[tT][sS])$")]
+    private static partial Regex TouchstoneName();
 }

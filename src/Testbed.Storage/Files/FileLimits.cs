@@ -10,7 +10,10 @@ internal static class FileLimits
     public const int JsonDepth = 64;
     public const int Rank = 32;
     public const int Variables = 10_000;
-    public const int ArrayTextCharacters = 1 << 20;
+    public const int ArrayTextCharacters = 1 << 25;
+    public const int StateColumns = 4096;
+    public const int Nesting = 32;
+    public const long PatternStates = 1L << 26;
     public const int Ports = 256;
     public const int SparseValues = 1 << 24;
 
@@ -24,4 +27,8 @@ internal static class FileLimits
 
     /// <summary>The most that deflate can expand: a header that promises more is lying.</summary>
     public const int DeflateRatio = 1032;
+
+    /// <summary>Whether a matrix of characters of this shape is read, and not passed over.</summary>
+    public static bool IsText(long[] shape) => shape is [>= 0 and <= ArrayTextCharacters, >= 0 and <= ArrayTextCharacters]
+        && shape[0] * shape[1] <= ArrayTextCharacters;
 }

@@ -34,9 +34,9 @@ internal static class Mat4Reader
                 header.Number.Read(file, array, ValueParts.Imaginary, columnMajor: true);
             }
 
-            if (header is { Form: Text, Rows: <= 1, Columns: <= FileLimits.ArrayTextCharacters })
+            if (header.Form == Text && FileLimits.IsText(shape))
             {
-                content.AddText(name, string.Concat(array.Data.Select(code => (char)code.Real)));
+                content.AddCharacters(name, (int)header.Rows, string.Concat(array.Data.Select(code => (char)code.Real)));
             }
             else if (header.Form != Full && (header.Form == Text || !TryAddSparse(name, array, content)))
             {

@@ -12,35 +12,54 @@ internal static class Mat5Reader
 
     public static void Read(Stream file, bool bigEndian, ArrayContent content)
     {
+        List<(string Name, long At)> containers = [];
         for (long next = HeaderBytes; next < file.Length;)
         {
             content.Budget.CountVariable();
-            file.Position = next;
-            var type = (MatType)MatElementReader.ReadWord(file, bigEndian);
-            long bytes = MatElementReader.ReadWord(file, bigEndian);
-            next = file.Position + bytes;
-            if (next > file.Length)
+            long at = next;
+            next = Visit(file, at, bigEndian, variable =>
             {
-                throw new EndOfStreamException();
-            }
+                // A variable with no name is MATLAB's own store for objects and function handles.
+                bool later = variable is { IsContainer: true, Name.Length: > 0 };
+                if (later)
+                {
+                    containers.Add((variable.Name, at));
+                }
 
-            using var element = new CountedStream(file, bytes);
-            if (type == MatType.Compressed)
-            {
-                ReadCompressed(element, bigEndian, content);
-            }
-            else if (type == MatType.Matrix)
-            {
-                ReadVariable(element, bigEndian, content);
-            }
-            else
-            {
-                throw new InvalidDataException($"there is no variable at byte {file.Position - 8}");
-            }
+                return !later && variable.Name.Length > 0 && ReadValue(variable, content);
+            });
+        }
+
+        foreach (var (name, at) in containers)
+        {
+            content.AddContainer(name, inner => Visit(file, at, bigEndian, variable => ReadValue(variable, inner)));
         }
     }
 
-    private static void ReadCompressed(CountedStream packed, bool bigEndian, ArrayContent content)
+    /// <summary>Gives the variable at a position to <paramref name="read"/>, which says whether it read to the end; returns the next position.</summary>
+    private static long Visit(Stream file, long at, bool bigEndian, Func<Variable, bool> read)
+    {
+        file.Position = at;
+        var type = (MatType)MatElementReader.ReadWord(file, bigEndian);
+        long bytes = MatElementReader.ReadWord(file, bigEndian), next = file.Position + bytes;
+        using var element = new CountedStream(file, next <= file.Length ? bytes : throw new EndOfStreamException());
+        if (type == MatType.Compressed)
+        {
+            VisitCompressed(element, bigEndian, read);
+        }
+        else if (type != MatType.Matrix)
+        {
+            throw new InvalidDataException($"there is no variable at byte {at}");
+        }
+        else if (bytes > 0)
+        {
+            read(ReadHeader(element, bigEndian));
+        }
+
+        return next;
+    }
+
+    private static void VisitCompressed(CountedStream packed, bool bigEndian, Func<Variable, bool> read)
     {
         long most = packed.Remaining * FileLimits.DeflateRatio;
         using var unpacked = new ZLibStream(packed, CompressionMode.Decompress);
@@ -52,33 +71,28 @@ internal static class Mat5Reader
         }
 
         // Only at its end does zlib check its sum.
-        if (ReadVariable(variable, bigEndian, content) && unpacked.ReadAtLeast(new byte[16], 16, throwOnEndOfStream: false) == 16)
+        if (variable.Remaining > 0 && read(ReadHeader(variable, bigEndian)) && unpacked.ReadAtLeast(new byte[16], 16, throwOnEndOfStream: false) == 16)
         {
             throw new InvalidDataException("a compressed variable is longer than its header says");
         }
     }
 
-    /// <summary>Returns false if the variable was passed over.</summary>
-    private static bool ReadVariable(CountedStream variable, bool bigEndian, ArrayContent content)
+    private static Variable ReadHeader(CountedStream variable, bool bigEndian)
     {
-        if (variable.Remaining == 0)
-        {
-            return false;
-        }
-
         var elements = new MatElementReader(variable, bigEndian);
         long flags = elements.NextIntegers(most: 2) is [var first, _] ? first : throw new InvalidDataException("a variable has no flags");
-        var kind = (MatClass)(flags & 0xFF);
-        long[] shape = kind == MatClass.Opaque ? [] : elements.NextIntegers(most: 1000);
-        elements.Next();
-        string name = elements.Data.Remaining <= MostNameBytes ? Encoding.UTF8.GetString(elements.Data.ReadBytes(elements.Data.Remaining)) : throw new InvalidDataException("a name is too long");
-        bool complex = (flags & ComplexFlag) != 0;
-        var numbers = complex ? NumberKind.Complex : kind >= MatClass.Int8 || (flags & LogicalFlag) != 0 ? NumberKind.Whole : NumberKind.Real;
-        switch (kind)
+        long[] shape = (MatClass)(flags & 0xFF) == MatClass.Opaque ? [] : elements.NextIntegers(most: 1000);
+        return new Variable(Encoding.UTF8.GetString(elements.NextBytes(MostNameBytes)), flags, shape, elements);
+    }
+
+    /// <summary>Returns false if the variable was passed over.</summary>
+    private static bool ReadValue(Variable variable, ArrayContent content)
+    {
+        var (name, flags, shape, elements) = variable;
+        bool complex = (flags & ComplexFlag) != 0, whole = variable.Class >= MatClass.Int8 || (flags & LogicalFlag) != 0;
+        var numbers = complex ? NumberKind.Complex : whole ? NumberKind.Whole : NumberKind.Real;
+        switch (variable.Class)
         {
-            case var _ when name.Length == 0:
-                // MATLAB's own store for objects and function handles.
-                return false;
             case >= MatClass.Double and <= MatClass.UInt64:
                 elements.NextValues(name, ArrayBudget.Count(shape));
                 var array = content.Add(name, shape, numbers);
@@ -93,13 +107,60 @@ internal static class Mat5Reader
             case MatClass.Sparse when shape.Length == 2 && SparseMatrix.IsSmall(shape[0], shape[1]):
                 ReadSparse(elements, name, content.Add(name, shape, numbers), content.Budget);
                 return true;
-            case MatClass.Char when shape is [0 or 1, >= 0 and <= FileLimits.ArrayTextCharacters]:
-                content.AddText(name, shape.Contains(0) ? "" : ReadText(elements, name));
+            case MatClass.Char when FileLimits.IsText(shape) && ReadCharacters(variable, content.Budget) is { } characters:
+                content.AddCharacters(name, (int)shape[0], characters);
+                return true;
+            case MatClass.Cell:
+                content.AddItems(name, shape, (item, _) => ReadInner(elements, name, item));
+                return true;
+            case MatClass.Struct or MatClass.Object:
+                var fields = ReadFieldNames(variable);
+                content.AddItems(name, shape, (item, _) => fields.ForEach(field => ReadInner(elements, $"{name}.{field}", item)));
                 return true;
             default:
                 content.PassOver(name);
                 return false;
         }
+    }
+
+    private static void ReadInner(MatElementReader outer, string name, ArrayContent content)
+    {
+        outer.Next();
+        content.Budget.CountField(name);
+        if (outer.Type != MatType.Matrix)
+        {
+            throw new InvalidDataException($"'{name}' holds something that is no variable");
+        }
+
+        if (outer.Data.Remaining > 0)
+        {
+            ReadValue(ReadHeader(outer.Data, outer.BigEndian) with { Name = name }, content);
+            outer.Data.CopyTo(Stream.Null);
+        }
+    }
+
+    private static List<string> ReadFieldNames(Variable variable)
+    {
+        if (variable.Class == MatClass.Object)
+        {
+            // The name of its class.
+            variable.Elements.Next();
+        }
+
+        long width = variable.Elements.NextIntegers(most: 1) is [>= 0 and <= MostNameBytes and var given]
+            ? Math.Max(given, 1)
+            : throw new InvalidDataException($"the fields of '{variable.Name}' have no names");
+        byte[] names = variable.Elements.NextBytes(width * FileLimits.Variables);
+        List<string> fields = [];
+        Dictionary<string, int> uses = [];
+        foreach (string field in names.Chunk((int)width).Select(bytes => Encoding.UTF8.GetString(bytes).Split('\0')[0]))
+        {
+            // Old versions of MATLAB let a name come twice.
+            int use = uses[field] = uses.GetValueOrDefault(field) + 1;
+            fields.Add(use == 1 ? field : $"{field}_{use}");
+        }
+
+        return fields;
     }
 
     private static void ReadSparse(MatElementReader elements, string name, ComplexArray dense, ArrayBudget budget)
@@ -122,19 +183,45 @@ internal static class Mat5Reader
         SparseMatrix.Fill(dense, name, rows, starts, values.Data);
     }
 
-    private static string ReadText(MatElementReader elements, string name)
+    /// <summary>The characters row by row; null for a matrix whose writer counted them otherwise than we do.</summary>
+    private static string? ReadCharacters(Variable variable, ArrayBudget budget)
     {
-        elements.Next();
+        var (name, _, shape, elements) = variable;
+        if (shape.Contains(0))
+        {
+            return "";
+        }
+
+        budget.Take($"'{name}'", 8 * ArrayBudget.Count(shape));
+        byte[] bytes = elements.NextBytes(4 * shape[0] * shape[1]);
         var encoding = elements.Type switch
         {
             MatType.Utf8 => Encoding.UTF8,
             MatType.Int8 or MatType.UInt8 => Encoding.Latin1,
             MatType.Utf16 or MatType.UInt16 => elements.BigEndian ? Encoding.BigEndianUnicode : Encoding.Unicode,
             MatType.Utf32 => new UTF32Encoding(elements.BigEndian, byteOrderMark: false),
-            _ => null,
+            _ => throw new InvalidDataException($"the text '{name}' has no known encoding"),
         };
-        return encoding is not null && elements.Data.Remaining <= 4 * FileLimits.ArrayTextCharacters
-            ? encoding.GetString(elements.Data.ReadBytes(elements.Data.Remaining))
-            : throw new InvalidDataException($"the text '{name}' has no known encoding, or is longer than its shape");
+        string stored = encoding.GetString(bytes);
+        if (shape[0] == 1 || stored.Length != shape[0] * shape[1])
+        {
+            return shape[0] == 1 ? stored : null;
+        }
+
+        char[] characters = new char[stored.Length];
+        var cursor = new ArrayCursor([(int)shape[0], (int)shape[1]], columnMajor: true);
+        foreach (char character in stored)
+        {
+            characters[cursor.Next()] = character;
+        }
+
+        return new string(characters);
+    }
+
+    private sealed record Variable(string Name, long Flags, long[] Shape, MatElementReader Elements)
+    {
+        public MatClass Class => (MatClass)(Flags & 0xFF);
+
+        public bool IsContainer => Class is MatClass.Cell or MatClass.Struct or MatClass.Object;
     }
 }

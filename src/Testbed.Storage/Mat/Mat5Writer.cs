@@ -3,9 +3,14 @@ using Testbed.Numerics;
 
 namespace Testbed.Storage;
 
-/// <summary>Writes the level 5 format without compression, which every MATLAB since 7, Octave and SciPy open.</summary>
+/// <summary>
+/// Writes the level 5 format without compression, which every MATLAB since 7, Octave and SciPy open. Numbers are doubles,
+/// since MATLAB refuses most arithmetic on integers, and dotted names become structs.
+/// </summary>
 internal static class Mat5Writer
 {
+    private const int NameBytes = 64;
+
     public static void Write(Stream stream, ArraySet arrays)
     {
         using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
@@ -13,51 +18,93 @@ internal static class Mat5Writer
         // No date, so that equal arrays give equal files.
         writer.Write(Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by Testbed".PadRight(116)));
         writer.Write([0, 0, 0, 0, 0, 0, 0, 0, 0, 1, (byte)'I', (byte)'M']);
-        foreach (string name in arrays.Names)
+        foreach (var (name, value) in Fields(arrays, [.. arrays.Names, .. arrays.Texts.Keys], 0))
         {
-            WriteArray(writer, name, arrays[name]);
-        }
+            if (value.Bytes(name) > int.MaxValue)
+            {
+                throw new BadInputException($"'{name}' takes more than the 2 GiB that a variable of a .mat file can hold.", "Write .npz.");
+            }
 
-        foreach (var (name, text) in arrays.Texts)
-        {
-            // MATLAB and SciPy count a surrogate pair differently, so no length would suit both.
-            string plain = string.Concat(text.EnumerateRunes().Select(rune => rune.IsBmp ? rune : Rune.ReplacementChar));
-            WriteStart(writer, name, (int)MatClass.Char, [Math.Min(plain.Length, 1), plain.Length], 8 + Padded(2L * plain.Length));
-            WriteElement(writer, MatType.Utf16, Encoding.Unicode.GetBytes(plain));
+            WriteMatrix(writer, name, value);
         }
     }
 
-    private static void WriteArray(BinaryWriter writer, string name, ComplexArray array)
+    /// <summary>The values of the names that agree in their first <paramref name="depth"/> parts.</summary>
+    private static List<(string Name, Value Value)> Fields(ArraySet arrays, string[] names, int depth)
     {
-        bool whole = array.Kind == NumberKind.Whole, complex = array.Kind == NumberKind.Complex;
+        List<(string, Value)> fields = [];
+        foreach (var group in names.GroupBy(name => name.Split('.')[depth]))
+        {
+            string field = group.Key, first = group.First();
+            bool leaf = group.Any(name => name.Count(c => c == '.') == depth);
+            bool legal = field.Length is > 0 and < NameBytes && char.IsAsciiLetter(field[0]) && field.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
+            if (!legal || (leaf && group.Count() > 1) || depth > 2 * FileLimits.Nesting)
+            {
+                throw new BadInputException(
+                    $"MATLAB does not allow a variable named '{TextFile.Excerpt(first)}'{(legal ? " beside the others" : "")}.",
+                    "Rename it to a letter and then at most 62 letters, digits or underscores, or write .npz.");
+            }
+
+            fields.Add((field, !leaf ? Struct(Fields(arrays, [.. group], depth + 1))
+                : arrays.Find(first) is { } array ? Numbers(array)
+                : Characters(arrays.Lines(first))));
+        }
+
+        return fields;
+    }
+
+    private static Value Numbers(ComplexArray array)
+    {
+        var number = StoredNumber.Exact(array) ?? StoredNumber.Double;
+        var (kind, type) = number.Code switch
+        {
+            'i' => (MatClass.Int64, MatType.Int64),
+            'u' => (MatClass.UInt64, MatType.UInt64),
+            _ => (MatClass.Double, MatType.Double),
+        };
+        bool complex = array.Kind == NumberKind.Complex;
         ValueParts[] parts = complex ? [ValueParts.Real, ValueParts.Imaginary] : [ValueParts.Real];
         long partBytes = 8L * array.Data.Length;
-        int flags = (int)(whole ? MatClass.Int64 : MatClass.Double) | (complex ? Mat5Reader.ComplexFlag : 0);
-        WriteStart(writer, name, flags, array.Rank >= 2 ? array.Shape : [1, array.Data.Length], parts.Length * (8 + partBytes));
-        foreach (var part in parts)
+        int flags = (int)kind | (complex ? Mat5Reader.ComplexFlag : 0);
+        return new(flags, array.Rank >= 2 ? array.Shape : [1, array.Data.Length], parts.Length * (8 + partBytes), writer =>
         {
-            WriteTag(writer, whole ? MatType.Int64 : MatType.Double, partBytes);
-            StoredNumber.Write(writer.BaseStream, array, part, columnMajor: true, whole);
-        }
+            foreach (var part in parts)
+            {
+                WriteTag(writer, type, partBytes);
+                number.Write(writer.BaseStream, array, part, columnMajor: true);
+            }
+        });
     }
 
-    private static void WriteStart(BinaryWriter writer, string name, int flags, IReadOnlyList<int> shape, long dataBytes)
+    private static Value Characters(string[] lines)
     {
-        if (name.Length is 0 or > 63 || !char.IsAsciiLetter(name[0]) || !name.All(c => char.IsAsciiLetterOrDigit(c) || c == '_'))
-        {
-            throw new BadInputException($"MATLAB does not allow a variable named '{TextFile.Excerpt(name)}'.", "Rename it to a letter and then at most 62 letters, digits or underscores, or write .npz.");
-        }
+        // MATLAB and SciPy count a surrogate pair differently, so no length would suit both.
+        string[] rows = Array.ConvertAll(lines, line => string.Concat(line.EnumerateRunes().Select(rune => rune.IsBmp ? rune : Rune.ReplacementChar)));
+        int width = rows.Max(row => row.Length);
+        var columns = Enumerable.Range(0, width).SelectMany(column => rows.Select(row => column < row.Length ? row[column] : ' '));
+        return new(
+            (int)MatClass.Char,
+            [width == 0 ? 0 : rows.Length, width],
+            8 + Padded(2L * width * rows.Length),
+            writer => WriteElement(writer, MatType.Utf16, Encoding.Unicode.GetBytes([.. columns])));
+    }
 
-        long bytes = 16 + 8 + Padded(4L * shape.Count) + 8 + Padded(name.Length) + dataBytes;
-        if (bytes > int.MaxValue)
+    private static Value Struct(List<(string Name, Value Value)> fields) =>
+        new((int)MatClass.Struct, [1, 1], 16 + fields.Sum(field => NameBytes + 8 + field.Value.Bytes("")), writer =>
         {
-            throw new BadInputException($"'{name}' takes more than the 2 GiB that a variable of a .mat file can hold.", "Write .npz.");
-        }
+            // The length of a name must share its eight bytes with the tag.
+            WriteTag(writer, (MatType)((4 << 16) | (int)MatType.Int32), NameBytes);
+            WriteElement(writer, MatType.Int8, Encoding.ASCII.GetBytes(string.Concat(fields.Select(field => field.Name.PadRight(NameBytes, '\0')))));
+            fields.ForEach(field => WriteMatrix(writer, "", field.Value));
+        });
 
-        WriteTag(writer, MatType.Matrix, bytes);
-        WriteElement(writer, MatType.UInt32, BitConverter.GetBytes((long)flags));
-        WriteElement(writer, MatType.Int32, [.. shape.SelectMany(BitConverter.GetBytes)]);
+    private static void WriteMatrix(BinaryWriter writer, string name, Value value)
+    {
+        WriteTag(writer, MatType.Matrix, value.Bytes(name));
+        WriteElement(writer, MatType.UInt32, BitConverter.GetBytes((long)value.Flags));
+        WriteElement(writer, MatType.Int32, [.. value.Shape.SelectMany(BitConverter.GetBytes)]);
         WriteElement(writer, MatType.Int8, Encoding.ASCII.GetBytes(name));
+        value.WriteData(writer);
     }
 
     private static void WriteElement(BinaryWriter writer, MatType type, byte[] data)
@@ -74,4 +121,9 @@ internal static class Mat5Writer
     }
 
     private static long Padded(long bytes) => (bytes + 7) & ~7L;
+
+    private sealed record Value(int Flags, IReadOnlyList<int> Shape, long DataBytes, Action<BinaryWriter> WriteData)
+    {
+        public long Bytes(string name) => 16 + 8 + Padded(4L * Shape.Count) + 8 + Padded(name.Length) + DataBytes;
+    }
 }

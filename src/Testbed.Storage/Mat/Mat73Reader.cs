@@ -1,27 +1,51 @@
 using System.Reflection;
+using System.Runtime.InteropServices;
 using PureHDF;
+using PureHDF.VOL.Native;
 using Testbed.Numerics;
 
 namespace Testbed.Storage;
 
-/// <summary>Reads MATLAB 7.3 files: HDF5 with one dataset a variable, its dimensions reversed and its class in an attribute.</summary>
-internal static class Mat73Reader
+/// <summary>
+/// Reads MATLAB 7.3 files: HDF5 with one dataset a variable, its dimensions reversed and its class in an attribute. A struct
+/// is a group, and a cell is a dataset of references into the group <c>#refs#</c>.
+/// </summary>
+internal sealed class Mat73Reader(IH5Group root)
 {
-    public static void Read(Stream stream, ArrayContent content)
+    private const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+    private Dictionary<ulong, IH5Object>? _referred;
+
+    public static void Read(Stream stream, ArrayContent content) => Guard(() =>
+    {
+        using var file = H5File.Open(new WatchedStream(stream), leaveOpen: true);
+        var reader = new Mat73Reader(file);
+        List<IH5Object> containers = [];
+
+        // #refs# and #subsystem# are MATLAB's own.
+        foreach (var variable in file.Children().Where(child => !child.Name.StartsWith('#')))
+        {
+            content.Budget.CountVariable();
+            if (ClassOf(variable) is "cell" or "struct")
+            {
+                containers.Add(variable);
+            }
+            else
+            {
+                reader.ReadValue(variable, variable.Name, content);
+            }
+        }
+
+        foreach (var variable in containers)
+        {
+            content.AddContainer(variable.Name, inner => Guard(() => reader.ReadValue(variable, variable.Name, inner)));
+        }
+    });
+
+    private static void Guard(Action read)
     {
         try
         {
-            using var file = H5File.Open(new WatchedStream(stream), leaveOpen: true);
-            foreach (var variable in file.Children())
-            {
-                content.Budget.CountVariable();
-
-                // #refs# and #subsystem# are MATLAB's own.
-                if (!variable.Name.StartsWith('#') && !TryRead(variable, content))
-                {
-                    content.PassOver(variable.Name);
-                }
-            }
+            read();
         }
         catch (Exception error) when (error is not (TestbedException or InvalidDataException or EndOfStreamException))
         {
@@ -30,9 +54,57 @@ internal static class Mat73Reader
         }
     }
 
-    private static bool TryRead(IH5Object variable, ArrayContent content)
+    private static string? ClassOf(IH5Object variable) => variable is IH5Dataset or IH5Group && variable.AttributeExists("MATLAB_class")
+        ? variable.Attribute("MATLAB_class").Read<string>().TrimEnd('\0')
+        : null;
+
+    private void ReadValue(IH5Object variable, string name, ArrayContent content)
     {
-        string? kind = variable is IH5Dataset or IH5Group && variable.AttributeExists("MATLAB_class") ? variable.Attribute("MATLAB_class").Read<string>().TrimEnd('\0') : null;
+        content.Budget.CountField(name);
+        switch (variable, ClassOf(variable))
+        {
+            case (IH5Dataset, "cell" or "struct" or "canonical empty") when variable.AttributeExists("MATLAB_empty"):
+                break;
+            case (IH5Dataset cell, "cell"):
+                var items = Follow(cell, content.Budget);
+                content.AddItems(name, ShapeOf(cell), (item, i) => ReadValue(items[i], name, item));
+                break;
+            case (IH5Group group, "struct"):
+                ReadStruct([.. group.Children()], name, content);
+                break;
+            case var (_, kind) when !TryReadPlain(variable, name, kind, content):
+                content.PassOver(name);
+                break;
+        }
+    }
+
+    // In an array of structs each field is a dataset of references, which has no class.
+    private void ReadStruct(List<IH5Object> fields, string name, ArrayContent content)
+    {
+        var lists = fields.OfType<IH5Dataset>().Where(field => field.Type.Class == H5DataTypeClass.Reference && ClassOf(field) is null).ToList();
+        bool many = lists.Count > 0 && lists.Count == fields.Count;
+        var values = many ? lists.ConvertAll(list => Follow(list, content.Budget)) : fields.ConvertAll(field => new[] { field });
+        content.AddItems(name, many ? ShapeOf(lists[0]) : [], (item, i) =>
+        {
+            for (int f = 0; f < fields.Count; f++)
+            {
+                ReadValue(values[f][i], $"{name}.{fields[f].Name}", item);
+            }
+        });
+    }
+
+    // PureHDF searches the whole file for each reference, so the addresses are listed once; a test pins these names to its version.
+    private IH5Object[] Follow(IH5Dataset references, ArrayBudget budget)
+    {
+        static object Member(object of, string name) => of.GetType().GetProperty(name, Hidden)!.GetValue(of)!;
+        budget.Take($"'{references.Name}'", 16 * ArrayBudget.Count(StoredShape(references, budget)));
+        _referred ??= root.Group("#refs#").Children().ToDictionary(child => (ulong)Member(Member(child, "Reference"), "Value"));
+        ulong[] addresses = MemoryMarshal.Cast<NativeObjectReference1, ulong>(references.Read<NativeObjectReference1[]>().AsSpan()).ToArray();
+        return Array.ConvertAll(addresses, address => _referred[address]);
+    }
+
+    private static bool TryReadPlain(IH5Object variable, string name, string? kind, ArrayContent content)
+    {
         bool whole = kind is "logical" or "int8" or "int16" or "int32" or "int64" or "uint8" or "uint16" or "uint32" or "uint64";
         if (!whole && kind is not (null or "double" or "single" or "char"))
         {
@@ -41,7 +113,7 @@ internal static class Mat73Reader
 
         if (variable is IH5Group group)
         {
-            return group.AttributeExists("MATLAB_sparse") && TryReadSparse(group, content);
+            return group.AttributeExists("MATLAB_sparse") && TryReadSparse(group, name, content);
         }
 
         if (variable is not IH5Dataset dataset)
@@ -54,10 +126,10 @@ internal static class Mat73Reader
         long[] shape = empty ? Integers(dataset, content.Budget) : ShapeOf(dataset);
         if (kind == "char")
         {
-            bool isShort = shape is [0 or 1, <= FileLimits.ArrayTextCharacters];
+            bool isShort = FileLimits.IsText(shape);
             if (isShort)
             {
-                content.AddText(variable.Name, empty ? "" : string.Concat(Integers(dataset, content.Budget).Select(code => (char)code)));
+                content.AddCharacters(name, (int)shape[0], empty ? "" : string.Concat(Values(dataset, content.Budget).Data.Select(code => (char)code.Real)));
             }
 
             return isShort;
@@ -65,7 +137,7 @@ internal static class Mat73Reader
 
         if (empty)
         {
-            content.Add(variable.Name, shape.Contains(0) ? shape : throw new InvalidDataException($"'{variable.Name}' is marked empty, but is not"), whole ? NumberKind.Whole : NumberKind.Real);
+            content.Add(name, shape.Contains(0) ? shape : throw new InvalidDataException($"'{name}' is marked empty, but is not"), whole ? NumberKind.Whole : NumberKind.Real);
             return true;
         }
 
@@ -74,11 +146,11 @@ internal static class Mat73Reader
             return false;
         }
 
-        Fill(dataset, content.Add(variable.Name, StoredShape(dataset, content.Budget), layout.Kind), layout.Number);
+        Fill(dataset, content.Add(name, StoredShape(dataset, content.Budget), layout.Kind), layout.Number);
         return true;
     }
 
-    private static bool TryReadSparse(IH5Group group, ArrayContent content)
+    private static bool TryReadSparse(IH5Group group, string name, ArrayContent content)
     {
         long rows = (long)group.Attribute("MATLAB_sparse").Read<ulong>();
         long[] starts = Integers(group.Dataset("jc"), content.Budget);
@@ -90,7 +162,7 @@ internal static class Mat73Reader
         // A matrix of zeros has neither values nor rows.
         var values = group.LinkExists("data") ? Values(group.Dataset("data"), content.Budget) : ComplexArray.FromReal([]);
         long[] indices = group.LinkExists("ir") ? Integers(group.Dataset("ir"), content.Budget) : [];
-        SparseMatrix.Fill(content.Add(group.Name, [rows, starts.Length - 1], values.Kind), group.Name, indices, starts, values.Data);
+        SparseMatrix.Fill(content.Add(name, [rows, starts.Length - 1], values.Kind), name, indices, starts, values.Data);
         return true;
     }
 
@@ -150,9 +222,8 @@ internal static class Mat73Reader
     // PureHDF neither swaps bytes nor shows their order, which it does parse; a test pins these names to its version.
     private static bool IsBigEndian(IH5DataType type)
     {
-        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-        object message = type.GetType().GetField("_dataType", Any)!.GetValue(type)!;
-        object bits = message.GetType().GetProperty("BitField", Any)!.GetValue(message)!;
-        return bits.GetType().GetProperty("ByteOrder", Any)!.GetValue(bits)!.ToString() == "BigEndian";
+        object message = type.GetType().GetField("_dataType", Hidden)!.GetValue(type)!;
+        object bits = message.GetType().GetProperty("BitField", Hidden)!.GetValue(message)!;
+        return bits.GetType().GetProperty("ByteOrder", Hidden)!.GetValue(bits)!.ToString() == "BigEndian";
     }
 }

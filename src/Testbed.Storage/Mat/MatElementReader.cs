@@ -26,6 +26,9 @@ internal enum MatType
 /// <summary>The class in a level 5 variable's flags; those from Int8 to UInt64 are the integers.</summary>
 internal enum MatClass
 {
+    Cell = 1,
+    Struct = 2,
+    Object = 3,
     Char = 4,
     Sparse = 5,
     Double = 6,
@@ -86,6 +89,13 @@ internal sealed class MatElementReader(CountedStream variable, bool bigEndian)
         }
 
         (Type, Data, _padding) = ((MatType)(word & 0xFFFF), new CountedStream(variable, bytes), (int)(small ? 4 - bytes : -bytes & 7));
+    }
+
+    /// <summary>The next element's bytes, of which there may be at most <paramref name="most"/>.</summary>
+    public byte[] NextBytes(long most)
+    {
+        Next();
+        return Data.Remaining <= most ? Data.ReadBytes(Data.Remaining) : throw new InvalidDataException("a name or a text is too long");
     }
 
     /// <summary>The next element as whole numbers, of which there may be at most <paramref name="most"/>.</summary>

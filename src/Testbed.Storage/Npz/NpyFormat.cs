@@ -26,18 +26,11 @@ internal static class NpyFormat
         long[] shape = [.. Until(After(header, "shape", name).TrimStart('('), ')')
             .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(length => Whole(length.TrimEnd('L'), name))];
         long size = Whole(Until(type[3..], type[0]), name);
-        bool bigEndian = type[1] == '>';
+        bool bigEndian = type[1] == '>', columnMajor = After(header, "fortran_order", name).StartsWith("True", StringComparison.Ordinal);
         if (type[2] is 'U' or 'S')
         {
-            if (ArrayBudget.Count(shape) != 1 || size > FileLimits.ArrayTextCharacters)
-            {
-                content.PassOver(name);
-                return false;
-            }
-
             var encoding = type[2] == 'S' ? Encoding.UTF8 : new UTF32Encoding(bigEndian, byteOrderMark: false);
-            content.AddText(name, encoding.GetString(stream.ReadBytes(type[2] == 'S' ? size : 4 * size)).TrimEnd('\0'));
-            return true;
+            return ReadTexts(stream, name, shape, size, encoding, columnMajor, content);
         }
 
         bool complex = type[2] == 'c';
@@ -53,21 +46,61 @@ internal static class NpyFormat
         }
 
         var array = content.Add(name, shape, complex ? NumberKind.Complex : number.Code == 'f' ? NumberKind.Real : NumberKind.Whole);
-        number.Read(stream, array, complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor: After(header, "fortran_order", name).StartsWith("True", StringComparison.Ordinal));
+        number.Read(stream, array, complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor);
         return true;
     }
 
     public static void Write(Stream stream, ComplexArray array)
     {
-        WriteHeader(stream, array.Kind switch { NumberKind.Complex => "<c16", NumberKind.Real => "<f8", _ => "<i8" }, array.Shape);
-        StoredNumber.Write(stream, array, array.Kind == NumberKind.Complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor: false, array.Kind == NumberKind.Whole);
+        bool complex = array.Kind == NumberKind.Complex;
+        var number = array.Kind == NumberKind.Whole ? StoredNumber.Exact(array) ?? new('i', 8) : StoredNumber.Double;
+        WriteHeader(stream, complex ? "<c16" : $"<{number.Code}8", array.Shape);
+        number.Write(stream, array, complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor: false);
     }
 
-    public static void Write(Stream stream, string text)
+    /// <summary>Writes a list of strings, or a single one.</summary>
+    public static void Write(Stream stream, string[] texts, bool isList)
     {
-        byte[] bytes = Encoding.UTF32.GetBytes(text.Length == 0 ? "\0" : text);
-        WriteHeader(stream, $"<U{bytes.Length / 4}", []);
-        stream.Write(bytes);
+        int bytes = Math.Max(4, texts.Max(Encoding.UTF32.GetByteCount));
+        WriteHeader(stream, $"<U{bytes / 4}", isList ? [texts.Length] : []);
+        byte[] padded = new byte[bytes];
+        foreach (string text in texts)
+        {
+            Array.Clear(padded);
+            Encoding.UTF32.GetBytes(text, padded);
+            stream.Write(padded);
+        }
+    }
+
+    // A row of a matrix of strings becomes one line.
+    private static bool ReadTexts(CountedStream stream, string name, long[] shape, long characters, Encoding encoding, bool columnMajor, ArrayContent content)
+    {
+        double count = ArrayBudget.Count(shape);
+        if (count == 0 || count * Math.Max(characters, 16) > FileLimits.ArrayTextCharacters)
+        {
+            content.PassOver(name);
+            return false;
+        }
+
+        long bytes = characters * encoding.GetByteCount(" ");
+        content.Budget.Take($"'{name}'", count * (bytes + 32));
+        string[] texts = new string[count * bytes <= stream.Remaining ? (int)count : throw new EndOfStreamException()];
+        var cursor = new ArrayCursor([.. shape.Select(length => (int)length)], columnMajor);
+        for (int i = 0; i < texts.Length; i++)
+        {
+            texts[cursor.Next()] = encoding.GetString(stream.ReadBytes(bytes)).TrimEnd('\0');
+        }
+
+        if (texts is [var one])
+        {
+            content.AddText(name, one);
+        }
+        else
+        {
+            content.AddLines(name, texts.Chunk(texts.Length / (int)shape.First(length => length > 1)).Select(row => string.Join(' ', row)));
+        }
+
+        return true;
     }
 
     public static void WriteHeader(Stream stream, string type, IReadOnlyList<int> shape)

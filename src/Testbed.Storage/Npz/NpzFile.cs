@@ -42,10 +42,10 @@ internal static class NpzFile
             NpyFormat.Write(entry, arrays[name]);
         }
 
-        foreach (var (name, text) in arrays.Texts)
+        foreach (string name in arrays.Texts.Keys)
         {
             using var entry = Create(archive, name);
-            NpyFormat.Write(entry, text);
+            NpyFormat.Write(entry, arrays.Lines(name), arrays.TextLists.Contains(name));
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.RegularExpressions;
 using Testbed.Signals;
 
@@ -9,14 +10,18 @@ namespace Testbed.Storage;
 /// <param name="Items">States, a power, labels; each with its column.</param>
 internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> Words, IReadOnlyList<(int Column, string Text)> Items)
 {
+    private static readonly SearchValues<char> PlainNumber = SearchValues.Create("0123456789+-.");
     private static readonly char[] Gaps = [' ', '\t', '\n', '\u00A0', '[', ']', '{', '}', '\'', '"', ';', '|', '='];
 
     /// <summary>Whether the row is meant as a pattern, sound or not, and so is no title.</summary>
-    public bool IsPattern => Words.Count > 0 || Items.Any(item => HexRun().IsMatch(item.Text))
-        || 2 * Items.Count(item => IsOff(item.Text) || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
+    public bool IsPattern => Words.Count > 0 || Run is not null || Items.Any(item => item.Text.Length >= 16 && HexRun().IsMatch(item.Text))
+        || 2 * Items.Count(item => NamedState(item.Text) is not null || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
 
-    /// <summary>The item that holds a whole pattern with no prefix and no gaps, if one does.</summary>
-    public string? Run => Words.Count == 0 ? Items.Select(item => item.Text).FirstOrDefault(IsRun) : null;
+    /// <summary>A whole pattern with no prefix and no gaps, if the row has one.</summary>
+    public string? Run { get; init; }
+
+    /// <summary>The states of a row of numbers, once they are told from its other items.</summary>
+    public IReadOnlyList<string> States { get; init; } = [];
 
     public static PatternRow Of(TextRow row)
     {
@@ -25,13 +30,21 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
         for (int column = 0; column < row.Cells.Count; column++)
         {
             string cell = row[column];
+            if (cell.Length > 0 && !cell.AsSpan().ContainsAnyExcept(PlainNumber))
+            {
+                items.Add((column, cell));
+                continue;
+            }
+
             var comment = Comment().Match(cell);
             cell = HexWord().Replace(comment.Success ? cell[..comment.Index] : cell, word =>
             {
-                words.Add(word.Groups[1].Value);
+                // Python 2 ends a long number with L.
+                words.Add(word.Groups[1].Value.TrimEnd('L'));
                 return " ";
             });
             cell = words.Count > 0 ? Label().Replace(cell, " ") : cell;
+            cell = cell is ['[', .., ']'] or ['{', .., '}'] ? cell.Replace(',', ' ') : cell;
             foreach (string piece in Unit().Replace(cell, " ").Split(Gaps, StringSplitOptions.RemoveEmptyEntries))
             {
                 // Brackets go, except from (41.5), which is a spreadsheet's negative number.
@@ -54,17 +67,24 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
             items = [(whole.Column, $"{whole.Text},{decimals.Text}")];
         }
 
-        return new PatternRow(row, words, items);
+        return new PatternRow(row, words, items) { Run = words.Count == 0 ? items.Find(item => IsRun(item.Text)).Text : null };
     }
 
     /// <summary>The state that an item names, or null.</summary>
-    public static int? State(string text, char? decimalMark) => IsOff(text) ? SurfacePattern.Off
-        : NumberText.TryParse(text, out double value, decimalMark) && double.IsInteger(value) && value is >= SurfacePattern.Off and <= int.MaxValue ? (int)value
+    public static int? State(string text, char? decimalMark) => text is [>= '0' and <= '9' and var digit] ? digit - '0'
+        : !NumberText.TryParse(text, out double value, decimalMark) ? NamedState(text)
+        : double.IsInteger(value) && value is >= SurfacePattern.Off and <= int.MaxValue ? (int)value
         : null;
 
-    private static bool IsOff(string text) => text.Equals("off", StringComparison.OrdinalIgnoreCase);
+    private static int? NamedState(string text) => text.Length is < 3 or > 5 ? null : text.ToLowerInvariant() switch
+    {
+        "off" => SurfacePattern.Off,
+        "false" => 0,
+        "true" => 1,
+        _ => null,
+    };
 
-    private static bool IsRun(string text) => HexRun().IsMatch(text) && text.All(char.IsAsciiHexDigit);
+    private static bool IsRun(string text) => text.Length >= 16 && text.All(char.IsAsciiHexDigit);
 
     // Shorter runs of digits, and those after a decimal mark, are numbers.
     [GeneratedRegex("(?<![0-9A-Fa-f.,])[0-9A-Fa-f]{16}")]

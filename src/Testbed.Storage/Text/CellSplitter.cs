@@ -46,6 +46,7 @@ internal static class CellSplitter
 
     public static List<TextRow> Split(string text, char separator, TextTable table)
     {
+        RequireFewCells(text, separator, table.Source);
         List<TextRow> rows = [];
         List<string> cells = [];
         for (int at = 0, line = 1, total = 0; at < text.Length; cells.Clear())
@@ -56,7 +57,7 @@ internal static class CellSplitter
                 cells.Add(ReadCell(text, ref at, separator));
                 if (++total > FileLimits.TableCells)
                 {
-                    throw new BadInputException($"{table.Source} has more than the limit of {FileLimits.TableCells} cells.", "Check that it is the right file, or split it.");
+                    throw TooManyCells(table.Source);
                 }
             }
             while (at++ < text.Length && text[at - 1] != '\n');
@@ -73,6 +74,25 @@ internal static class CellSplitter
 
         return rows;
     }
+
+    // Counts before any cell is made. Quotes may hide separators, so lines with them count as one cell here.
+    private static void RequireFewCells(string text, char separator, string source)
+    {
+        long cells = 0;
+        foreach (var range in text.AsSpan().Split('\n'))
+        {
+            var line = text.AsSpan(range).Trim(' ');
+            bool plain = !line.Contains('"') && !(separator == ' ' && line.Contains("  ", StringComparison.Ordinal));
+            cells += plain ? line.Count(separator) + 1 : 1;
+            if (cells > FileLimits.TableCells + 1)
+            {
+                throw TooManyCells(source);
+            }
+        }
+    }
+
+    private static BadInputException TooManyCells(string source) =>
+        new($"{source} has more than the limit of {FileLimits.TableCells} cells.", "Check that it is the right file, or split it.");
 
     private static char? DeclaredSeparator(ReadOnlySpan<char> line) =>
         line.Trim("\"\r") is { Length: 5 } bare && bare.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) ? bare[4] : null;

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 using Testbed.Numerics;
@@ -7,6 +8,9 @@ namespace Testbed.Storage;
 /// <summary>The one way to read text: any common encoding and any line ends in, lines that end in LF out.</summary>
 internal static class TextFile
 {
+    private static readonly SearchValues<char> SameInMostCodePages =
+        SearchValues.Create([.. Enumerable.Range(0, 128).Select(code => (char)code), '°', 'µ', '±', '\u00A0']);
+
     public static string Read(string path) => InputFile.Read(path, stream =>
     {
         long length = stream.CanSeek ? stream.Length : 0;
@@ -32,13 +36,19 @@ internal static class TextFile
             throw new BadInputException($"'{source}' is a workbook or an archive, where text is expected.", "Unpack it, or save it as CSV or plain text.");
         }
 
+        var encoding = EncodingOf(bytes);
+
         // Joined files have marks inside them; DOS tools end with Ctrl-Z, and some instruments pad with nulls.
-        string text = EncodingOf(bytes).GetString(bytes).Replace("\uFEFF", "", StringComparison.Ordinal).TrimEnd('\0', '\x1A')
+        string text = encoding.GetString(bytes).Replace("\uFEFF", "", StringComparison.Ordinal).TrimEnd('\0', '\x1A')
             .Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
         int nul = text.IndexOf('\0');
-        return nul < 0
-            ? text
-            : throw new BadInputException($"'{source}' is not text: line {text.AsSpan(0, nul).Count('\n') + 1} holds a null character.", "Check that it is the right file, and save it as UTF-8.");
+        if (nul >= 0)
+        {
+            throw new BadInputException($"'{source}' is not text: line {LineOf(text, nul)} holds a null character.", "Check that it is the right file, and save it as UTF-8.");
+        }
+
+        WarnIfGarbled(text, guessed: encoding.IsSingleByte, source);
+        return text;
     }
 
     /// <summary>A piece of a user's file, short and printable enough to quote in a message.</summary>
@@ -47,6 +57,20 @@ internal static class TextFile
         const int Most = 60;
         string start = string.Concat(text[..Math.Min(text.Length, Most)].ToArray().Select(c => char.IsControl(c) ? ' ' : c));
         return text.Length > Most ? start + "..." : start;
+    }
+
+    private static int LineOf(string text, int at) => text.AsSpan(0, at).Count('\n') + 1;
+
+    // Nothing tells one code page from another. Instruments write ° and µ, on which most of them agree.
+    private static void WarnIfGarbled(string text, bool guessed, string source)
+    {
+        int at = guessed ? text.AsSpan().IndexOfAnyExcept(SameInMostCodePages) : text.IndexOf('\uFFFD');
+        if (at >= 0)
+        {
+            string how = guessed ? "is not UTF-8, and was read as Windows-1252" : "holds bytes that are no characters of its encoding";
+            string sample = Excerpt(text[at..Math.Min(text.Length, at + 20)].Split('\n')[0]);
+            InputWarnings.Tell($"'{source}' {how}, so line {LineOf(text, at)} has '{sample}'. If that is garbled, save the file as UTF-8.");
+        }
     }
 
     private static Encoding EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch

@@ -14,6 +14,9 @@ internal sealed class TextRow(TextTable table, int line, string[] cells)
     /// <summary>A cell; empty beyond the row's end.</summary>
     public string this[int column] => column < cells.Length ? cells[column] : "";
 
+    /// <summary>The same line, cut otherwise.</summary>
+    public TextRow With(string[] others) => new(table, line, others);
+
     public bool TryNumber(int column, out double value) => NumberText.TryParse(this[column], out value, table.DecimalMark);
 
     /// <summary>A cell that must hold a finite number.</summary>

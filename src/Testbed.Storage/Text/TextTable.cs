@@ -21,6 +21,9 @@ internal sealed class TextTable
     /// <summary>The rows above the header.</summary>
     public IReadOnlyList<TextRow> Preamble { get; private set; } = [];
 
+    /// <summary>The rows that <see cref="Rows"/> leaves out as comments.</summary>
+    public IReadOnlyList<TextRow> Comments { get; private set; } = [];
+
     /// <summary>The decimal mark that the numbers prove or the separator implies, if any.</summary>
     public char? DecimalMark { get; private set; }
 
@@ -57,8 +60,8 @@ internal sealed class TextTable
             header = rows.FindIndex(row => row.Line == line);
         }
 
-        // numpy.savetxt puts "# " before the header, which between blanks would be a column.
-        table.Header = header < 0 ? null : separator == ' ' && rows[header][0] == "#" ? new TextRow(table, rows[header].Line, [.. rows[header].Cells.Skip(1)]) : rows[header];
+        table.Header = header < 0 ? null : AsHeader(rows[header], separator);
+        table.Comments = rows[(header + 1)..].FindAll(row => IsComment(row[0]));
         table.Preamble = rows[..Math.Max(header, 0)];
         table.Rows = rows[(header + 1)..].FindAll(row => !IsComment(row[0]));
         table.DecimalMark = FindDecimalMark(table.Rows, separator);
@@ -97,6 +100,26 @@ internal sealed class TextTable
             : Header.Error(
                 $"there is no column '{names[0]}' among {TextFile.Excerpt(string.Join(", ", Header.Cells))}.",
                 Spelling.Nearest(names[0], Header.Cells.Select(cell => TextFile.Excerpt(cell))) is { } near ? $"Is '{near}' meant to be it? {cure}" : cure);
+    }
+
+    // numpy.savetxt puts "# " before the header, which between blanks would be a column; and S(1,1) or "phase (deg)" is one name.
+    private static TextRow AsHeader(TextRow row, char separator)
+    {
+        List<string> names = [];
+        foreach (string cell in row.Cells.Skip(separator == ' ' && row[0] == "#" ? 1 : 0))
+        {
+            bool open = separator == ',' && names is [.., { Length: < 200 } last] && last.Count('(') > last.Count(')') && cell.Contains(')');
+            if (open || (separator == ' ' && names is [.., { Length: < 200 }] && cell is ['(' or '[', .., ')' or ']']))
+            {
+                names[^1] += separator + cell;
+            }
+            else
+            {
+                names.Add(cell);
+            }
+        }
+
+        return row.With([.. names]);
     }
 
     private static bool IsOneNumber(TextRow row) => NumberText.TryParse(string.Join(',', row.Cells), out _, ',');

@@ -31,6 +31,12 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
             """
             import sys, pathlib, warnings, h5py, numpy as np, scipy.io, scipy.sparse
             warnings.simplefilter('ignore')
+            def numbers(v):
+                if isinstance(v, (scipy.io.matlab.MatlabFunction, scipy.io.matlab.MatlabOpaque)) or v is None:
+                    return []
+                v = v.toarray() if scipy.sparse.issparse(v) else v
+                parts = [v[name] for name in v.dtype.names] if v.dtype.names else list(v.flat) if v.dtype.kind == 'O' else []
+                return v.ravel() if v.dtype.kind in 'biufc' else np.concatenate([[], *map(numbers, parts)])
             folder = pathlib.Path(scipy.io.__file__).parent / 'matlab/tests/data'
             for path in folder.glob('*.mat'):
                 try:
@@ -41,7 +47,9 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
                     continue
                 found = {k: v.toarray() if scipy.sparse.issparse(v) else v for k, v in found.items() if not k.startswith('__')}
                 keep = {k: v for k, v in found.items() if v.dtype.kind in 'biufc'}
-                keep |= {k: ''.join(v) for k, v in found.items() if v.dtype.kind == 'U' and v.size <= 1}
+                keep |= {k: '\n'.join(map(str.rstrip, v)) if v.size > 1 else ''.join(v) for k, v in found.items() if v.dtype.kind == 'U'}
+                inner = [numbers(v) for v in found.values() if v.dtype.kind in 'OV']
+                keep['inner'] = np.sort_complex(np.concatenate([[], *inner]))
                 np.savez(f'{sys.argv[1]}/{path.name}.npz', **keep)
             print(folder, end='')
             """,
@@ -53,8 +61,16 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
             if (File.Exists(judged))
             {
                 var expected = ArrayFile.Read(judged);
-                Judge.Same(expected, ArrayFile.Read(path), name);
-                (files, arrays) = (files + 1, arrays + expected.Names.Count);
+                var actual = ArrayFile.Read(path);
+
+                // Of structs and cells, every number must be there.
+                string[] inner = [.. actual.Names.Except(expected.Names)];
+                var numbers = inner.SelectMany(part => actual[part].Data).OrderBy(z => z.Real).ThenBy(z => z.Imaginary);
+                actual["inner"] = new([.. numbers], numbers.Count());
+                Array.ForEach(inner, part => actual.Remove(part));
+                actual.Texts.Keys.Except(expected.Texts.Keys).ToList().ForEach(part => actual.Texts.Remove(part));
+                Judge.Same(expected, actual, name);
+                (files, arrays) = (files + 1, arrays + expected.Names.Count - 1);
             }
             else
             {
@@ -80,7 +96,7 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
             sparse = scipy.sparse.csc_matrix(np.eye(3, 4, 1) * (1 + 2j))
             np.savez(sys.argv[1] + '/expected.npz', **arrays, S=sparse.toarray(), note='90°')
             for packed in False, True:
-                scipy.io.savemat(f'{sys.argv[1]}/{packed}.mat', dict(arrays, S=sparse, note='90°', record={'a': 1}), do_compression=packed)
+                scipy.io.savemat(f'{sys.argv[1]}/{packed}.mat', dict(arrays, S=sparse, note='90°'), do_compression=packed)
             def fill(f):
                 put(f, 'Y', y, 'double', chunks=(16, 16, 2), compression='gzip')
                 put(f, 'single', arrays['single'], 'single')
@@ -102,7 +118,7 @@ public sealed class MatlabTests(ITestOutputHelper output) : IDisposable
         {
             List<string> passedOver = [];
             Judge.Same(ArrayFile.Read(_folder.PathTo("expected.npz")), ArrayFile.Read(_folder.PathTo(name), passedOver), name);
-            Assert.Equal(["record"], passedOver);
+            Assert.Equal(name == "hdf.mat" ? ["record"] : [], passedOver);
         });
 
         // The first variable ends in its checksum.

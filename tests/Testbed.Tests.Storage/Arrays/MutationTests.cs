@@ -1,5 +1,6 @@
 using System.Text;
 using Testbed.Numerics;
+using Testbed.Signals;
 using Testbed.Storage;
 
 namespace Testbed.Tests.Storage;
@@ -36,7 +37,7 @@ public sealed class MutationTests
             np.savez_compressed('packed.npz', Y=y.T, note='text')
             scipy.io.savemat('4.mat', arrays, format='4')
             for packed in False, True:
-                scipy.io.savemat(f'{packed}.mat', dict(arrays, record={'a': 1}), do_compression=packed)
+                scipy.io.savemat(f'{packed}.mat', dict(arrays, record={'a': np.array([[1, 'x'], [y, 'z']], object)}, words=['ab', 'cd']), do_compression=packed)
                 with open(f'{packed}.mat', 'r+b') as f:
                     f.write(b'MATLAB 5.0, undated'.ljust(116))
             save73('73.mat', lambda f: put(f, 'Y', y, 'double', compression='gzip'))
@@ -53,6 +54,22 @@ public sealed class MutationTests
     [InlineData("a.csv", "sep=;\n\"freq[Hz]\";re:S21;im:S21\n1.000.000;\"0,5\";1\n")]
     public void Network_files(string name, string text) => Mutate(Encoding.UTF8.GetBytes(text), bytes =>
         Assert.All(NetworkFile.Parse(TextFile.Decode(bytes, name), name).FrequenciesHz, hz => Assert.True(double.IsFinite(hz))));
+
+    [Theory]
+    [InlineData(",0,1,2,3,power\n0,1,0,1,1,-41.5\n1,0,0,1,1,-42\n2,0,1,1,0,-43\n")]
+    [InlineData("No;Config;Level;x\n1;B309;-41,5;3\n2;A13;-42;4\n3;7353;-43;5\n")]
+    [InlineData("# t pattern power\n0.5 0xb309 -41.5\n1.5 0xa13 -42\n")]
+    [InlineData("0b1011,-41.5\n0b11,-42\n")]
+    public void Logs(string text) => Mutate(Encoding.UTF8.GetBytes(text), bytes =>
+    {
+        var log = PatternList.Parse(TextFile.Decode(bytes, "log"), "log");
+        Assert.Equal(log.PowersDbm().Length, log.Patterns(SurfaceInfo.Of(Math.Max(1, log.GuessElements()), StateTable.Uniform(1))).Count);
+    });
+
+    [Fact]
+    public void Tables_with_a_column_for_each_state() => Mutate(
+        "f (GHz),ang(S(1,1)) - s=0,ang(S(1,1)) - s=1,dB(S(1,1)) - s=0,dB(S(1,1)) - s=1\n5,0,90,-1,-2\n6,9,99,-1,-2\n"u8.ToArray(),
+        bytes => TableImport.FromCsv(TextFile.Decode(bytes, "t"), "t", []).At(5.5e9));
 
     [Fact]
     public void Settings()

@@ -25,7 +25,8 @@ public sealed class NumPyTests : IDisposable
         {
             List<string> passedOver = [];
             var arrays = ArrayFile.Read(file, passedOver);
-            Assert.Equal(["pickled", "table", "names", "day"], passedOver);
+            Assert.Equal(["pickled", "table", "day"], passedOver);
+            Assert.Equal(["a", "b"], arrays.Lines("names"));
             Assert.Equal("90°", arrays.Texts["note"]);
             Assert.Equal([1, 0], arrays["flags"].Data);
             Assert.Equal(53, arrays.Names.Count);
@@ -53,7 +54,7 @@ public sealed class NumPyTests : IDisposable
                 print(*(f'{d[k].dtype}{d[k].shape}' for k in ('frequency', 'states', 'scalar', 'none')), end=';')
             """,
             _folder.Root);
-        Assert.Equal("float64(2,) int64(3,) complex128() complex128(0, 3);float64(1, 2) int64(1, 3) complex128(1, 1) complex128(0, 3);", result.Output);
+        Assert.Equal("float64(2,) int64(3,) complex128() complex128(0, 3);float64(1, 2) float64(1, 3) complex128(1, 1) complex128(0, 3);", result.Output);
     }
 
     [Theory]

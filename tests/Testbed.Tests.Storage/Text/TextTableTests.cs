@@ -23,6 +23,19 @@ public sealed class TextTableTests
     }
 
     [Theory]
+    [InlineData("shift_jis", "測定", true)]
+    [InlineData("windows-1251", "опыт", true)]
+    [InlineData("windows-1250", "próba łącza", true)]
+    [InlineData("windows-1252", "90° 5 µs", false)]
+    [InlineData("utf-8", "測定", false)]
+    public void Text_whose_code_page_is_a_guess_gives_a_warning(string name, string word, bool warns)
+    {
+        byte[] bytes = (CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.UTF8).GetBytes($"name\n{word}\n");
+        Assert.Matches(warns ? "line 2 .* save the file as UTF-8" : "^$", Heard.During(() => TextFile.Decode(bytes, "a")));
+        Assert.Equal(name == "utf-8", Heard.During(() => TextFile.Decode([0xEF, 0xBB, 0xBF, .. bytes], "a")).Length == 0);
+    }
+
+    [Theory]
     [InlineData("state,phase\n0,1.125\n1,-1234.5")]
     [InlineData("Board 7, phase; table\n\nSTATE;Phase\n0;1,125\n;\n1;-1.234,5\n\n")]
     [InlineData("Phase\nstate\tphase\t\n0\t1,125\t\n1\t\u22121234,5")]

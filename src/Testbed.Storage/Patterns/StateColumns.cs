@@ -1,0 +1,101 @@
+using System.Globalization;
+
+namespace Testbed.Storage;
+
+/// <summary>In rows of numbers, tells the states from the index, the time and the power beside them.</summary>
+internal static class StateColumns
+{
+    /// <summary>The rows, with the states of those that have no hex word moved from their items.</summary>
+    public static List<PatternRow> Separate(List<PatternRow> rows, TextRow? header, char? decimalMark)
+    {
+        var plain = rows.FindAll(IsPlain);
+        if (plain.Count == 0)
+        {
+            return rows;
+        }
+
+        bool IsState(string text) => PatternRow.State(text, decimalMark) is not null;
+        bool[] named = header is null ? [] : NamedOthers(header);
+        bool Free((int Column, string Text) item) => item.Column >= named.Length || !named[item.Column];
+
+        // What no name sets apart is known by its values, and only at the ends, so that a mistyped state is reported.
+        int width = plain.Max(row => row.Items.Count(Free));
+        bool powerNamed = header is not null && header.Cells.Where((_, column) => named[column]).Any(name => !LogNames.IsCircumstance(name));
+        bool endsInPower = !powerNamed && plain.Exists(row => row.Items.LastOrDefault(Free).Text is { } last && !IsState(last));
+        int leading = 0;
+        while (plain.Count > 1 && leading < Math.Min(3, width - 2)
+            && 2 * plain.Count(row => row.Items.Where(Free).ElementAtOrDefault(leading).Text is { } text && !IsState(text)) > plain.Count)
+        {
+            leading++;
+        }
+
+        return rows.ConvertAll(row =>
+        {
+            if (!IsPlain(row))
+            {
+                return row;
+            }
+
+            // A shorter line has lost its power, and ends in a state.
+            List<string> states = [];
+            List<(int Column, string Text)> others = [];
+            int place = 0;
+            foreach (var item in row.Items)
+            {
+                if (Free(item) && ++place > leading && !(endsInPower && place == width))
+                {
+                    states.Add(item.Text);
+                }
+                else
+                {
+                    others.Add(item);
+                }
+            }
+
+            return row with { States = states, Items = others };
+        });
+    }
+
+    /// <summary>Whether the first state rises from row to row, and beyond all other states.</summary>
+    public static bool StartWithCounter(IReadOnlyList<PatternRow> rows, char? decimalMark)
+    {
+        if (rows.Any(row => row.States.Count < 2) || !Rises(rows.Select(row => $"{PatternRow.State(row.States[0], decimalMark)}")))
+        {
+            return false;
+        }
+
+        int? last = PatternRow.State(rows[^1].States[0], decimalMark);
+        return rows.All(row => row.States.Skip(1).All(text => !(PatternRow.State(text, decimalMark) >= last)));
+    }
+
+    /// <summary>Whether these are three or more whole numbers, each above the one before.</summary>
+    public static bool Rises(IEnumerable<string> cells)
+    {
+        long count = 0, previous = -1;
+        foreach (string cell in cells)
+        {
+            if (!long.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out long number) || number <= previous)
+            {
+                return false;
+            }
+
+            (count, previous) = (count + 1, number);
+        }
+
+        return count >= 3;
+    }
+
+    private static bool IsPlain(PatternRow row) => row.Words.Count == 0 && row.Run is null;
+
+    // Elements have names such as e7 or 7, or share one column that is named for the pattern.
+    private static bool[] NamedOthers(TextRow header)
+    {
+        static string Stem(string name) => string.Concat(name.Where(char.IsLetter));
+        var families = header.Cells.Where(name => name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name)).CountBy(Stem)
+            .Where(family => family.Value > 1).Select(family => family.Key).ToHashSet();
+        bool IsElement(string name) => name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name) && families.Contains(Stem(name));
+        return families.Count > 0 ? [.. header.Cells.Select(name => !IsElement(name))]
+            : header.Cells.Count(LogNames.IsPattern) == 1 ? [.. header.Cells.Select(name => !LogNames.IsPattern(name))]
+            : [.. header.Cells.Select(name => LogNames.IsIndex(name) || (name.Length > 1 && (LogNames.PowerRank(name) > 0 || LogNames.IsCircumstance(name))))];
+    }
+}
