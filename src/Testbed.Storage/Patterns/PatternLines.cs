@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text.RegularExpressions;
 using Testbed.Numerics;
 
@@ -10,7 +9,6 @@ internal sealed partial class PatternLines
     // Names, and perhaps units under them.
     private const int MostHeaderRows = 2;
     private const string Forms = "Write each pattern on one line: 0x and its hex digits, or the state of each element.";
-    private static readonly SearchValues<char> HexDigits = SearchValues.Create("0123456789ABCDEFabcdef");
 
     public PatternLines(string text, string source)
     {
@@ -65,33 +63,6 @@ internal sealed partial class PatternLines
 
     /// <summary>Whether the first row is 0, 1, 2 …: pandas' names for the columns, unless the surface has such states.</summary>
     public bool StartsWithColumnNumbers { get; }
-
-    /// <summary>The lines that look like patterns and the bits of their hex words, in one pass that takes no memory.</summary>
-    public static (long Lines, long HexBits) Measure(string text)
-    {
-        long lines = 0, bits = 0;
-        foreach (var range in text.AsSpan().Split('\n'))
-        {
-            var line = text.AsSpan(range).TrimStart();
-            if (line is ['%' or '/', ..] or ['#', not '0', ..] || !line.ContainsAnyInRange('0', '9'))
-            {
-                continue;
-            }
-
-            long digits = 0;
-            for (int at; (at = line.IndexOfAny('x', 'X')) >= 0;)
-            {
-                line = line[(at + 1)..];
-                digits += line.IndexOfAnyExcept(HexDigits) is >= 0 and var length ? length : line.Length;
-            }
-
-            // Above the first hex word stand titles.
-            lines = bits == 0 && digits >= 4 && lines < 100 ? 1 : lines + 1;
-            bits += digits >= 4 || bits > 0 ? 4 * digits : 0;
-        }
-
-        return (lines, bits);
-    }
 
     private static (List<TextRow> Titles, List<PatternRow> Rows) Sort(List<PatternRow> all, char? decimalMark)
     {

@@ -21,7 +21,7 @@ internal abstract class PatternList
     /// <param name="likelyCounts">The likeliest first; they tell which dimension of an array counts the patterns, where nothing else does.</param>
     public static PatternList Read(Selection selection, int[] likelyCounts) => ArrayFile.Recognises(selection.File)
         ? new ArrayPatterns(ArrayFile.Read(selection.File), selection, likelyCounts)
-        : new TextPatterns(TextFile.Read(selection.File), selection);
+        : TextPatterns.Open(selection);
 
     public static PatternList Parse(string text, string source) => new TextPatterns(text, new Selection(source));
 

@@ -10,20 +10,26 @@ namespace Testbed.Storage;
 internal sealed class TextPatterns : PatternList
 {
     private readonly Selection _selection;
-    private readonly (long Lines, long HexBits) _size;
+    private readonly PatternSize _size;
     private readonly Lazy<Parsed> _parsed;
 
     public TextPatterns(string text, Selection selection)
+        : this(() => text, selection)
     {
-        (_selection, _size) = (selection, PatternLines.Measure(text));
-        _parsed = new(() =>
-        {
-            var lines = new PatternLines(text, selection.File);
-            return new(lines, new PowerColumn(lines, selection), new HexWords(lines, selection));
-        });
+        _size.Add(text);
 
         // A long list waits until the surface says whether it is too long; a short one tells its faults at once.
         _ = text.Length < FileLimits.Mebibyte ? _parsed.Value : null;
+    }
+
+    private TextPatterns(Func<string> text, Selection selection)
+    {
+        (_selection, _size) = (selection, new PatternSize(selection.File));
+        _parsed = new(() =>
+        {
+            var lines = new PatternLines(text(), selection.File);
+            return new(lines, new PowerColumn(lines, selection), new HexWords(lines, selection));
+        });
     }
 
     public override int Count => Content.Lines.Rows.Count;
@@ -33,9 +39,21 @@ internal sealed class TextPatterns : PatternList
     {
         get
         {
-            RequireSize(_selection.File, _parsed.IsValueCreated ? 0 : _size.Lines, _size.HexBits / Math.Max(_size.Lines, 1));
+            RequireSize(_selection.File, _parsed.IsValueCreated ? 0 : _size.Lines, _size.HexElements);
             return _parsed.Value;
         }
+    }
+
+    public static TextPatterns Open(Selection selection)
+    {
+        if (!File.Exists(selection.File) || new FileInfo(selection.File).Length < FileLimits.Mebibyte)
+        {
+            return new(TextFile.Read(selection.File), selection);
+        }
+
+        var list = new TextPatterns(() => TextFile.Read(selection.File), selection);
+        TextFile.Skim(selection.File, list._size.Add);
+        return list;
     }
 
     public override int GuessElements(int bits = 1) => Content.Lines.Rows[0] switch

@@ -8,12 +8,12 @@ internal static class CellSplitter
     // A comma comes last, since it may also be a decimal mark; a space stands for any run of blanks.
     private const string Separators = "\t;|,";
 
-    public static char DetectSeparator(string text)
+    public static char DetectSeparator(ReadOnlySpan<char> text)
     {
         const int MostLines = 2000;
         int[] counts = new int[Separators.Length];
         int lines = 0, spaced = 0;
-        foreach (var raw in text.AsSpan().EnumerateLines())
+        foreach (var raw in text.EnumerateLines())
         {
             if (DeclaredSeparator(raw) is { } declared)
             {
@@ -46,7 +46,8 @@ internal static class CellSplitter
 
     public static List<TextRow> Split(string text, char separator, TextTable table)
     {
-        RequireFewCells(text, separator, table.Source);
+        long counted = 0;
+        CountCells(text, separator, table.Source, ref counted);
         List<TextRow> rows = [];
         List<string> cells = [];
         for (int at = 0, line = 1, total = 0; at < text.Length; cells.Clear())
@@ -75,16 +76,15 @@ internal static class CellSplitter
         return rows;
     }
 
-    // Counts before any cell is made. Quotes may hide separators, so lines with them count as one cell here.
-    private static void RequireFewCells(string text, char separator, string source)
+    /// <summary>Adds to a count of cells without making any, and refuses too many. Lines whose quotes may hide separators count as one.</summary>
+    public static void CountCells(ReadOnlySpan<char> text, char separator, string source, ref long cells)
     {
-        long cells = 0;
-        foreach (var range in text.AsSpan().Split('\n'))
+        foreach (var raw in text.EnumerateLines())
         {
-            var line = text.AsSpan(range).Trim(' ');
+            var line = raw.Trim(' ');
             bool plain = !line.Contains('"') && !(separator == ' ' && line.Contains("  ", StringComparison.Ordinal));
-            cells += plain ? line.Count(separator) + 1 : 1;
-            if (cells > FileLimits.TableCells + 1)
+            cells += line.IsEmpty ? 0 : plain ? line.Count(separator) + 1 : 1;
+            if (cells > FileLimits.TableCells)
             {
                 throw TooManyCells(source);
             }

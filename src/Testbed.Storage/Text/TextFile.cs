@@ -28,6 +28,26 @@ internal static class TextFile
         return Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length), path);
     });
 
+    /// <summary>Shows a file in pieces of whole lines without keeping it. It is good for counting only: the encoding is not checked.</summary>
+    public static void Skim(string path, Action<ReadOnlySpan<char>> see) => InputFile.Read(path, stream =>
+    {
+        const int Piece = 1 << 18;
+        RequireSize(stream.Length, path);
+        using var reader = new StreamReader(stream, Encoding.Latin1, detectEncodingFromByteOrderMarks: true, Piece);
+        char[] buffer = new char[Piece];
+        int held = 0;
+        for (int count; (count = reader.ReadBlock(buffer.AsSpan(held))) + held > 0;)
+        {
+            var text = buffer.AsSpan(0, held + count);
+            int end = text.Length == Piece && text.LastIndexOfAny('\n', '\r') is >= 0 and var last ? last + 1 : text.Length;
+            see(text[..end]);
+            text[end..].CopyTo(buffer);
+            held = text.Length - end;
+        }
+
+        return true;
+    });
+
     public static string Decode(ReadOnlySpan<byte> bytes, string source)
     {
         RequireSize(bytes.Length, source);

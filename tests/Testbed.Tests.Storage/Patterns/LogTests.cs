@@ -125,13 +125,22 @@ public sealed class LogTests : IDisposable
     [Theory]
     [InlineData(262_145, "0x", 64, "F", "beyond the limit of 67108864 states")]
     [InlineData(32_000, "0", 255, ",1", "limit of 8000000 cells")]
-    public void An_oversized_list_is_refused_before_it_is_parsed(int lines, string start, int count, string piece, string cause)
+    public void An_oversized_list_is_refused_before_it_is_held_in_memory(int lines, string start, int count, string piece, string cause)
     {
-        string text = string.Concat(Enumerable.Repeat(start + string.Concat(Enumerable.Repeat(piece, count)) + "\n", lines));
+        string path = _folder.PathTo("list.txt");
+        File.WriteAllLines(path, Enumerable.Repeat(start + string.Concat(Enumerable.Repeat(piece, count)), lines));
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.Contains(cause, Judge.Refusal(() => PatternList.Parse(text, "list.txt").Patterns(new SurfaceInfo(16, 16, StateTable.Uniform(1)))));
-        Assert.Contains(cause, Judge.Refusal(() => PatternList.Parse(text, "list.txt").PowersDbm()));
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
+        Assert.Contains(cause, Judge.Refusal(() => PatternList.Read(path).Patterns(new SurfaceInfo(16, 16, StateTable.Uniform(1)))));
+        Assert.Contains(cause, Judge.Refusal(() => PatternList.Read(path).PowersDbm()));
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 << 20);
+    }
+
+    [Fact]
+    public void A_long_list_within_the_limit_is_read_whole()
+    {
+        string path = _folder.Write("list.txt", string.Concat(Enumerable.Range(0, 4100).Select(k => $"0x{k:X256}\r\n")));
+        var patterns = PatternList.Read(path).Patterns(new SurfaceInfo(32, 32, StateTable.Uniform(1)));
+        Assert.Equal($"{4099:X256}", HexStates.Format(Assert.Single(patterns.Skip(4099)).States));
     }
 
     public void Dispose() => _folder.Dispose();
