@@ -29,15 +29,17 @@ internal sealed partial class PatternLines
         Cells = rows.CountBy(row => row.Source.Cells.Count).MaxBy(count => count.Value).Key;
         Titles = [.. titles.TakeLast(MostHeaderRows)];
 
-        // Between blanks, the name that pandas does not give its index takes no cell.
-        bool unnamed = StateColumns.Rises(rows.Select(row => row.Source[0]));
-        Headers = [.. Titles
-            .Select(title => unnamed && title.Cells.Count == Cells - 1 && Cells > 2 ? title.With(["", .. title.Cells]) : title)
-            .Where(title => title.Cells.Count == Cells && Cells > 1)];
+        // Between blanks or at the end, the name that pandas does not give its index takes no cell.
+        bool Counts(int column) => StateColumns.Rises(rows.Select(row => row.Source[column]));
+        TextRow Whole(TextRow title) => title.Cells.Count != Cells - 1 || Cells <= 2 ? title
+            : Counts(0) ? title.With(["", .. title.Cells])
+            : Counts(Cells - 1) ? title.With([.. title.Cells, ""])
+            : title;
+        Headers = [.. Titles.Select(Whole).Where(title => title.Cells.Count == Cells && Cells > 1)];
         CommentedHeader = table.Comments.Where(row => row.Line < first.Line)
             .Select(row => row.With([.. row.Cells.Select(cell => cell.TrimStart('#', ' ')).SkipWhile((cell, i) => cell.Length == 0 && row.Cells.Count - i > Cells)]))
             .LastOrDefault(row => row.Cells.Count == Cells);
-        Rows = StateColumns.Separate(rows, Headers.Count > 0 ? Headers[0] : null, DecimalMark);
+        Rows = StateColumns.Separate(rows, Headers.Count > 0 ? Headers[0] : null, DecimalMark, source);
         StartsWithCounter = StateColumns.StartWithCounter(Rows, DecimalMark);
         StartsWithColumnNumbers = Rows.Count > 1 && titles.Count == 0 && ColumnNumbers(first) == first.Cells.Count;
     }

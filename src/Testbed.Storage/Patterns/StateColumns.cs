@@ -6,7 +6,7 @@ namespace Testbed.Storage;
 internal static class StateColumns
 {
     /// <summary>The rows, with the states of those that have no hex word moved from their items.</summary>
-    public static List<PatternRow> Separate(List<PatternRow> rows, TextRow? header, char? decimalMark)
+    public static List<PatternRow> Separate(List<PatternRow> rows, TextRow? header, char? decimalMark, string source)
     {
         var plain = rows.FindAll(IsPlain);
         if (plain.Count == 0)
@@ -29,6 +29,7 @@ internal static class StateColumns
             leading++;
         }
 
+        int[] order = header is null ? [] : ElementOrder([.. header.Cells.Where((_, column) => !named[column])], source);
         return rows.ConvertAll(row =>
         {
             if (!IsPlain(row))
@@ -52,7 +53,7 @@ internal static class StateColumns
                 }
             }
 
-            return row with { States = states, Items = others };
+            return row with { States = order.Length == states.Count ? Array.ConvertAll(order, n => states[n]) : states, Items = others };
         });
     }
 
@@ -83,6 +84,24 @@ internal static class StateColumns
         }
 
         return count >= 3;
+    }
+
+    // A pivot sorts e10 before e2. Falling numbers are left as they stand, since bits are named so from the top one down.
+    private static int[] ElementOrder(string[] names, string source)
+    {
+        string[] Numbers(string name) => [.. NameWords.Of(name).Where(word => word.All(char.IsAsciiDigit) && word.Length < 9)];
+        int[] numbers = [.. names.Select(Numbers).Where(found => found.Length == 1).Select(found => int.Parse(found[0], CultureInfo.InvariantCulture))];
+        if (names.Length < 2 || numbers.Distinct().Count() != names.Length || numbers.Max() - numbers.Min() != names.Length - 1 || numbers.SequenceEqual(numbers.Order()))
+        {
+            return [];
+        }
+
+        int[] order = [.. Enumerable.Range(0, names.Length).OrderBy(n => numbers[n])];
+        bool falling = numbers.SequenceEqual(numbers.OrderDescending());
+        InputWarnings.Tell(falling
+            ? $"The columns of {source} count down; the first, '{TextFile.Excerpt(names[0])}', was taken as element 1."
+            : $"The columns of {source} are not in the order of their numbers; the numbers were taken as the order of the elements.");
+        return falling ? [] : order;
     }
 
     private static bool IsPlain(PatternRow row) => row.Words.Count == 0 && row.Run is null;

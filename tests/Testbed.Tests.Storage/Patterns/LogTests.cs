@@ -16,6 +16,7 @@ public sealed class LogTests : IDisposable
     [InlineData(",{e},power", "{0},{3},{2}")]
     [InlineData(",Unnamed: 0,{e},P", "{0},{4},{3},{2}")]
     [InlineData(",{n},rssi", "{4},{3},{2}")]
+    [InlineData("power,{e},", "{2},{3},{0}")]
     [InlineData("{n},16", "{3},{2}")]
     [InlineData("rep,level,{e},t", "{4},{2},{3},{0}")]
     [InlineData("Var1,{Var},Var18", "{0},{3},{2}")]
@@ -98,6 +99,7 @@ public sealed class LogTests : IDisposable
             pd.read_csv('default.csv').to_csv('twice.csv')
             open('printed.txt', 'w').write(frame.to_string())
             pd.DataFrame(np.c_[bits, power]).to_csv('floats.csv')
+            pd.DataFrame(bits).add_prefix('e').assign(power=power).sort_index(axis=1).to_csv('sorted.csv')
             pd.DataFrame(bits > 0).add_prefix('on').assign(Prx=power).to_csv('flags.csv')
             pd.DataFrame({'config': map(hex, words), 'rss': power, 'angle': range(30, 35)}).to_csv('hex.csv')
             pd.DataFrame({'states': list(bits), 'dB': power}).to_csv('arrays.csv')
@@ -105,7 +107,7 @@ public sealed class LogTests : IDisposable
             np.savez('log.npz', configs=[hex(w) for w in words], power_dbm=power)
             """,
             _folder.Root);
-        AssertAll(13);
+        AssertAll(14);
     }
 
     [NeedsFact("tool:octave-cli")]
@@ -132,7 +134,7 @@ public sealed class LogTests : IDisposable
         long before = GC.GetAllocatedBytesForCurrentThread();
         Assert.Contains(cause, Judge.Refusal(() => PatternList.Read(path).Patterns(new SurfaceInfo(16, 16, StateTable.Uniform(1)))));
         Assert.Contains(cause, Judge.Refusal(() => PatternList.Read(path).PowersDbm()));
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 << 20);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, new FileInfo(path).Length);
     }
 
     [Fact]
