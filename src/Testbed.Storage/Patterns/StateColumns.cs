@@ -15,7 +15,7 @@ internal static class StateColumns
         }
 
         bool IsState(string text) => PatternRow.State(text, decimalMark) is not null;
-        bool[] named = header is null ? [] : NamedOthers(header);
+        bool[] named = header is null ? [] : NamedOthers(header, plain);
         bool Free((int Column, string Text) item) => item.Column >= named.Length || !named[item.Column];
 
         // What no name sets apart is known by its values, and only at the ends, so that a mistyped state is reported.
@@ -106,15 +106,22 @@ internal static class StateColumns
 
     private static bool IsPlain(PatternRow row) => row.Words.Count == 0 && row.Run is null;
 
-    // Elements have names such as e7 or 7, or share one column that is named for the pattern.
-    private static bool[] NamedOthers(TextRow header)
+    // Elements have names such as e7 or 7, or share one column that is named for the pattern. A title may have as many
+    // words as a row has states, so other names set a column of single digits apart only if they leave no doubt.
+    private static bool[] NamedOthers(TextRow header, List<PatternRow> rows)
     {
-        static string Stem(string name) => string.Concat(name.Where(char.IsLetter));
-        var families = header.Cells.Where(name => name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name)).CountBy(Stem)
-            .Where(family => family.Value > 1).Select(family => family.Key).ToHashSet();
-        bool IsElement(string name) => name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name) && families.Contains(Stem(name));
-        return families.Count > 0 ? [.. header.Cells.Select(name => !IsElement(name))]
-            : header.Cells.Count(LogNames.IsPattern) == 1 ? [.. header.Cells.Select(name => !LogNames.IsPattern(name))]
-            : [.. header.Cells.Select(name => LogNames.IsIndex(name) || (name.Length > 1 && (LogNames.PowerRank(name) > 0 || LogNames.IsCircumstance(name))))];
+        static string? Stem(string name) => name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name) ? string.Concat(name.Where(char.IsLetter)) : null;
+        bool IsLong(int column) => rows.Exists(row => row.Source[column].Length > 1);
+        string[] names = [.. header.Cells];
+        var families = names.Select(Stem).OfType<string>().CountBy(stem => stem).Where(family => family.Value > 1).ToDictionary();
+        if (2 * families.Values.Sum() > names.Length)
+        {
+            return Array.ConvertAll(names, name => Stem(name) is not { } stem || !families.ContainsKey(stem));
+        }
+
+        return names.Count(LogNames.IsPattern) == 1 && IsLong(Array.FindIndex(names, LogNames.IsPattern))
+            ? Array.ConvertAll(names, name => !LogNames.IsPattern(name))
+            : [.. names.Select((name, column) => LogNames.IsIndex(name) || LogNames.PowerRank(name) > 1
+                || (name.Length > 1 && (LogNames.PowerRank(name) > 0 || LogNames.IsCircumstance(name)) && IsLong(column)))];
     }
 }

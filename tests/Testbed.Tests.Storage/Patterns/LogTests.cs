@@ -81,6 +81,12 @@ public sealed class LogTests : IDisposable
         Assert.Single(PatternList.Parse("0,1,2,3\n1,0,0,0\n", "list.csv").Patterns(new SurfaceInfo(2, 2, StateTable.Uniform(1))));
     }
 
+    [Theory]
+    [InlineData("patterns of run three")]
+    [InlineData("1 board 2 runs")]
+    public void A_title_with_a_word_for_each_state_names_no_column(string title) =>
+        Assert.Equal([0, 1, 1, 0], PatternList.Parse(title + "\n0 1 1 0\n", "list.txt").Patterns(new SurfaceInfo(2, 2, StateTable.Uniform(1)))[0].States);
+
     [NeedsFact("python:pandas")]
     public void Logs_that_pandas_and_NumPy_write()
     {
