@@ -19,16 +19,17 @@ internal static class ScheduleFile
 
     public static Schedule Read(string path, SurfaceInfo surface, ScheduleRequest request, SurfaceSettings? boards)
     {
-        if (Path.GetExtension(path).ToUpperInvariant() is not (".NPZ" or ".MAT" or ".NPY"))
+        // Only arrays under our own names and shapes may bring a code W, and coefficients that the board lacks.
+        var arrays = ArrayFile.HasArrayName(path) ? ArrayFile.Read(path) : null;
+        if ((arrays?.Find("states") ?? arrays?.Find("S")) is not { Rank: <= 2 })
         {
             var patterns = PatternList.Read(path).Patterns(surface, boards is null ? null : SurfaceRig.Order(boards, surface));
             return ScheduleDesign.Given(surface, request, [.. patterns.Select(pattern => pattern.States)], null);
         }
 
-        var arrays = ArrayFile.Read(path);
         try
         {
-            return FromArrays(arrays, surface, request);
+            return FromArrays(arrays!, surface, request);
         }
         catch (BadInputException error)
         {
@@ -38,8 +39,7 @@ internal static class ScheduleFile
 
     private static Schedule FromArrays(ArraySet arrays, SurfaceInfo surface, ScheduleRequest request)
     {
-        string name = arrays.Contains("states") ? "states" : arrays.Contains("S") ? "S"
-            : throw new BadInputException("There is neither an array 'S' nor an array 'states'.", "Store the wanted coefficients as S[K,N], or indices into the state table as states[K,N].");
+        string name = arrays.Contains("states") ? "states" : "S";
         var shapes = new ShapeBinder(arrays);
         var rows = shapes.Require(name, "K", "N").AsMatrix();
         if (rows.Columns != surface.Elements)

@@ -47,11 +47,14 @@ internal static class OfflineOptimization
         }
 
         var estimate = EstimatedLink.Of(arrays, settings.Radio.FrequencyHz, findings.Warn);
-        var (surface, calibration) = SurfaceOf(settings, estimate.Cascaded.Shape[1], table, findings);
+        bool described = table is not null || DescribesStates(settings);
+        var (surface, calibration) = SurfaceOf(settings, estimate.Cascaded.Shape[1], described ? table : RememberedTable.Choose(arrays, null, findings.Warn), findings);
         if (surface.Elements != estimate.Cascaded.Shape[1])
         {
             throw new BadInputException($"{path} is for {estimate.Cascaded.Shape[1]} elements, and the settings describe a surface of {surface.Elements}.", "Give --phases, or that surface's settings.");
         }
+
+        surface = described ? surface with { Table = RememberedTable.Choose(arrays, surface.Table, findings.Warn)! } : surface;
 
         // Powers of very small channels would underflow.
         double scale = estimate.Cascaded.Data.Concat(estimate.Direct?.Data ?? []).Max(z => z.Magnitude) is > 1e-300 and var largest ? largest : 1;
@@ -82,7 +85,7 @@ internal static class OfflineOptimization
 
         bool assumed = table is null && !DescribesStates(settings);
         table = assumed ? StateTable.Uniform(1) : table;
-        var (surface, calibration) = SurfaceOf(settings, Math.Max(1, log.GuessElements()), table, findings);
+        var (surface, calibration) = SurfaceOf(settings, Math.Max(1, log.GuessElements(HexStates.Bits(table?.States ?? 2))), table, findings);
         PowerFit.RequireSize(log.Count, surface.Elements);
         IReadOnlyList<SurfacePattern> patterns;
         try

@@ -90,6 +90,7 @@ internal sealed class JobWorker
         try
         {
             _desk.Lend(job.Id);
+            using var input = InputWarnings.Listen(context.Warn);
             bool trusted = JobKind.Named(job.Kind).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
             job = job with { Status = RunStatus.Done, Trusted = trusted };
         }

@@ -1,9 +1,8 @@
-using Microsoft.Extensions.Logging;
-
 namespace Testbed.Host;
 
 internal sealed class ConvertCommand : TestbedCommand
 {
+    private const string Cure = "Only numbers, texts, structs and cells are read; turn a MATLAB table or string into those with table2struct or cellstr.";
     private readonly Argument<string> _input = new("IN") { Description = "A .npz, .mat or Touchstone file, or a network analyser's CSV." };
     private readonly Argument<string> _output = new("OUT") { Description = "The .npz or .mat file to write." };
 
@@ -31,23 +30,23 @@ internal sealed class ConvertCommand : TestbedCommand
         {
             throw new BadInputException(
                 $"'{input}' holds no numeric array{(others.Length > 0 ? $", only {others}" : "")}.",
-                "Save each array as a variable of its own; for a MATLAB struct s, use save(file, '-struct', 's').");
+                Cure);
         }
 
         if (others.Length > 0)
         {
-            warnings.Add($"Left out, being neither numeric arrays nor short texts: {others}.");
+            warnings.Add($"Left out: {others}. {Cure}");
         }
 
         ArrayFile.Write(output, arrays);
-        warnings.ForEach(warning => invocation.Job.Logger.LogWarning("{Warning}", warning));
+        warnings.ForEach(InputWarnings.Tell);
         var shapes = arrays.Names.ToDictionary(name => name, name => arrays[name].Shape);
         return Outcome.Of(
-            new { Input = input, Output = output, Arrays = shapes, Texts = arrays.Texts.Keys, PassedOver = passedOver, Warnings = warnings },
+            new { Input = input, Output = output, Arrays = shapes, Texts = arrays.Texts.Keys, PassedOver = passedOver, Warnings = InputWarnings.Current!.Told },
             console => console.WritePairs([
                 ("Wrote", output),
                 .. arrays.Names.Select(name => (TextFile.Excerpt(name), $"{arrays[name]} {JsonShape.EnumName(arrays[name].Kind)}")),
-                .. arrays.Texts.Keys.Select(name => (TextFile.Excerpt(name), "text"))]));
+                .. arrays.Texts.Keys.Select(name => (TextFile.Excerpt(name), arrays.TextLists.Contains(name) ? $"[{arrays.Lines(name).Length}] text" : "text"))]));
     }
 
     private static ArraySet ReadNetwork(string path, List<string> warnings)

@@ -67,6 +67,7 @@ internal abstract class TestbedCommand : Command
         bool json = parsed.GetValue(CommonOptions.Json);
         try
         {
+            using var input = InputWarnings.Listen();
             var settings = Layer(SettingsLayers.Bench(parsed.GetValue(CommonOptions.BenchFile)), parsed)
                 .With([.. parsed.GetValue(CommonOptions.Set) ?? [], .. _shorthands.Select(read => read(parsed)).OfType<string>()]);
             using var logs = new Logs(settings.Logging, parsed.GetValue(CommonOptions.BenchFile));
@@ -80,6 +81,7 @@ internal abstract class TestbedCommand : Command
                 Cancellation = lifetime.ApplicationStopping,
                 LogTo = logs.CopyTo,
             };
+            input.Attach(job.Warn);
             var invocation = new Invocation(parsed, host.Services.GetRequiredService<IOptions<Settings>>().Value, job) { Host = host, Announce = early => Endings.Print(early, json) };
             var outcome = ShowsProgress && !Console.IsErrorRedirected
                 ? ProgressBar.Show(logs, progress => Execute(invocation with { Job = job with { Progress = progress } }))

@@ -4,8 +4,17 @@ namespace Testbed.Measuring;
 internal sealed class Findings(ILogger logger)
 {
     private readonly List<string> _warnings = [], _doubts = [];
+    private readonly InputWarnings? _input = InputWarnings.Current;
 
-    public IReadOnlyList<string> Warnings => _warnings;
+    /// <summary>With those about the files that were read, which their listener has logged.</summary>
+    public IReadOnlyList<string> Warnings
+    {
+        get
+        {
+            _warnings.AddRange([.. (_input?.Told ?? []).Except(_warnings)]);
+            return _warnings;
+        }
+    }
 
     /// <summary>Reasons not to trust the result (exit code 4).</summary>
     public IReadOnlyList<string> Doubts => _doubts;

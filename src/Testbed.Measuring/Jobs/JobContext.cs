@@ -23,4 +23,6 @@ internal sealed record JobContext
 
     /// <summary>Copies the log to a file until the result is disposed.</summary>
     public Func<string, IDisposable?> LogTo { get; init; } = _ => null;
+
+    public void Warn(string warning) => Logger.LogWarning("{Warning}", warning);
 }

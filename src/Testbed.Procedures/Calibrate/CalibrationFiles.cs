@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
-
 namespace Testbed.Procedures;
 
 /// <summary>What <c>calibrate --import</c> wrote.</summary>
@@ -45,14 +42,12 @@ internal static class CalibrationFiles
     }
 
     /// <summary>Makes the file that the settings name from one CSV table, or from a network file for each state.</summary>
-    public static ImportResult Import(ExperimentSettings settings, IReadOnlyList<string> files, string parameter, string? serial)
+    public static ImportResult Import(ExperimentSettings settings, IReadOnlyList<string> files, ImportOptions options, string? serial)
     {
         string path = settings.Calibration.Path is { Length: > 0 } named ? named : throw new BadInputException("There is no calibration file to write.", "Name one with --save FILE.");
-        RequireNumericOrder(files);
         List<string> warnings = [];
-        var table = files is [var one] && !Regex.IsMatch(one, @"\.([sS][0-9]+[pP]|[tT][sS])$")
-            ? TableImport.FromCsv(TextFile.Read(one), one, warnings)
-            : TableImport.FromNetworks([.. files.Select(NetworkFile.Read)], parameter);
+        var table = TableImport.Read(files, options, warnings);
+        warnings.AddRange(InputWarnings.Current?.Told ?? []);
         var old = Existing(path);
         if (Differ(serial, old?.Serial) || Differ(table.StateCount, old?.Table?.StateCount) || Differ(table.Elements, old?.Elements))
         {
@@ -81,27 +76,6 @@ internal static class CalibrationFiles
         };
         record.Write(path);
         return new ImportResult(path, table.StateCount, table.Elements, table.Rows.Count / (table.Elements ?? 1), warnings);
-    }
-
-    // A shell sorts state*.s1p as text, which puts 10 before 2. The table would be scrambled, and no fit could tell.
-    private static void RequireNumericOrder(IReadOnlyList<string> files)
-    {
-        string[][] parts = [.. files.Select(file => Regex.Split(file, "([0-9]+(?:[.][0-9]+)?)"))];
-        int[] varying = parts.All(name => name.Length == parts[0].Length) ? [.. Enumerable.Range(0, parts[0].Length).Where(i => parts.Any(name => name[i] != parts[0][i]))] : [];
-        if (varying is not [var at, ..] || at % 2 == 0)
-        {
-            return;
-        }
-
-        // Locales differ on whether 1 comes before 10.
-        var pairs = parts.Zip(parts.Skip(1), (first, second) => (First: first[at], Second: second[at])).ToList();
-        int drop = pairs.FindIndex(pair => double.Parse(pair.First, CultureInfo.InvariantCulture) > double.Parse(pair.Second, CultureInfo.InvariantCulture));
-        if (drop >= 0 && pairs.Count > 1 && pairs.All(pair => string.CompareOrdinal(pair.First, pair.Second) < 0 || pair.First.StartsWith(pair.Second, StringComparison.Ordinal)))
-        {
-            throw new BadInputException(
-                $"The files are sorted as text, with {files[drop]} before {files[drop + 1]}, and they are taken as states in the order given.",
-                "List them in the order of the states, as in state{0..15}.s1p, or rename them so that their numbers rise with the states.");
-        }
     }
 
     private static bool Differ(object? first, object? second) => first is not (null or "") && second is not (null or "") && !first.Equals(second);

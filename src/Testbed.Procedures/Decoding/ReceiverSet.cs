@@ -27,9 +27,14 @@ internal sealed class ReceiverSet(string model, Func<ReceiverOptions> options, I
         return SweptDecoding.Wrap(Outside(receiver)?.Prepare(first, given) ?? Decoders.Prepare(model, receiver, first, given), blocks);
     }
 
-    /// <summary>Prepares and decodes, on a thread that a cancellation leaves behind.</summary>
+    /// <summary>Prepares and decodes, on a thread that a cancellation leaves behind. The estimate remembers its coefficients.</summary>
     public (IDecoder Decoder, Estimate Estimate) Run(string receiver, ArraySet blocks, CancellationToken cancellation) => Aside.Run(
-        () => Prepare(receiver, blocks) is var decoder ? (decoder, decoder.Decode(blocks)) : default,
+        () =>
+        {
+            var decoder = Prepare(receiver, blocks);
+            var estimate = decoder.Decode(blocks);
+            return (decoder, estimate with { Arrays = RememberedTable.Carry(blocks, estimate.Arrays) });
+        },
         cancellation);
 
     private bool Serves(OutsideReceiver receiver) => receiver.Model.Equals(model, StringComparison.OrdinalIgnoreCase);

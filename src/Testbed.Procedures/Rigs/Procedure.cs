@@ -18,6 +18,7 @@ internal abstract class Procedure<TResult>(string kind, IBench bench)
     /// <summary>Starts in <paramref name="folder"/>, or in a new one under the settings' run folder.</summary>
     public TResult Start(RunFolder? folder, JobContext job)
     {
+        using var input = InputWarnings.Current is null ? InputWarnings.Listen(job.Warn) : null;
         folder ??= RunFolder.Fresh(bench.Settings.RunFolder, kind == "run" ? bench.Settings.Model : kind);
         RequireUnused(folder);
         var made = folder.Create();

@@ -11,7 +11,7 @@ internal sealed class PathSchedule
     {
         var shapes = new ShapeBinder(blocks);
         shapes.RequireShape("Y", "M", "T", "K", "I");
-        var code = shapes.Require("W", "K", "L").AsMatrix();
+        var code = RisProblem.ReadCode(blocks, shapes);
         (Antennas, Symbols, Blocks, Frames, Streams) = (shapes["M"], shapes["T"], shapes["K"], shapes["I"], shapes["L"]);
         var described = blocks.Contains("P") ? null : ScheduleDescription.Read(blocks, Blocks, Streams);
         Elements = described?.Surface.Elements ?? shapes.Require("P", "K", "N").Shape[1];

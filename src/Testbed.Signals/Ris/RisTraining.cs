@@ -26,6 +26,7 @@ internal sealed class RisTraining(Schedule schedule, int symbolsPerBlock, int of
     {
         var blocks = new ArraySet { ["Y"] = Stack([.. captures.Skip(offBlocks).Select(c => c.Received)]) };
         ScheduleDescription.Store(schedule, blocks, "S");
+        RememberedTable.Store(schedule, blocks);
         blocks["W"] = schedule.Code.AsArray();
         if (offBlocks > 0)
         {

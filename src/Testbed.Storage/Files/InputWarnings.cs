@@ -1,36 +1,56 @@
 namespace Testbed.Storage;
 
 /// <summary>
-/// Carries what a reader had to assume or pass over to whoever started the work. Files are read at every depth, down to
-/// the settings, so the listener follows the flow of control and is no parameter.
+/// What readers had to assume or pass over during one command or job. Files are read at every depth, down to the
+/// settings, so the list follows the flow of control and is no parameter.
 /// </summary>
 internal sealed class InputWarnings : IDisposable
 {
-    private static readonly AsyncLocal<InputWarnings?> Current = new();
-    private readonly InputWarnings? _outer = Current.Value;
-    private readonly HashSet<string> _told = [];
-    private readonly Action<string> _listener;
+    private static readonly AsyncLocal<InputWarnings?> Flow = new();
+    private readonly InputWarnings? _outer = Flow.Value;
+    private readonly List<string> _told = [];
+    private Action<string>? _listener;
 
-    private InputWarnings(Action<string> listener) => _listener = listener;
+    /// <summary>The list that is being kept, if any.</summary>
+    public static InputWarnings? Current => Flow.Value;
 
-    /// <summary>Until it is disposed of, this listener alone hears each warning, once.</summary>
-    public static InputWarnings Listen(Action<string> listener) => Current.Value = new InputWarnings(listener);
+    public string[] Told
+    {
+        get
+        {
+            lock (_told)
+            {
+                return [.. _told];
+            }
+        }
+    }
+
+    /// <summary>Starts a new list, which lasts until it is disposed of. The listener hears each warning once.</summary>
+    public static InputWarnings Listen(Action<string>? listener = null) => Flow.Value = new InputWarnings { _listener = listener };
 
     public static void Tell(string warning)
     {
-        if (Current.Value is not { } current)
+        if (Current is not { } current)
         {
             return;
         }
 
         lock (current._told)
         {
-            if (current._told.Add(warning))
+            if (!current._told.Contains(warning))
             {
-                current._listener(warning);
+                current._told.Add(warning);
+                current._listener?.Invoke(warning);
             }
         }
     }
 
-    public void Dispose() => Current.Value = _outer;
+    /// <summary>For a listener that could not exist before the first files were read; it hears the earlier warnings too.</summary>
+    public void Attach(Action<string> listener)
+    {
+        Array.ForEach(Told, listener);
+        _listener = listener;
+    }
+
+    public void Dispose() => Flow.Value = _outer;
 }

@@ -45,7 +45,7 @@ internal sealed class RisProblem
         var shapes = new ShapeBinder(blocks);
         shapes.RequireShape("Y", framed ? ["M", "T", "K", "I"] : ["M", "T", "K"]);
         var matrix = blocks.Contains(scheduleName) || !blocks.Texts.ContainsKey(ScheduleDescription.TextName) ? shapes.Require(scheduleName, "K", "N").AsMatrix() : null;
-        var code = shapes.Require("W", "K", "L").AsMatrix();
+        var code = ReadCode(blocks, shapes);
         var rows = matrix is null ? new ScheduleRows(ScheduleDescription.Read(blocks, code.Rows, code.Columns)!) : new ScheduleRows(matrix);
         ComplexMatrix? offCode = null;
         if (!framed && (blocks.Contains("Yd") || blocks.Contains("Wd")))
@@ -62,6 +62,11 @@ internal sealed class RisProblem
 
         return new RisProblem(shape, rows, code, offCode, options, framed) { HasSymbols = blocks.Contains("X") };
     }
+
+    /// <summary>W, once Y has given K. Known symbols need no code, so with X in the file it may be left out, and is ones.</summary>
+    public static ComplexMatrix ReadCode(ArraySet blocks, ShapeBinder shapes) => blocks.Contains("W") || !blocks.Contains("X")
+        ? shapes.Require("W", "K", "L").AsMatrix()
+        : ComplexMatrix.Create(shapes["K"], shapes.RequireShape("X", "T", "L").Shape[1], (_, _) => 1);
 
     /// <summary>Whether <c>auto</c>, <c>tals</c>, <c>e-tals</c>, <c>pilot-ls</c> or <c>pilot-bals</c> can work.</summary>
     public Identifiability Assess(string receiver) => RisIdentifiability.Of(this, receiver, withConditionNumber: true);

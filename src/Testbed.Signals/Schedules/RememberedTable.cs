@@ -1,5 +1,3 @@
-using Testbed.Numerics;
-
 namespace Testbed.Signals;
 
 /// <summary>
@@ -22,30 +20,23 @@ internal static class RememberedTable
         }
     }
 
-    /// <summary>The values of a schedule that has few, in the likely order of the states; else null.</summary>
-    /// <param name="schedule">S.</param>
-    /// <param name="zeroIsOff">Whether a zero is known to be an element that reflects nothing, and no number of a state.</param>
-    public static ComplexArray? Infer(ComplexArray schedule, bool zeroIsOff)
+    /// <summary>Stores the board's table in a block file. A board of free phases has none, which an empty array says where S would suggest one.</summary>
+    public static void Store(Schedule schedule, ArraySet blocks)
     {
-        List<Complex> values = [];
-        foreach (var value in schedule.Data)
+        Store(schedule.Surface.Table, blocks);
+        if (!blocks.Contains(Name) && schedule.Request.Kind is not (ScheduleKind.Auto or ScheduleKind.Dft or ScheduleKind.Random))
         {
-            if (!Holds(values, value, 1e-4))
-            {
-                values.Add(value);
-            }
-
-            if (values.Count > MostInferred + 1)
-            {
-                return null;
-            }
+            blocks[Name] = new ComplexArray(0, 0);
         }
+    }
 
-        bool numbers = values.TrueForAll(value => value.Imaginary == 0 && value.Real >= 0);
-        values.RemoveAll(value => value.Magnitude < 1e-9 && (zeroIsOff || !numbers));
-        double start = values.Select(value => value.Phase).DefaultIfEmpty().MinBy(Math.Abs);
-        double Turn(Complex value) => Math.Round((value.Phase - start + Math.Tau + 1e-6) % Math.Tau, 4);
-        return values.Count is < 2 or > MostInferred ? null : new([.. values.OrderBy(Turn).ThenBy(value => value.Magnitude)], 1, values.Count);
+    /// <summary>The estimate with the table of its block file, or else with the few values of that file's S.</summary>
+    public static ArraySet Carry(ArraySet blocks, ArraySet estimate)
+    {
+        // Without a free static path, a schedule fits only if its zeros reflect nothing. An HRIS's S has the power split in it.
+        bool zeroIsOff = !estimate.Contains("Hd") || blocks.Contains("Yd") || blocks.Contains("Ydf");
+        var table = blocks.Find(Name) ?? (blocks.Find("S") is { } schedule && !blocks.Contains("Ys") ? Infer(schedule, zeroIsOff) : null);
+        return table is { Data.Length: > 0 } && estimate.Contains("cascaded") ? estimate.With(new ArraySet { [Name] = table }) : estimate;
     }
 
     /// <summary>The table to predict with: the remembered one, or <paramref name="given"/> if it does not contradict that.</summary>
@@ -86,6 +77,30 @@ internal static class RememberedTable
         throw new BadInputException(
             $"{mismatch}, which contradicts them.",
             $"Leave out --phases and the board's settings to use the estimate's own. Or decode again with the true coefficients in S; if S has them, store the board's table beside it as '{Name}'.");
+    }
+
+    /// <summary>The values of a schedule that has few, in the likely order of the states; else null.</summary>
+    private static ComplexArray? Infer(ComplexArray schedule, bool zeroIsOff)
+    {
+        List<Complex> values = [];
+        foreach (var value in schedule.Data)
+        {
+            if (!Holds(values, value, 1e-4))
+            {
+                values.Add(value);
+            }
+
+            if (values.Count > MostInferred + 1)
+            {
+                return null;
+            }
+        }
+
+        bool numbers = values.TrueForAll(value => value.Imaginary == 0 && value.Real >= 0);
+        values.RemoveAll(value => value.Magnitude < 1e-9 && (zeroIsOff || !numbers));
+        double start = values.Select(value => value.Phase).DefaultIfEmpty().MinBy(Math.Abs);
+        double Turn(Complex value) => Math.Round((value.Phase - start + Math.Tau + 1e-6) % Math.Tau, 4);
+        return values.Count is < 2 or > MostInferred ? null : new([.. values.OrderBy(Turn).ThenBy(value => value.Magnitude)], 1, values.Count);
     }
 
     private static void RequireElements(ArraySet model, ComplexMatrix made, StateTable? given)

@@ -1,0 +1,57 @@
+using Testbed.Numerics;
+using Testbed.Storage;
+
+namespace Testbed.Tests.EndToEnd;
+
+/// <summary>The commands on labs' own files; the forms of each file are tested with its reader.</summary>
+public sealed class LabFileTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [Fact]
+    public void An_import_takes_references_and_keeps_a_warning_about_the_encoding()
+    {
+        foreach (var (name, value) in ((string, string)[])[("0", "0.11 0"), ("1", "0.1 0.005"), ("air", "0.1 0"), ("plate", "0.09 0")])
+        {
+            File.WriteAllText(_folder.PathTo(name + ".s1p"), $"! Büro\n# GHz S RI R 50\n5 {value}\n", System.Text.Encoding.Latin1);
+        }
+
+        var result = Run("calibrate", "--import", "0.s1p", "1.s1p", "--empty", "air.s1p", "--metal", "plate.s1p", "--save", "board.json").Expect(0);
+        Assert.Contains("Windows-1252", result.Json.GetProperty("warnings").ToString());
+        var table = CalibrationRecord.Read(_folder.PathTo("board.json")).Table!.At(null);
+        Assert.Equal(0, (table.Coefficient(0, 0) - 1).Magnitude + (table.Coefficient(0, 1) - new Complex(0, 0.5)).Magnitude, 1e-6);
+    }
+
+    [Fact]
+    public void An_estimate_from_a_schedule_of_bits_and_without_a_code_gives_the_true_best_pattern()
+    {
+        var random = new SeededRandom(3);
+        var paths = new Complex[7];
+        random.AddNoise(paths, 1);
+        Complex Link(int word) => paths[6] + Enumerable.Range(0, 6).Aggregate(Complex.Zero, (sum, n) => sum + (paths[n] * (1 - (2 * ((word >> n) & 1)))));
+        var y = new ComplexArray([.. Enumerable.Range(0, 64).Select(Link)], 1, 1, 64);
+        random.AddNoise(y.Data, 1e-8);
+        var bits = ComplexMatrix.Create(64, 6, (word, n) => (word >> n) & 1).AsArray();
+        ArrayFile.Write(_folder.PathTo("blocks.mat"), new() { ["Y"] = y, ["S"] = bits, ["X"] = new([1], 1, 1) });
+        Run("decode", "blocks.mat", "--model", "ris", "--static-path", "--out", "estimate.mat").Expect(0);
+
+        Assert.Matches(@"\(0, 1\).*\(1, -1\).*contradicts", Run("optimize", "--estimate", "estimate.mat", "--phases", "0,180").Expect(2).Error);
+        var result = Run("optimize", "--estimate", "estimate.mat", "--out", "states.mat").Expect(0).Json;
+        int best = Enumerable.Range(0, 64).MaxBy(word => Link(word).Power());
+        Assert.Equal(bits.AsMatrix().Row(best).ToArray(), ArrayFile.Read(_folder.PathTo("states.mat"))["states"].Data);
+        Assert.Equal(Decibels.FromPower(Link(best).Power()), result.GetProperty("predictedPowerDb").GetDouble(), 0.01);
+    }
+
+    [Fact]
+    public void A_stack_of_matrices_that_count_from_1_is_played()
+    {
+        ArrayFile.Write(_folder.PathTo("lab.mat"), new() { ["confs"] = ComplexArray.FromWhole([.. Enumerable.Range(0, 768).Select(i => 1 + (i % 2))]).Reshape(16, 16, 3) });
+        var played = Run("surface", "play", "lab.mat", "--driver", "open-source-ris").Expect(0);
+        Assert.Equal(3, played.Json.GetProperty("patterns").GetInt32());
+        Assert.Contains("counts its states from 1", played.Error);
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private ToolResult Run(params string[] arguments) => Tool.Testbed(_folder.Root, [.. arguments, "--json"]);
+}
