@@ -1,4 +1,3 @@
-using Testbed.Numerics;
 using Testbed.Signals;
 
 namespace Testbed.Storage;

@@ -67,7 +67,7 @@ public sealed class SlipTests : IDisposable
     public void State_files_that_a_shell_sorted_as_text_are_refused(string numbers, bool taken)
     {
         string[] files = [.. numbers.Split(' ').Select((number, i) => _folder.Write($"state{number}.s1p", $"# GHz S MA R 50\n5.5 0.9 {30 * i}\n"))];
-        ImportResult Import() => CalibrationFiles.Import(new Settings().With($"calibration.path={_folder.PathTo("table.json")}"), files, "S11", "1");
+        ImportResult Import() => CalibrationFiles.Import(new Settings().With($"calibration.path={_folder.PathTo("table.json")}"), files, new(), "1");
         if (taken)
         {
             Assert.Equal(files.Length, Import().States);
