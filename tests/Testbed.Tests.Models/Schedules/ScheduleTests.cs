@@ -77,7 +77,7 @@ public class ScheduleTests
     [InlineData("states", 3, 4, 2, "state 2")]
     [InlineData("states", 3, 4, 0.5, "whole number")]
     [InlineData("S", 3, 4, 0, "switched off")]
-    [InlineData("Z", 3, 4, 0, "neither")]
+    [InlineData("Z", 3, 4, 0.5, "has no patterns")]
     public void A_file_that_the_board_cannot_play_is_refused(string name, int rows, int columns, double value, string expected)
     {
         using var folder = new TempFolder();
