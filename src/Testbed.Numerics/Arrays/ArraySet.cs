@@ -14,6 +14,9 @@ public sealed class ArraySet
     /// <summary>The names of the texts that are lists, with an item on each line.</summary>
     internal HashSet<string> TextLists { get; } = [];
 
+    /// <summary>The variables of the file that could not be read, for messages.</summary>
+    internal List<string> Unread { get; } = [];
+
     /// <summary>The array of that name; reading a missing one is bad input.</summary>
     public ComplexArray this[string name]
     {
@@ -44,6 +47,7 @@ public sealed class ArraySet
             }
 
             union.TextLists.UnionWith(source.TextLists);
+            union.Unread.AddRange(source.Unread);
         }
 
         return union;
@@ -59,7 +63,12 @@ public sealed class ArraySet
     internal string Outline()
     {
         const int Most = 20;
-        string[] all = [.. Names.Select(name => $"{name}{_arrays[name]}").Concat(Texts.Keys.Select(name => $"{name} (text)")).Take(Most + 1)];
+        string[] all =
+        [
+            .. Names.Select(name => $"{name}{_arrays[name]}"),
+            .. Texts.Keys.Select(name => $"{name} (text)"),
+            .. Unread.Select(name => $"{name} (not read: save it as plain numbers or characters)"),
+        ];
         return all.Length == 0 ? "nothing" : string.Join(", ", all.Take(Most)) + (all.Length > Most ? " and more" : "");
     }
 }

@@ -21,7 +21,8 @@ internal static class ArrayFile
         byte[] start = new byte[Mat5Reader.HeaderBytes];
         int count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         stream.Position = 0;
-        var content = new ArrayContent(new ArrayBudget(source, stream.Length), passedOver);
+        List<string> unread = [];
+        var content = new ArrayContent(new ArrayBudget(source, stream.Length), unread);
         try
         {
             switch (start.AsSpan(0, count))
@@ -56,6 +57,8 @@ internal static class ArrayFile
             throw new BadInputException($"'{source}' is damaged or cut short: {reason}.", "Save or copy it again.", error);
         }
 
+        content.Arrays.Unread.AddRange(unread);
+        unread.ForEach(name => passedOver?.Add(name));
         return content.Arrays;
     }
 

@@ -3,7 +3,7 @@ using Testbed.Numerics;
 namespace Testbed.Storage;
 
 /// <summary>What has been read so far from an array file, or from one item of a cell in it.</summary>
-internal sealed class ArrayContent(ArrayBudget budget, ICollection<string>? passedOver, int depth = 0)
+internal sealed class ArrayContent(ArrayBudget budget, List<string> passedOver, int depth = 0)
 {
     private const int BytesOfAnItem = 1024;
 
@@ -63,7 +63,7 @@ internal sealed class ArrayContent(ArrayBudget budget, ICollection<string>? pass
 
     public void PassOver(string name)
     {
-        if (passedOver is not null && (depth == 0 || !passedOver.Contains(name)))
+        if (depth == 0 || (passedOver.Count < FileLimits.Variables && !passedOver.Contains(name)))
         {
             passedOver.Add(name);
         }

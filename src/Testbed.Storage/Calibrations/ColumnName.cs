@@ -44,6 +44,7 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
     private static readonly string[] Gain = ["gain", "gamma", "γ", "reflection", "refl", "transmission", "rho"];
     private static readonly string[] Fillers = ["coefficient", "coeff", "coef", "shift", "return", "insertion", "in", "of", "part", "level", "measured", "meas"];
     private static readonly string[] Vocabulary = [.. Real, .. Imaginary, .. Phase, .. Angle, .. Loss, .. Decibels, .. Magnitude, .. Gain, .. Fillers];
+    private static readonly string[] Units = ["db", "deg", "degrees", .. Radians, "khz", "mhz", "ghz", "hz"];
     private static readonly string[] NotOfTheState = ["std", "stdev", "error", "err", "sigma", "deviation", "variance", "noise", "snr", "antenna", "lna", "cable"];
     private static readonly string[] Circumstances =
     [
@@ -79,7 +80,7 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
         // What a solver adds about its variables has units too.
         var parameter = ParameterName().Match(bare);
         string rest = bare.Remove(parameter.Index, parameter.Length).Insert(parameter.Index, " ");
-        string[] words = NameWords.Of(Variables().Match(rest) is { Success: true, Index: > 0 } tail ? rest[..tail.Index] : rest);
+        string[] words = Words(Variables().Match(rest) is { Success: true, Index: > 0 } tail ? rest[..tail.Index] : rest);
         bool Has(string[] some) => words.Intersect(some).Any();
         bool quantity = parameter.Success || Has([.. Phase, .. Loss, .. Magnitude, .. Gain, .. Real, .. Imaginary, "logmag"]);
         if (!quantity && words.Length <= 3 && words.Where(word => NetworkUnits.Hertz(word) is null && word != "in").ToList() is [var only] && Frequency.Contains(only))
@@ -99,12 +100,12 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
             : Has(Magnitude) || bare.Count('|') == 2 ? ColumnRole.Magnitude
             : quantity ? ColumnRole.Gain
             : ColumnRole.Unknown;
-        bool plain = NameWords.Of(rest).All(Vocabulary.Contains);
+        bool plain = Words(rest).All(Vocabulary.Contains);
         return new(column, text, role)
         {
             Scale = role == ColumnRole.Phase && Has(Radians) ? 180 / Math.PI : 1,
             Parameter = !parameter.Success ? null : NetworkData.ParseName(parameter.Value) is var (to, from) ? NetworkData.Name(to, from) : parameter.Value,
-            Label = [.. NameWords.Of(bare).Where(word => !Vocabulary.Contains(word))],
+            Label = [.. Words(bare).Where(word => !Vocabulary.Contains(word))],
             IsPlain = plain,
             IsSure = quantity,
         };
@@ -114,8 +115,16 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
 
     public override string ToString() => $"'{TextFile.Excerpt(Text)}'";
 
+    // A unit may follow its quantity with nothing between, as in "gaindb".
+    private static string[] Words(string name) => [.. NameWords.Of(name).SelectMany(word =>
+    {
+        string? unit = Array.Find(Units, known => word.EndsWith(known, StringComparison.Ordinal));
+        string start = word[..^(unit?.Length ?? 0)];
+        return unit is not null && (Vocabulary.Contains(start) || Frequency.Contains(start)) ? [start, unit] : (string[])[word];
+    })];
+
     // S11, S1,1 and S(1,1); HFSS's S(FloquetPort1:1,FloquetPort1:1); CST's SZmax(1),Zmax(1).
-    [GeneratedRegex(@"(?<![A-Za-z])[Ss](\([^()]+,[^()]+\)|Zm(ax|in)\([0-9]+\),Zm(ax|in)\([0-9]+\)|[1-9][,_]?[1-9](?![0-9]))")]
+    [GeneratedRegex(@"((?<![A-Za-z])[Ss]|(?<=[a-z]|dB)S)(\([^()]+,[^()]+\)|Zm(ax|in)\([0-9]+\),Zm(ax|in)\([0-9]+\)|[1-9][,_]?[1-9](?![0-9]))")]
     private static partial Regex ParameterName();
 
     [GeneratedRegex(@" - | : |\p{L}+ ?=")]

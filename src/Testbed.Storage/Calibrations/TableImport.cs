@@ -27,9 +27,6 @@ internal static partial class TableImport
         return table;
     }
 
-    /// <summary>The parameter of each file, in the order of the states.</summary>
-    public static CalibratedTable FromNetworks(IReadOnlyList<NetworkData> files, string parameter) => Assemble(Entries(files, parameter), files[0].Source);
-
     public static CalibratedTable FromCsv(string text, string source, ICollection<string> warnings, ImportOptions? options = null) =>
         Assemble(TableRows.Read(text, source, options ?? new(), warnings), source);
 

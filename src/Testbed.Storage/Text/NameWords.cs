@@ -10,7 +10,12 @@ internal static partial class NameWords
     public static string[] Of(string name) =>
         [.. Word().Matches(name[..Math.Min(name.Length, LongestName)]).Select(word => word.Value.ToLowerInvariant())];
 
-    // Units come first, since their capitals start no word.
-    [GeneratedRegex(@"dB(?:m|FS)?|[kMGT]Hz|(?<!\p{L})[munpfµ][WVAFH](?!\p{L})|\p{Lu}?\p{Ll}+?(?=dB|\P{Ll}|$)|\p{Lu}+(?!\p{Ll})|\p{L}+|(?:(?<![\p{L}0-9])-)?[0-9]+(?:\.[0-9]+)?|[°%∠]")]
+    [GeneratedRegex(
+        """
+        dB(?:m|FS)? | [kMGT]Hz | (?<!\p{L})[munpfµ][WVAFH](?!\p{L})   # units, whose capitals start no word
+        | \p{Lu}+(?=dB) | \p{Lu}?\p{Ll}+?(?=dB|\P{Ll}|$) | \p{Lu}+(?!\p{Ll}) | \p{L}+
+        | (?:(?<![\p{L}0-9])-)?[0-9]+(?:\.[0-9]+)? | [°%∠]
+        """,
+        RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Word();
 }

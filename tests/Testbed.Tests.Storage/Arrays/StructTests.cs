@@ -83,6 +83,7 @@ public sealed class StructTests : IDisposable
             """,
             _folder.PathTo("loop.mat"));
         Assert.Contains("'c' in", Heard.During(() => Assert.Equal(["Y"], ArrayFile.Read(_folder.PathTo("loop.mat")).Names)));
+        Assert.Contains("c (not read", Judge.Refusal(() => PatternList.Read(_folder.PathTo("loop.mat")).GuessElements()));
     }
 
     [NeedsFact("python:scipy")]

@@ -45,8 +45,9 @@ public sealed class CalibrationFileTests
     [Fact]
     public void Frequencies_and_unlisted_states_are_interpolated_the_short_way_round()
     {
-        NetworkData State(string low, string high) => NetworkFile.Parse($"# GHz S DB R 50\n5 {low}\n6 {high}\n", "state.s1p");
-        var table = TableImport.FromNetworks([State("-1 170", "-3 -170"), State("0 0", "0 40")], "S11").At(5.5e9);
+        using var folder = new TempFolder();
+        string State(string low, string high) => folder.Write($"{low}.s1p", $"# GHz S DB R 50\n5 {low}\n6 {high}\n");
+        var table = TableImport.Read([State("-1 170", "-3 -170"), State("0 0", "0 40")], new(), []).At(5.5e9);
         Assert.Equal(0, (table.Coefficient(0, 0) + Decibels.ToAmplitude(-2)).Magnitude, 1e-7);
         Assert.Equal(20, double.RadiansToDegrees(table.Coefficient(0, 1).Phase), 1e-6);
         var sparse = TableImport.FromCsv("code,bias (V),phase\n0,0,100\n10,5,200\n20,10,300\n", "t.csv", []);
