@@ -9,7 +9,8 @@ internal static class MissingArray
     public static BadInputException Error(ArraySet arrays, string name, string? expected = null)
     {
         string what = Meaning(name) is { } meaning ? $" ({meaning})" : "";
-        string? alike = arrays.Names.FirstOrDefault(other => other.Split('.')[^1].Equals(name, StringComparison.OrdinalIgnoreCase));
+        string? alike =
+            arrays.Names.FirstOrDefault(other => other.Split('.')[^1].Equals(name, StringComparison.OrdinalIgnoreCase));
         string hint = arrays.Texts.ContainsKey(name) ? $"'{name}' is text, where numbers are needed. "
             : alike is not null ? $"Is '{alike}' meant to be it? "
             : "";

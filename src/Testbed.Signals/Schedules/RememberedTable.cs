@@ -20,11 +20,15 @@ internal static class RememberedTable
         }
     }
 
-    /// <summary>Stores the board's table in a block file. A board of free phases has none, which an empty array says where S would suggest one.</summary>
+    /// <summary>
+    /// Stores the board's table in a block file. A board of free phases has none, which an empty array says where S
+    /// would suggest one.
+    /// </summary>
     public static void Store(Schedule schedule, ArraySet blocks)
     {
         Store(schedule.Surface.Table, blocks);
-        if (!blocks.Contains(Name) && schedule.Request.Kind is not (ScheduleKind.Auto or ScheduleKind.Dft or ScheduleKind.Random))
+        if (!blocks.Contains(Name)
+            && schedule.Request.Kind is not (ScheduleKind.Auto or ScheduleKind.Dft or ScheduleKind.Random))
         {
             blocks[Name] = new ComplexArray(0, 0);
         }
@@ -33,13 +37,19 @@ internal static class RememberedTable
     /// <summary>The estimate with the table of its block file, or else with the few values of that file's S.</summary>
     public static ArraySet Carry(ArraySet blocks, ArraySet estimate)
     {
-        // Without a free static path, a schedule fits only if its zeros reflect nothing. An HRIS's S has the power split in it.
+        // Without a free static path, a schedule fits only if its zeros reflect nothing. An HRIS's S has the power
+        // split in it.
         bool zeroIsOff = !estimate.Contains("Hd") || blocks.Contains("Yd") || blocks.Contains("Ydf");
-        var table = blocks.Find(Name) ?? (blocks.Find("S") is { } schedule && !blocks.Contains("Ys") ? Infer(schedule, zeroIsOff) : null);
-        return table is { Data.Length: > 0 } && estimate.Contains("cascaded") ? estimate.With(new ArraySet { [Name] = table }) : estimate;
+        var table = blocks.Find(Name)
+            ?? (blocks.Find("S") is { } schedule && !blocks.Contains("Ys") ? Infer(schedule, zeroIsOff) : null);
+        return table is { Data.Length: > 0 } && estimate.Contains("cascaded")
+            ? estimate.With(new ArraySet { [Name] = table })
+            : estimate;
     }
 
-    /// <summary>The table to predict with: the remembered one, or <paramref name="given"/> if it does not contradict that.</summary>
+    /// <summary>
+    /// The table to predict with: the remembered one, or <paramref name="given"/> if it does not contradict that.
+    /// </summary>
     public static StateTable? Choose(ArraySet model, StateTable? given, Action<string> warn)
     {
         if (model.Find(Name) is not { Data.Length: > 0 } stored)
@@ -47,7 +57,9 @@ internal static class RememberedTable
             return given;
         }
 
-        var made = stored.Rank == 1 ? new ComplexMatrix(1, stored.Data.Length, stored.Data) : new ShapeBinder(model).Require(Name, "elements", "states").AsMatrix();
+        var made = stored.Rank == 1
+            ? new ComplexMatrix(1, stored.Data.Length, stored.Data)
+            : new ShapeBinder(model).Require(Name, "elements", "states").AsMatrix();
         RequireElements(model, made, given);
         if (given is null)
         {
@@ -71,7 +83,8 @@ internal static class RememberedTable
         if (Matching(MadeRow(0), GivenRow(0)) is { } match)
         {
             warn($"{mismatch}. The estimate holds only with its own, so those are used.");
-            return StateTable.PerElement(ComplexMatrix.Create(made.Rows, made.Columns, (n, s) => made[n, match[s]])).WithOff(given.OffCoefficient);
+            return StateTable.PerElement(ComplexMatrix.Create(made.Rows, made.Columns, (n, s) => made[n, match[s]]))
+                .WithOff(given.OffCoefficient);
         }
 
         throw new BadInputException(
@@ -100,36 +113,52 @@ internal static class RememberedTable
         values.RemoveAll(value => value.Magnitude < 1e-9 && (zeroIsOff || !numbers));
         double start = values.Select(value => value.Phase).DefaultIfEmpty().MinBy(Math.Abs);
         double Turn(Complex value) => Math.Round((value.Phase - start + Math.Tau + 1e-6) % Math.Tau, 4);
-        return values.Count is < 2 or > MostInferred ? null : new([.. values.OrderBy(Turn).ThenBy(value => value.Magnitude)], 1, values.Count);
+        return values.Count is < 2 or > MostInferred
+            ? null
+            : new([.. values.OrderBy(Turn).ThenBy(value => value.Magnitude)], 1, values.Count);
     }
 
     private static void RequireElements(ArraySet model, ComplexMatrix made, StateTable? given)
     {
-        bool fits = made.Rows == 1 || ((model.Find("cascaded")?.Shape.Contains(made.Rows) ?? true) && (given is null || given.IsCommon || given.Rows == made.Rows));
+        bool fits = made.Rows == 1
+            || ((model.Find("cascaded")?.Shape.Contains(made.Rows) ?? true)
+                && (given is null || given.IsCommon || given.Rows == made.Rows));
         if (!fits || made.Columns < 2)
         {
-            throw new BadInputException($"'{Name}' has the shape {model[Name]}, which does not suit these elements.", "Store a row of two states or more, or such a row for each element.");
+            throw new BadInputException(
+                $"'{Name}' has the shape {model[Name]}, which does not suit these elements.",
+                "Store a row of two states or more, or such a row for each element.");
         }
     }
 
-    // One lies within the other; or the estimate was made with ideal phases, and more of them, so that its channels are the physical ones.
+    // One lies within the other; or the estimate was made with ideal phases, and more of them, so that its channels
+    // are the physical ones.
     private static bool Agree(List<Complex> made, List<Complex> given)
     {
         static bool Within(List<Complex> some, List<Complex> all) =>
-            some.Count <= all.Count && Enumerable.Range(0, some.Count).All(s => (some[s] - all[s]).Magnitude <= Same || Holds(all, some[s], Same));
-        bool ideal = made.Count > 2 && made.Count != given.Count && Within([.. Enumerable.Range(0, made.Count).Select(s => Phases.Root(s, made.Count))], made);
+            some.Count <= all.Count
+                && Enumerable.Range(0, some.Count)
+                    .All(s => (some[s] - all[s]).Magnitude <= Same || Holds(all, some[s], Same));
+        bool ideal = made.Count > 2 && made.Count != given.Count
+            && Within([.. Enumerable.Range(0, made.Count).Select(s => Phases.Root(s, made.Count))], made);
         return ideal || Within(made, given) || Within(given, made);
     }
 
-    /// <summary>For each given state, the remembered one that is nearest in phase; null unless that pairs them all, each within 45 degrees.</summary>
+    /// <summary>
+    /// For each given state, the remembered one that is nearest in phase; null unless that pairs them all, each within
+    /// 45 degrees.
+    /// </summary>
     private static int[]? Matching(List<Complex> made, List<Complex> given)
     {
         double Apart(int s, int m) => made[m] == 0 ? Math.PI : Math.Abs((given[s] * Complex.Conjugate(made[m])).Phase);
-        bool Pairs(int[] match) => match.Distinct().Count() == made.Count && match.Select((m, s) => Apart(s, m)).Max() <= Math.PI / 4;
+        bool Pairs(int[] match) =>
+            match.Distinct().Count() == made.Count && match.Select((m, s) => Apart(s, m)).Max() <= Math.PI / 4;
         int[] states = [.. Enumerable.Range(0, made.Count)];
         return made.Count != given.Count ? null
             : Pairs(states) ? states
-            : made.Count <= MostStored && Array.ConvertAll(states, s => states.MinBy(m => Apart(s, m))) is var nearest && Pairs(nearest) ? nearest
+            : made.Count <= MostStored && Array.ConvertAll(states, s => states.MinBy(m => Apart(s, m))) is var nearest
+                && Pairs(nearest)
+                ? nearest
             : null;
     }
 

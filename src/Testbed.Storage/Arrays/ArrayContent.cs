@@ -69,11 +69,14 @@ internal sealed class ArrayContent(ArrayBudget budget, List<string> passedOver, 
         }
     }
 
-    /// <summary>Reads the items of a cell or struct array, in column order, and adds them as <see cref="CellStack"/> says.</summary>
+    /// <summary>
+    /// Reads the items of a cell or struct array, in column order, and adds them as <see cref="CellStack"/> says.
+    /// </summary>
     public void AddItems(string name, long[] shape, Action<ArrayContent, int> readItem)
     {
         double count = ArrayBudget.Count(shape);
-        if (depth >= FileLimits.Nesting || shape.Length > FileLimits.Rank || shape.Any(length => length is < 0 or > int.MaxValue))
+        if (depth >= FileLimits.Nesting || shape.Length > FileLimits.Rank
+            || shape.Any(length => length is < 0 or > int.MaxValue))
         {
             throw new InvalidDataException($"it is nested more than {FileLimits.Nesting} deep, or has an impossible shape");
         }

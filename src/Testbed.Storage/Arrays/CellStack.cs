@@ -35,7 +35,9 @@ internal static class CellStack
             foreach (var column in places)
             {
                 bool whole = column.Key >= 0 && column.Count() == shape[0];
-                if (whole && TryStack(content, part, $"{name}.column{column.Key + 1}{field}", [shape[0]], [.. column.Select(i => items[i])]))
+                if (whole
+                    && TryStack(content, part, $"{name}.column{column.Key + 1}{field}", [shape[0]],
+                        [.. column.Select(i => items[i])]))
                 {
                     continue;
                 }
@@ -76,7 +78,8 @@ internal static class CellStack
         }
 
         int[] inner = Bare(first);
-        if (shape.Length + inner.Length > FileLimits.Rank || !items.All(item => item.Find(part) is { } other && Bare(other).SequenceEqual(inner)))
+        if (shape.Length + inner.Length > FileLimits.Rank
+            || !items.All(item => item.Find(part) is { } other && Bare(other).SequenceEqual(inner)))
         {
             return false;
         }

@@ -25,31 +25,52 @@ internal enum ColumnRole
     Gain,
 }
 
-/// <summary>The name of a column as analysers, field solvers and people write it: <c>amp_dB</c>, <c>cang_deg(S(1,1)) [deg] - C='1pF'</c>.</summary>
+/// <summary>
+/// The name of a column as analysers, field solvers and people write it: <c>amp_dB</c>, <c>cang_deg(S(1,1)) [deg] -
+/// C='1pF'</c>.
+/// </summary>
 internal sealed partial record ColumnName(int Column, string Text, ColumnRole Role)
 {
     private static readonly (ColumnRole Role, string[] Keys)[] Fixed =
     [
         (ColumnRole.State, ["state", "stateindex", "stateno", "stateid", "statenumber", "code", "daccode", "dac", "level"]),
         (ColumnRole.Element, ["element", "elementindex", "elementno", "elementid", "cell"]),
-        (ColumnRole.Bias, ["biasv", "biasvolts", "bias", "voltagev", "voltage", "volts", "biasvoltage", "biasvoltagev", "vbias", "vbiasv", "v"]),
+        (ColumnRole.Bias, ["biasv", "biasvolts", "bias", "voltagev", "voltage", "volts", "biasvoltage", "biasvoltagev",
+            "vbias", "vbiasv", "v"]),
         (ColumnRole.Uncertainty, ["uncertainty"]),
     ];
 
-    private static readonly string[] Frequency = ["frequency", "freq", "stimulus", "f"], Real = ["re", "real"], Imaginary = ["im", "imag", "imaginary"];
-    private static readonly string[] Phase = ["phase", "pha", "ph", "ang", "cang", "arg", "∠"], Radians = ["rad", "radian", "radians"];
+    private static readonly string[] Frequency = ["frequency", "freq", "stimulus", "f"];
+    private static readonly string[] Real = ["re", "real"];
+    private static readonly string[] Imaginary = ["im", "imag", "imaginary"];
+    private static readonly string[] Phase = ["phase", "pha", "ph", "ang", "cang", "arg", "∠"];
+    private static readonly string[] Radians = ["rad", "radian", "radians"];
     private static readonly string[] Angle = [.. Radians, "angle", "phi", "φ", "deg", "degree", "degrees", "°"];
-    private static readonly string[] Loss = ["loss", "attenuation", "atten", "att", "rl", "il"], Decibels = ["db", "log", "logmag", "mlog"];
-    private static readonly string[] Magnitude = ["magnitude", "mag", "magn", "amplitude", "ampl", "amp", "abs", "modulus", "lin", "linear", "linmag", "mlin"];
+    private static readonly string[] Loss = ["loss", "attenuation", "atten", "att", "rl", "il"];
+    private static readonly string[] Decibels = ["db", "log", "logmag", "mlog"];
+    private static readonly string[] Magnitude =
+    [
+        "magnitude", "mag", "magn", "amplitude", "ampl", "amp", "abs", "modulus", "lin", "linear", "linmag", "mlin",
+    ];
     private static readonly string[] Gain = ["gain", "gamma", "γ", "reflection", "refl", "transmission", "rho"];
-    private static readonly string[] Fillers = ["coefficient", "coeff", "coef", "shift", "return", "insertion", "in", "of", "part", "level", "measured", "meas"];
-    private static readonly string[] Vocabulary = [.. Real, .. Imaginary, .. Phase, .. Angle, .. Loss, .. Decibels, .. Magnitude, .. Gain, .. Fillers];
+    private static readonly string[] Fillers =
+    [
+        "coefficient", "coeff", "coef", "shift", "return", "insertion", "in", "of", "part", "level", "measured", "meas",
+    ];
+    private static readonly string[] Vocabulary =
+    [
+        .. Real, .. Imaginary, .. Phase, .. Angle, .. Loss, .. Decibels, .. Magnitude, .. Gain, .. Fillers,
+    ];
     private static readonly string[] Units = ["db", "deg", "degrees", .. Radians, "khz", "mhz", "ghz", "hz"];
-    private static readonly string[] NotOfTheState = ["std", "stdev", "error", "err", "sigma", "deviation", "variance", "noise", "snr", "antenna", "lna", "cable"];
+    private static readonly string[] NotOfTheState =
+    [
+        "std", "stdev", "error", "err", "sigma", "deviation", "variance", "noise", "snr", "antenna", "lna", "cable",
+    ];
     private static readonly string[] Circumstances =
     [
-        "theta", "incidence", "incident", "azimuth", "elevation", "temp", "temperature", "time", "timestamp", "date", "index", "idx", "unnamed",
-        "no", "nr", "id", "bit", "bits", "comment", "note", "current", "capacitance", "ma", "mm", "um", "pf", "ff", "nh", "ohm", "v", "mv",
+        "theta", "incidence", "incident", "azimuth", "elevation", "temp", "temperature", "time", "timestamp", "date",
+        "index", "idx", "unnamed", "no", "nr", "id", "bit", "bits", "comment", "note", "current", "capacitance", "ma",
+        "mm", "um", "pf", "ff", "nh", "ohm", "v", "mv",
     ];
 
     /// <summary>What turns a value into hertz or degrees.</summary>
@@ -83,9 +104,12 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
         string[] words = Words(Variables().Match(rest) is { Success: true, Index: > 0 } tail ? rest[..tail.Index] : rest);
         bool Has(string[] some) => words.Intersect(some).Any();
         bool quantity = parameter.Success || Has([.. Phase, .. Loss, .. Magnitude, .. Gain, .. Real, .. Imaginary, "logmag"]);
-        if (!quantity && words.Length <= 3 && words.Where(word => NetworkUnits.Hertz(word) is null && word != "in").ToList() is [var only] && Frequency.Contains(only))
+        if (!quantity && words.Length <= 3
+            && words.Where(word => NetworkUnits.Hertz(word) is null && word != "in").ToList() is [var only]
+            && Frequency.Contains(only))
         {
-            return new(column, text, ColumnRole.Frequency) { Scale = words.Select(NetworkUnits.Hertz).FirstOrDefault(unit => unit is not null) ?? 1 };
+            double hertz = words.Select(NetworkUnits.Hertz).FirstOrDefault(unit => unit is not null) ?? 1;
+            return new(column, text, ColumnRole.Frequency) { Scale = hertz };
         }
 
         bool ofPower = Has(["%", "power", "squared"]) || bare.Contains("^2", StringComparison.Ordinal) || bare.Contains('²');
@@ -104,7 +128,7 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
         return new(column, text, role)
         {
             Scale = role == ColumnRole.Phase && Has(Radians) ? 180 / Math.PI : 1,
-            Parameter = !parameter.Success ? null : NetworkData.ParseName(parameter.Value) is var (to, from) ? NetworkData.Name(to, from) : parameter.Value,
+            Parameter = parameter.Success ? Canonical(parameter.Value) : null,
             Label = [.. Words(bare).Where(word => !Vocabulary.Contains(word))],
             IsPlain = plain,
             IsSure = quantity,
@@ -113,6 +137,10 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
 
     public static bool IsNumber(string word) => char.IsAsciiDigit(word[^1]);
 
+    /// <summary>S11 for S(1,1) and its other spellings.</summary>
+    public static string Canonical(string parameter) =>
+        NetworkData.ParseName(parameter) is var (to, from) ? NetworkData.Name(to, from) : parameter;
+
     public override string ToString() => $"'{TextFile.Excerpt(Text)}'";
 
     // A unit may follow its quantity with nothing between, as in "gaindb".
@@ -120,7 +148,9 @@ internal sealed partial record ColumnName(int Column, string Text, ColumnRole Ro
     {
         string? unit = Array.Find(Units, known => word.EndsWith(known, StringComparison.Ordinal));
         string start = word[..^(unit?.Length ?? 0)];
-        return unit is not null && (Vocabulary.Contains(start) || Frequency.Contains(start)) ? [start, unit] : (string[])[word];
+        return unit is not null && (Vocabulary.Contains(start) || Frequency.Contains(start))
+            ? [start, unit]
+            : (string[])[word];
     })];
 
     // S11, S1,1 and S(1,1); HFSS's S(FloquetPort1:1,FloquetPort1:1); CST's SZmax(1),Zmax(1).

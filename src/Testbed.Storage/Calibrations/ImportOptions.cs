@@ -33,15 +33,21 @@ internal sealed record ImportOptions
         }
 
         return meaning.Equals(Skip, StringComparison.OrdinalIgnoreCase) ? new(column, text, ColumnRole.Other)
-            : ColumnName.Parse(column, meaning) is { Role: > ColumnRole.Other and < ColumnRole.Gain } known ? known with { Text = text }
-            : throw new BadInputException($"--column does not know '{meaning}'.", $"Use a name such as state, phase, phase rad, gain dB, magnitude or frequency GHz; or {Skip}.");
+            : ColumnName.Parse(column, meaning) is { Role: > ColumnRole.Other and < ColumnRole.Gain } known
+                ? known with { Text = text }
+            : throw new BadInputException(
+                $"--column does not know '{meaning}'.",
+                $"Use a name such as state, phase, phase rad, gain dB, magnitude or frequency GHz; or {Skip}.");
     }
 
     public void RequireColumnsIn(TextRow header)
     {
-        if (Columns.Select(Split).FirstOrDefault(given => !header.Cells.Where((cell, column) => Means(given.Name, column, cell)).Any()).Name is { } absent)
+        bool IsThere(string name) => header.Cells.Where((cell, column) => Means(name, column, cell)).Any();
+        if (Columns.Select(given => Split(given).Name).FirstOrDefault(name => !IsThere(name)) is { } absent)
         {
-            throw header.Error($"there is no column '{absent}' among {TextFile.Excerpt(string.Join(", ", header.Cells))}.", "Give --column one of those, or its number from 1.");
+            throw header.Error(
+                $"there is no column '{absent}' among {TextFile.Excerpt(string.Join(", ", header.Cells))}.",
+                "Give --column one of those, or its number from 1.");
         }
     }
 
@@ -50,5 +56,7 @@ internal sealed record ImportOptions
 
     private static (string Name, string Meaning) Split(string given) => given.LastIndexOf('=') is > 0 and var at
         ? (given[..at].Trim(), given[(at + 1)..].Trim())
-        : throw new BadInputException($"--column '{given}' does not say what the column holds.", "Write NAME=MEANING, as in --column \"A=gain dB\".");
+        : throw new BadInputException(
+            $"--column '{given}' does not say what the column holds.",
+            "Write NAME=MEANING, as in --column \"A=gain dB\".");
 }

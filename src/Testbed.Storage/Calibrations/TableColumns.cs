@@ -7,14 +7,18 @@ namespace Testbed.Storage;
 internal sealed class TableColumns
 {
     private const string Settle = "Say what it holds, as in --column \"NAME=gain dB\" (or magnitude, loss dB, phase, phase rad), or --column \"NAME=skip\".";
-    private static readonly string[] Spelt = ["state", "element", "phase", "magnitude", "amplitude", "frequency", "voltage", "uncertainty"];
+    private static readonly string[] Spelt =
+    [
+        "state", "element", "phase", "magnitude", "amplitude", "frequency", "voltage", "uncertainty",
+    ];
     private readonly ICollection<string> _warnings;
     private readonly List<ColumnName> _unused;
 
     public TableColumns(string text, string source, ImportOptions options, ICollection<string> warnings)
     {
         TextTable Parse(Func<ColumnName, bool> counts) => TextTable.Parse(text, source, cell =>
-            !NumberText.TryParse(cell, out _, '.') && options.Name(-1, cell) is { Role: > ColumnRole.Other } name && counts(name));
+            !NumberText.TryParse(cell, out _, '.') && options.Name(-1, cell) is { Role: > ColumnRole.Other } name
+                && counts(name));
 
         // A title may speak of a phase too, in bare words or in many, and stands above the header.
         TextTable bare = Parse(name => name.IsPlain), any = Parse(_ => true);
@@ -23,12 +27,16 @@ internal sealed class TableColumns
         _warnings = warnings;
         if (Table.Header is null)
         {
-            throw new BadInputException($"{source} has no header row with a column 'phase'.", "Name the columns, as in state,phase (deg),gain (dB).");
+            throw new BadInputException(
+                $"{source} has no header row with a column 'phase'.",
+                "Name the columns, as in state,phase (deg),gain (dB).");
         }
 
         if (_unused.Count > FileLimits.StateColumns)
         {
-            throw Header.Error($"there are more than the limit of {FileLimits.StateColumns} columns.", "Give each state a row.");
+            throw Header.Error(
+                $"there are more than the limit of {FileLimits.StateColumns} columns.",
+                "Give each state a row.");
         }
 
         options.RequireColumnsIn(Table.Header);
@@ -47,18 +55,26 @@ internal sealed class TableColumns
     /// <summary>The best of these columns, which is now used; null if there are none. Equally good ones must agree.</summary>
     public ColumnName? TakeOne(List<ColumnName> columns)
     {
-        var best = columns.GroupBy(name => (!name.IsSure && name.Role == ColumnRole.Phase, !name.IsPlain, name.IsPlain ? name.Role : 0, name.IsPlain ? name.Scale : 0))
-            .MinBy(group => group.Key)?.ToList();
+        // "phase" goes before "angle", a bare name before one with a label, and then the forms in their order.
+        static (bool, bool, ColumnRole, double) Rank(ColumnName name) => name.IsPlain
+            ? (name is { IsSure: false, Role: ColumnRole.Phase }, false, name.Role, name.Scale)
+            : (name is { IsSure: false, Role: ColumnRole.Phase }, true, default, default);
+        var best = columns.GroupBy(Rank).MinBy(group => group.Key)?.ToList();
         if (best?.Find(other => Table.Rows.Any(row => row[other.Column] != row[best[0].Column])) is { } rival)
         {
-            throw Header.Error($"both {best[0]} and {rival} may be the same thing.", $"Leave one out, as in --column \"{rival.Text}=skip\".");
+            throw Header.Error(
+                $"both {best[0]} and {rival} may be the same thing.",
+                $"Leave one out, as in --column \"{rival.Text}=skip\".");
         }
 
         _unused.RemoveAll(name => best?.Contains(name) == true);
         return best?[0];
     }
 
-    /// <summary>How to read a coefficient from a phase or real part and from those of the other columns that <paramref name="belongs"/> accepts.</summary>
+    /// <summary>
+    /// How to read a coefficient from a phase or real part and from those of the other columns that
+    /// <paramref name="belongs"/> accepts.
+    /// </summary>
     public (Func<TextRow, Complex> Read, bool HasGain) TakeCoefficient(ColumnName first, Predicate<ColumnName> belongs)
     {
         _unused.Remove(first);
@@ -85,13 +101,22 @@ internal sealed class TableColumns
         foreach (var name in _unused.Where(name => name.Text.Length > 0 || name.Role != ColumnRole.Other))
         {
             string key = TextTable.Key(name.Text);
-            if (name.Role == ColumnRole.Unknown && key.Length > 3 && Spelling.Nearest(key, Spelt.Where(known => known[0] == key[0])) is { } meant)
+            if (name.Role == ColumnRole.Unknown && key.Length > 3
+                && Spelling.Nearest(key, Spelt.Where(known => known[0] == key[0])) is { } meant)
             {
-                throw Header.Error($"the column {name} is not known.", $"Did you mean '{meant}'? Rename it, or add --column \"{name.Text}=skip\".");
+                throw Header.Error(
+                    $"the column {name} is not known.",
+                    $"Did you mean '{meant}'? Rename it, or add --column \"{name.Text}=skip\".");
             }
 
-            bool numbers = Table.Rows.Any(row => row[name.Column].TrimStart('-', '+', '\u2212', '.') is [>= '0' and <= '9', ..]);
-            _warnings.Add(!hasGain && numbers && (name.IsGain || name.Role == ColumnRole.Unknown) ? throw MayBeGain(name) : $"The column {name} was passed over.");
+            bool numbers =
+                Table.Rows.Any(row => row[name.Column].TrimStart('-', '+', '\u2212', '.') is [>= '0' and <= '9', ..]);
+            if (!hasGain && numbers && (name.IsGain || name.Role == ColumnRole.Unknown))
+            {
+                throw MayBeGain(name);
+            }
+
+            _warnings.Add($"The column {name} was passed over.");
         }
 
         if (!hasGain)
@@ -105,7 +130,9 @@ internal sealed class TableColumns
         "Name one 'phase (deg)', or two 'real' and 'imag'; or say which it is with --column \"NAME=phase\".");
 
     private BadInputException MayBeGain(ColumnName name) =>
-        Header.Error($"the column {name} may be the gain, but its name does not say so, or in which unit.", Settle.Replace("NAME", name.Text.Length > 0 ? name.Text : $"{name.Column + 1}", StringComparison.Ordinal));
+        Header.Error(
+            $"the column {name} may be the gain, but its name does not say so, or in which unit.",
+            Settle.Replace("NAME", name.Text.Length > 0 ? name.Text : $"{name.Column + 1}", StringComparison.Ordinal));
 
     private Func<TextRow, double> Amplitude(ColumnName gain)
     {
@@ -140,10 +167,12 @@ internal sealed class TableColumns
             return;
         }
 
-        wanted = NetworkData.ParseName(wanted) is var (to, from) ? NetworkData.Name(to, from) : wanted;
+        wanted = ColumnName.Canonical(wanted);
         _unused.RemoveAll(name => name.Parameter is not null && name.Parameter != wanted);
         _warnings.Add(parameters.Contains(wanted)
             ? $"Of {string.Join(", ", parameters.Take(8))}, the table is {wanted}; --parameter chooses another."
-            : throw Header.Error($"the table holds {TextFile.Excerpt(string.Join(", ", parameters))}.", $"Choose one, as in --parameter \"{parameters[0]}\"."));
+            : throw Header.Error(
+                $"the table holds {TextFile.Excerpt(string.Join(", ", parameters))}.",
+                $"Choose one, as in --parameter \"{parameters[0]}\"."));
     }
 }

@@ -19,12 +19,16 @@ internal static class TableRows
     public static List<TableEntry> Read(string text, string source, ImportOptions options, ICollection<string> warnings)
     {
         var columns = new TableColumns(text, source, options, warnings);
-        ColumnName? state = columns.Take(ColumnRole.State), element = columns.Take(ColumnRole.Element), bias = columns.Take(ColumnRole.Bias);
+        ColumnName? state = columns.Take(ColumnRole.State), element = columns.Take(ColumnRole.Element),
+            bias = columns.Take(ColumnRole.Bias);
         ColumnName? frequency = columns.Take(ColumnRole.Frequency), uncertainty = columns.Take(ColumnRole.Uncertainty);
-        var firsts = columns.All(name => name.Role == ColumnRole.Real) is [_, ..] reals ? reals : columns.All(name => name.Role == ColumnRole.Phase);
+        var firsts = columns.All(name => name.Role == ColumnRole.Real) is [_, ..] reals
+            ? reals
+            : columns.All(name => name.Role == ColumnRole.Phase);
         firsts = firsts.Exists(name => name.IsSure) ? firsts.FindAll(name => name.IsSure) : firsts;
         bool wide = (state ?? bias) is null && !firsts.TrueForAll(name => name.Label.SequenceEqual(firsts[0].Label))
-            && !firsts.Exists(name => name is { IsPlain: true, Parameter: null }) && ((frequency ?? element) is not null || columns.Table.Rows.Count == 1);
+            && !firsts.Exists(name => name is { IsPlain: true, Parameter: null })
+            && ((frequency ?? element) is not null || columns.Table.Rows.Count == 1);
         var states = wide ? Wide(columns, firsts, options, warnings) : [Tall(columns, firsts)];
         columns.PassOverTheRest(states.TrueForAll(one => one.HasGain));
 
@@ -36,14 +40,18 @@ internal static class TableRows
             double? at = frequency is null ? null : row.Number(frequency.Column) * frequency.Scale;
             if (at is < 1e5 or > 1e13)
             {
-                throw row.Error($"{at:G6} Hz is no radio frequency.", "Name the unit in the header, as in 'frequency (GHz)'.");
+                throw row.Error(
+                    $"{at:G6} Hz is no radio frequency.",
+                    "Name the unit in the header, as in 'frequency (GHz)'.");
             }
 
             int? n = element is null ? null : Index(row, element.Column, 1 << 24);
             int place = counts[(at, n)] = counts.GetValueOrDefault((at, n), -1) + 1;
             foreach (var one in states)
             {
-                var z = one.Read(row) is { Magnitude: <= 1e9 } given ? given : throw row.Error("the gain is beyond 180 dB.", "Check the value and its unit.");
+                var z = one.Read(row) is { Magnitude: <= 1e9 } given
+                    ? given
+                    : throw row.Error("the gain is beyond 180 dB.", "Check the value and its unit.");
                 entries.Add(new(at, n, one.Number ?? (state is null ? place : Index(row, state.Column, 65536)), z)
                 {
                     Uncertainty = uncertainty is null ? null : Deviation(row, uncertainty.Column),
@@ -62,7 +70,8 @@ internal static class TableRows
         return new(null, read, hasGain);
     }
 
-    private static List<StateReader> Wide(TableColumns columns, List<ColumnName> firsts, ImportOptions options, ICollection<string> warnings)
+    private static List<StateReader> Wide(TableColumns columns, List<ColumnName> firsts, ImportOptions options,
+        ICollection<string> warnings)
     {
         firsts = [.. firsts.GroupBy(name => string.Join(' ', name.Label)).Select(same => columns.TakeOne([.. same])!)];
         int[] numbers = StateNumbers(firsts, options, warnings);
@@ -71,11 +80,14 @@ internal static class TableRows
             // "mag_s0" goes with "phase_state0".
             string[] digits = [.. first.Label.Where(ColumnName.IsNumber)];
             var (read, hasGain) = columns.TakeCoefficient(first, other =>
-                other.Label.SequenceEqual(first.Label) || (digits.Length > 0 && other.Label.Where(ColumnName.IsNumber).SequenceEqual(digits)));
+                other.Label.SequenceEqual(first.Label)
+                    || (digits.Length > 0 && other.Label.Where(ColumnName.IsNumber).SequenceEqual(digits)));
             return new StateReader(numbers[i], read, hasGain);
         }).ToList();
         return states.FindIndex(one => one.HasGain != states[0].HasGain) is > 0 and var odd
-            ? throw columns.Table.Header!.Error($"only one of {firsts[0]} and {firsts[odd]} has a gain.", "Give each state a gain column with the same label as its phase.")
+            ? throw columns.Table.Header!.Error(
+                $"only one of {firsts[0]} and {firsts[odd]} has a gain.",
+                "Give each state a gain column with the same label as its phase.")
             : states;
     }
 
@@ -87,11 +99,17 @@ internal static class TableRows
         int[] varying = firsts.TrueForAll(name => name.Label.Length == first.Length)
             ? [.. Enumerable.Range(0, first.Length).Where(i => firsts.Exists(name => name.Label[i] != first[i]))]
             : [];
-        if (!options.AsListed && varying is [var at] && firsts.TrueForAll(name => name.Label[at].Length <= 5 && name.Label[at].All(char.IsAsciiDigit)))
+        if (!options.AsListed && varying is [var at]
+            && firsts.TrueForAll(name => name.Label[at].Length <= 5 && name.Label[at].All(char.IsAsciiDigit)))
         {
-            bool binary = firsts.Count > 2 && firsts.TrueForAll(name => name.Label[at].Length == first[at].Length && name.Label[at].All(digit => digit <= '1'));
-            int[] numbers = [.. firsts.Select(name => int.Parse(name.Label[at], binary ? NumberStyles.BinaryNumber : NumberStyles.None, CultureInfo.InvariantCulture))];
-            if (numbers.Min() <= 1 && (numbers.Max() - numbers.Min() == firsts.Count - 1 || (at > 0 && first[at - 1] is "code" or "dac")))
+            bool binary = firsts.Count > 2
+                && firsts.TrueForAll(name => name.Label[at].Length == first[at].Length
+                    && name.Label[at].All(digit => digit <= '1'));
+            int[] numbers = [.. firsts.Select(name =>
+                int.Parse(name.Label[at], binary ? NumberStyles.BinaryNumber : NumberStyles.None,
+                    CultureInfo.InvariantCulture))];
+            if (numbers.Min() <= 1
+                && (numbers.Max() - numbers.Min() == firsts.Count - 1 || (at > 0 && first[at - 1] is "code" or "dac")))
             {
                 return numbers;
             }
@@ -99,7 +117,9 @@ internal static class TableRows
 
         if (!options.AsListed && TextOrder.Fault([.. firsts.Select(name => name.Text)]) is { } fault)
         {
-            throw new BadInputException($"The columns {fault}.", "Put them in the order of the states; if they are, add --as-listed.");
+            throw new BadInputException(
+                $"The columns {fault}.",
+                "Put them in the order of the states; if they are, add --as-listed.");
         }
 
         warnings.Add($"The states are the columns in their order: state 0 is {firsts[0]}, and state {firsts.Count - 1} is {firsts[^1]}.");
@@ -123,7 +143,8 @@ internal static class TableRows
         return entries;
     }
 
-    private static int Index(TextRow row, int column, int most) => row.Whole(column) is var index && index >= 0 && index <= most
+    private static int Index(TextRow row, int column, int most) => row.Whole(column) is var index && index >= 0
+        && index <= most
         ? index
         : throw row.Error($"{index} is no state or element.", $"Count from 0 or 1, up to {most}.");
 

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Testbed.Storage;
 
-/// <summary>Notices names that were sorted as text, which puts 10 before 2. A table would be scrambled, and no fit could tell.</summary>
+/// <summary>
+/// Notices names that were sorted as text, which puts 10 before 2. A table would be scrambled, and no fit could tell.
+/// </summary>
 internal static partial class TextOrder
 {
     // Shells, locales and file managers differ on letter case and on punctuation.
@@ -26,19 +28,26 @@ internal static partial class TextOrder
         : null;
 
     public static bool IsSorted(IReadOnlyList<string> names) =>
-        Array.Exists(Collations, key => names.Zip(names.Skip(1)).All(pair => string.CompareOrdinal(key(pair.First), key(pair.Second)) <= 0));
+        Array.Exists(Collations, key => names.Zip(names.Skip(1))
+            .All(pair => string.CompareOrdinal(key(pair.First), key(pair.Second)) <= 0));
 
-    /// <summary>For each name but the last, whether the first number in which the next differs rises (1), falls (-1), or there is none (0).</summary>
+    /// <summary>
+    /// For each name but the last, whether the first number in which the next differs rises (1), falls (-1), or there
+    /// is none (0).
+    /// </summary>
     public static IEnumerable<int> Steps(IReadOnlyList<string> names)
     {
         Match[][] found = [.. names.Select(name => Number().Matches(Stem(name)).ToArray())];
 
         // A hyphen that every name has is no minus.
-        bool[] signed = [.. Enumerable.Range(0, found.Max(numbers => numbers.Length)).Select(i => found.Any(numbers => i < numbers.Length && numbers[i].Value[0] != '-'))];
-        double Value(Match number, int i) => (signed[i] && number.Value[0] == '-' ? -1 : 1) * (number.Groups["milli"].Success ? 1e-3 : 1)
+        bool[] signed = [.. Enumerable.Range(0, found.Max(numbers => numbers.Length))
+            .Select(i => found.Any(numbers => i < numbers.Length && numbers[i].Value[0] != '-'))];
+        double Value(Match number, int i) => (signed[i]
+            && number.Value[0] == '-' ? -1 : 1) * (number.Groups["milli"].Success ? 1e-3 : 1)
             * double.Parse($"{number.Groups["whole"]}.{number.Groups["part"]}0", CultureInfo.InvariantCulture);
         double[][] values = [.. found.Select(numbers => numbers.Select(Value).ToArray())];
-        return values.Zip(values.Skip(1), (first, next) => first.Zip(next, (a, b) => b.CompareTo(a)).FirstOrDefault(step => step != 0));
+        return values.Zip(values.Skip(1), (first, next) => first.Zip(next, (a, b) => b.CompareTo(a))
+            .FirstOrDefault(step => step != 0));
     }
 
     /// <summary>What is left of a name without its numbers.</summary>

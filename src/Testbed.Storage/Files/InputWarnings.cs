@@ -26,7 +26,8 @@ internal sealed class InputWarnings : IDisposable
     }
 
     /// <summary>Starts a new list, which lasts until it is disposed of. The listener hears each warning once.</summary>
-    public static InputWarnings Listen(Action<string>? listener = null) => Flow.Value = new InputWarnings { _listener = listener };
+    public static InputWarnings Listen(Action<string>? listener = null) =>
+        Flow.Value = new InputWarnings { _listener = listener };
 
     public static void Tell(string warning)
     {
@@ -45,7 +46,9 @@ internal sealed class InputWarnings : IDisposable
         }
     }
 
-    /// <summary>For a listener that could not exist before the first files were read; it hears the earlier warnings too.</summary>
+    /// <summary>
+    /// For a listener that could not exist before the first files were read; it hears the earlier warnings too.
+    /// </summary>
     public void Attach(Action<string> listener)
     {
         Array.ForEach(Told, listener);

@@ -1,6 +1,8 @@
 namespace Testbed.Storage;
 
-/// <summary>A file and what settles its ambiguities, written <c>FILE:NAME,WORD,…</c>, as in <c>lab.mat:confs,last,from1</c>.</summary>
+/// <summary>
+/// A file and what settles its ambiguities, written <c>FILE:NAME,WORD,…</c>, as in <c>lab.mat:confs,last,from1</c>.
+/// </summary>
 internal sealed record Selection(string File)
 {
     private static readonly string[] Words = ["first", "last", "from0", "from1", "pad"];
@@ -21,7 +23,9 @@ internal sealed record Selection(string File)
     public static Selection Parse(string path)
     {
         int colon = path.IndexOf(':', Math.Min(path.Length, path.AsSpan().LastIndexOfAny('/', '\\') + 1));
-        return colon > 0 && !Path.Exists(path) && System.IO.File.Exists(path[..colon]) ? In(path[..colon], path[(colon + 1)..]) : new(path);
+        return colon > 0 && !Path.Exists(path) && System.IO.File.Exists(path[..colon])
+            ? In(path[..colon], path[(colon + 1)..])
+            : new(path);
     }
 
     /// <summary>What <c>NAME,WORD,…</c> selects in a file.</summary>

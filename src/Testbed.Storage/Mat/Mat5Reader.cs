@@ -36,7 +36,10 @@ internal static class Mat5Reader
         }
     }
 
-    /// <summary>Gives the variable at a position to <paramref name="read"/>, which says whether it read to the end; returns the next position.</summary>
+    /// <summary>
+    /// Gives the variable at a position to <paramref name="read"/>, which says whether it read to the end; returns the
+    /// next position.
+    /// </summary>
     private static long Visit(Stream file, long at, bool bigEndian, Func<Variable, bool> read)
     {
         file.Position = at;
@@ -71,7 +74,8 @@ internal static class Mat5Reader
         }
 
         // Only at its end does zlib check its sum.
-        if (variable.Remaining > 0 && read(ReadHeader(variable, bigEndian)) && unpacked.ReadAtLeast(new byte[16], 16, throwOnEndOfStream: false) == 16)
+        if (variable.Remaining > 0 && read(ReadHeader(variable, bigEndian))
+            && unpacked.ReadAtLeast(new byte[16], 16, throwOnEndOfStream: false) == 16)
         {
             throw new InvalidDataException("a compressed variable is longer than its header says");
         }
@@ -80,7 +84,9 @@ internal static class Mat5Reader
     private static Variable ReadHeader(CountedStream variable, bool bigEndian)
     {
         var elements = new MatElementReader(variable, bigEndian);
-        long flags = elements.NextIntegers(most: 2) is [var first, _] ? first : throw new InvalidDataException("a variable has no flags");
+        long flags = elements.NextIntegers(most: 2) is [var first, _]
+            ? first
+            : throw new InvalidDataException("a variable has no flags");
         long[] shape = (MatClass)(flags & 0xFF) == MatClass.Opaque ? [] : elements.NextIntegers(most: 1000);
         return new Variable(Encoding.UTF8.GetString(elements.NextBytes(MostNameBytes)), flags, shape, elements);
     }
@@ -115,7 +121,8 @@ internal static class Mat5Reader
                 return true;
             case MatClass.Struct or MatClass.Object:
                 var fields = ReadFieldNames(variable);
-                content.AddItems(name, shape, (item, _) => fields.ForEach(field => ReadInner(elements, $"{name}.{field}", item)));
+                content.AddItems(name, shape, (item, _) =>
+                    fields.ForEach(field => ReadInner(elements, $"{name}.{field}", item)));
                 return true;
             default:
                 content.PassOver(name);
@@ -171,7 +178,9 @@ internal static class Mat5Reader
 
         // MATLAB tags the bytes of a logical matrix as doubles.
         var number = elements.Data.Remaining == count ? new StoredNumber('u', 1) : elements.Number;
-        var values = count <= rows.Length ? budget.Allocate(name, [count], dense.Kind) : throw new InvalidDataException($"'{name}' has more values than indices");
+        var values = count <= rows.Length
+            ? budget.Allocate(name, [count], dense.Kind)
+            : throw new InvalidDataException($"'{name}' has more values than indices");
         number.Read(elements.Data, values, ValueParts.Real, columnMajor: false);
         if (dense.Kind == NumberKind.Complex)
         {

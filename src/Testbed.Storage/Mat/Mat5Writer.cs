@@ -22,7 +22,9 @@ internal static class Mat5Writer
         {
             if (value.Bytes(name) > int.MaxValue)
             {
-                throw new BadInputException($"'{name}' takes more than the 2 GiB that a variable of a .mat file can hold.", "Write .npz.");
+                throw new BadInputException(
+                    $"'{name}' takes more than the 2 GiB that a variable of a .mat file can hold.",
+                    "Write .npz.");
             }
 
             WriteMatrix(writer, name, value);
@@ -37,7 +39,8 @@ internal static class Mat5Writer
         {
             string field = group.Key, first = group.First();
             bool leaf = group.Any(name => name.Count(c => c == '.') == depth);
-            bool legal = field.Length is > 0 and < NameBytes && char.IsAsciiLetter(field[0]) && field.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
+            bool legal = field.Length is > 0 and < NameBytes && char.IsAsciiLetter(field[0])
+                && field.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
             if (!legal || (leaf && group.Count() > 1) || depth > 2 * FileLimits.Nesting)
             {
                 throw new BadInputException(
@@ -79,9 +82,11 @@ internal static class Mat5Writer
     private static Value Characters(string[] lines)
     {
         // MATLAB and SciPy count a surrogate pair differently, so no length would suit both.
-        string[] rows = Array.ConvertAll(lines, line => string.Concat(line.EnumerateRunes().Select(rune => rune.IsBmp ? rune : Rune.ReplacementChar)));
+        string[] rows = Array.ConvertAll(lines, line =>
+            string.Concat(line.EnumerateRunes().Select(rune => rune.IsBmp ? rune : Rune.ReplacementChar)));
         int width = rows.Max(row => row.Length);
-        var columns = Enumerable.Range(0, width).SelectMany(column => rows.Select(row => column < row.Length ? row[column] : ' '));
+        var columns = Enumerable.Range(0, width)
+            .SelectMany(column => rows.Select(row => column < row.Length ? row[column] : ' '));
         return new(
             (int)MatClass.Char,
             [width == 0 ? 0 : rows.Length, width],

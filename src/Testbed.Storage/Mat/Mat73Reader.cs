@@ -50,11 +50,14 @@ internal sealed class Mat73Reader(IH5Group root)
         catch (Exception error) when (error is not (TestbedException or InvalidDataException or EndOfStreamException))
         {
             // PureHDF throws whatever a damaged structure leads it to, plain Exception included.
-            throw new InvalidDataException($"its HDF5 structure cannot be followed ({TextFile.Excerpt(error.Message)})", error);
+            throw new InvalidDataException(
+                $"its HDF5 structure cannot be followed ({TextFile.Excerpt(error.Message)})",
+                error);
         }
     }
 
-    private static string? ClassOf(IH5Object variable) => variable is IH5Dataset or IH5Group && variable.AttributeExists("MATLAB_class")
+    private static string? ClassOf(IH5Object variable) => variable is IH5Dataset or IH5Group
+        && variable.AttributeExists("MATLAB_class")
         ? variable.Attribute("MATLAB_class").Read<string>().TrimEnd('\0')
         : null;
 
@@ -81,9 +84,12 @@ internal sealed class Mat73Reader(IH5Group root)
     // In an array of structs each field is a dataset of references, which has no class.
     private void ReadStruct(List<IH5Object> fields, string name, ArrayContent content)
     {
-        var lists = fields.OfType<IH5Dataset>().Where(field => field.Type.Class == H5DataTypeClass.Reference && ClassOf(field) is null).ToList();
+        var lists = fields.OfType<IH5Dataset>()
+            .Where(field => field.Type.Class == H5DataTypeClass.Reference && ClassOf(field) is null).ToList();
         bool many = lists.Count > 0 && lists.Count == fields.Count;
-        var values = many ? lists.ConvertAll(list => Follow(list, content.Budget)) : fields.ConvertAll(field => new[] { field });
+        var values = many
+            ? lists.ConvertAll(list => Follow(list, content.Budget))
+            : fields.ConvertAll(field => new[] { field });
         content.AddItems(name, many ? ShapeOf(lists[0]) : [], (item, i) =>
         {
             for (int f = 0; f < fields.Count; f++)
@@ -93,19 +99,23 @@ internal sealed class Mat73Reader(IH5Group root)
         });
     }
 
-    // PureHDF searches the whole file for each reference, so the addresses are listed once; a test pins these names to its version.
+    // PureHDF searches the whole file for each reference, so the addresses are listed once; a test pins these names to
+    // its version.
     private IH5Object[] Follow(IH5Dataset references, ArrayBudget budget)
     {
         static object Member(object of, string name) => of.GetType().GetProperty(name, Hidden)!.GetValue(of)!;
         budget.Take($"'{references.Name}'", 16 * ArrayBudget.Count(StoredShape(references, budget)));
-        _referred ??= root.Group("#refs#").Children().ToDictionary(child => (ulong)Member(Member(child, "Reference"), "Value"));
-        ulong[] addresses = MemoryMarshal.Cast<NativeObjectReference1, ulong>(references.Read<NativeObjectReference1[]>().AsSpan()).ToArray();
+        _referred ??= root.Group("#refs#").Children()
+            .ToDictionary(child => (ulong)Member(Member(child, "Reference"), "Value"));
+        Span<NativeObjectReference1> stored = references.Read<NativeObjectReference1[]>();
+        ulong[] addresses = MemoryMarshal.Cast<NativeObjectReference1, ulong>(stored).ToArray();
         return Array.ConvertAll(addresses, address => _referred[address]);
     }
 
     private static bool TryReadPlain(IH5Object variable, string name, string? kind, ArrayContent content)
     {
-        bool whole = kind is "logical" or "int8" or "int16" or "int32" or "int64" or "uint8" or "uint16" or "uint32" or "uint64";
+        bool whole =
+            kind is "logical" or "int8" or "int16" or "int32" or "int64" or "uint8" or "uint16" or "uint32" or "uint64";
         if (!whole && kind is not (null or "double" or "single" or "char"))
         {
             return false;
@@ -129,7 +139,8 @@ internal sealed class Mat73Reader(IH5Group root)
             bool isShort = FileLimits.IsText(shape);
             if (isShort)
             {
-                content.AddCharacters(name, (int)shape[0], empty ? "" : string.Concat(Values(dataset, content.Budget).Data.Select(code => (char)code.Real)));
+                content.AddCharacters(name, (int)shape[0],
+                    empty ? "" : string.Concat(Values(dataset, content.Budget).Data.Select(code => (char)code.Real)));
             }
 
             return isShort;
@@ -137,7 +148,8 @@ internal sealed class Mat73Reader(IH5Group root)
 
         if (empty)
         {
-            content.Add(name, shape.Contains(0) ? shape : throw new InvalidDataException($"'{name}' is marked empty, but is not"), whole ? NumberKind.Whole : NumberKind.Real);
+            shape = shape.Contains(0) ? shape : throw new InvalidDataException($"'{name}' is marked empty, but is not");
+            content.Add(name, shape, whole ? NumberKind.Whole : NumberKind.Real);
             return true;
         }
 
@@ -166,9 +178,11 @@ internal sealed class Mat73Reader(IH5Group root)
         return true;
     }
 
-    private static long[] ShapeOf(IH5Dataset dataset) => [.. dataset.Space.Dimensions.Reverse().Select(length => (long)length)];
+    private static long[] ShapeOf(IH5Dataset dataset) =>
+        [.. dataset.Space.Dimensions.Reverse().Select(length => (long)length)];
 
-    private static long[] Integers(IH5Dataset dataset, ArrayBudget budget) => Array.ConvertAll(Values(dataset, budget).Data, value => (long)value.Real);
+    private static long[] Integers(IH5Dataset dataset, ArrayBudget budget) =>
+        Array.ConvertAll(Values(dataset, budget).Data, value => (long)value.Real);
 
     private static ComplexArray Values(IH5Dataset dataset, ArrayBudget budget)
     {
@@ -182,22 +196,29 @@ internal sealed class Mat73Reader(IH5Group root)
     private static long[] StoredShape(IH5Dataset dataset, ArrayBudget budget)
     {
         long[] shape = ShapeOf(dataset);
-        long[] chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? [.. dataset.Layout.Chunks.Take(shape.Length).Reverse().Select(length => (long)length)] : [];
+        long[] chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked
+            ? [.. dataset.Layout.Chunks.Take(shape.Length).Reverse().Select(length => (long)length)]
+            : [];
         double bytes = ArrayBudget.Count(shape) * dataset.Type.Size;
 
         // Chunks may be compressed or unwritten, but reading each takes time, and each takes a line of the index.
         bool fits = chunk.Length == 0
             ? bytes <= budget.FileBytes
-            : chunk.All(length => length > 0) && ArrayBudget.Count(chunk) * dataset.Type.Size <= Math.Max(2 * bytes, 64 * FileLimits.Mebibyte)
-                && ArrayBudget.Count(shape.Zip(chunk, (length, step) => (long)Math.Ceiling((double)length / step))) <= budget.FileBytes / 8;
+            : chunk.All(length => length > 0)
+                && ArrayBudget.Count(chunk) * dataset.Type.Size <= Math.Max(2 * bytes, 64 * FileLimits.Mebibyte)
+                && ArrayBudget.Count(shape.Zip(chunk, (length, step) =>
+                    (long)Math.Ceiling((double)length / step))) <= budget.FileBytes / 8;
         if (!fits || dataset.Layout.Class == H5DataLayoutClass.VirtualStorage)
         {
-            throw new InvalidDataException($"'{dataset.Name}' claims the shape {ComplexArray.Describe(shape)}, which the file does not hold");
+            throw new InvalidDataException(
+                $"'{dataset.Name}' claims the shape {ComplexArray.Describe(shape)}, which the file does not hold");
         }
 
         return bytes <= Array.MaxLength
             ? shape
-            : throw new BadInputException($"'{dataset.Name}' takes more than the limit of 2 GiB for a variable of a .mat file.", "Split the capture, or save it as .npz.");
+            : throw new BadInputException(
+                $"'{dataset.Name}' takes more than the limit of 2 GiB for a variable of a .mat file.",
+                "Split the capture, or save it as .npz.");
     }
 
     private static void Fill(IH5Dataset dataset, ComplexArray array, StoredNumber number)
@@ -205,16 +226,20 @@ internal sealed class Mat73Reader(IH5Group root)
         if (array.Data.Length > 0)
         {
             using var raw = new MemoryStream(dataset.Read<byte[]>());
-            number.Read(raw, array, array.Kind == NumberKind.Complex ? ValueParts.Interleaved : ValueParts.Real, columnMajor: true);
+            number.Read(raw, array, array.Kind == NumberKind.Complex ? ValueParts.Interleaved : ValueParts.Real,
+                columnMajor: true);
         }
     }
 
     private static (StoredNumber Number, NumberKind Kind)? Layout(IH5DataType type) => type.Class switch
     {
         H5DataTypeClass.FloatingPoint when type.Size is 4 or 8 => (new('f', type.Size, IsBigEndian(type)), NumberKind.Real),
-        H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => (new(type.FixedPoint.IsSigned ? 'i' : 'u', type.Size, IsBigEndian(type)), NumberKind.Whole),
-        H5DataTypeClass.Compound when type.Compound.Members is [{ Name: "real" or "r", Offset: 0 } real, { Name: "imag" or "i" } imaginary]
-            && type.Size == 2 * imaginary.Offset && Layout(real.Type) is { Kind: not NumberKind.Complex } part && part == Layout(imaginary.Type) && part.Number.Bytes == imaginary.Offset
+        H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 =>
+            (new(type.FixedPoint.IsSigned ? 'i' : 'u', type.Size, IsBigEndian(type)), NumberKind.Whole),
+        H5DataTypeClass.Compound when type.Compound.Members is [{ Name: "real" or "r", Offset: 0 } real,
+            { Name: "imag" or "i" } imaginary]
+            && type.Size == 2 * imaginary.Offset && Layout(real.Type) is { Kind: not NumberKind.Complex } part
+            && part == Layout(imaginary.Type) && part.Number.Bytes == imaginary.Offset
             => (part.Number, NumberKind.Complex),
         _ => null,
     };

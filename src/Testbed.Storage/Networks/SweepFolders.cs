@@ -11,15 +11,19 @@ internal sealed class SweepFolders
 
     public SweepFolders(string folder)
     {
-        var positions = Numbered(Directory.EnumerateDirectories(folder).Where(IsPosition), path => Path.GetFileName(path)[Prefix.Length..]);
+        var named = Directory.EnumerateDirectories(folder).Where(IsPosition);
+        var positions = Numbered(named, path => Path.GetFileName(path)[Prefix.Length..]);
         if (positions.Count == 0)
         {
-            throw new BadInputException($"{folder} holds no rx_<angle> folder.{Strays()}", "Set radio.path to the folder that holds them.");
+            throw new BadInputException(
+                $"{folder} holds no rx_<angle> folder.{Strays()}",
+                "Set radio.path to the folder that holds them.");
         }
 
         AnglesDeg = [.. positions.Select(same => same.Key).Order()];
         string[] folders = [.. AnglesDeg.Select(angle => One(positions[angle], _ => 0))];
-        var files = Array.ConvertAll(folders, path => Numbered(Directory.EnumerateFiles(path).Where(IsMeasurement), Path.GetFileNameWithoutExtension));
+        var files = Array.ConvertAll(folders, path =>
+            Numbered(Directory.EnumerateFiles(path).Where(IsMeasurement), Path.GetFileNameWithoutExtension));
         Patterns = MeasuredPatterns(files);
         if (Patterns.Count == 0)
         {
@@ -29,7 +33,8 @@ internal sealed class SweepFolders
         }
 
         // Of 2.csv and 02.s2p, the one that is named like the others.
-        static (int, string) Style(string file) => (Path.GetFileName(file) is ['0', >= '0' and <= '9', ..] ? 1 : 0, Path.GetExtension(file));
+        static (int, string) Style(string file) =>
+            (Path.GetFileName(file) is ['0', >= '0' and <= '9', ..] ? 1 : 0, Path.GetExtension(file));
         var styles = files.SelectMany(position => position.SelectMany(same => same)).CountBy(Style).ToDictionary();
         Files = [.. folders.Zip(files, (path, position) => Patterns.Select(pattern => position.Contains(pattern)
             ? One(position[pattern], file => styles[Style(file)])
@@ -49,16 +54,19 @@ internal sealed class SweepFolders
     /// <summary>The file of each angle and pattern.</summary>
     public IReadOnlyList<string[]> Files { get; }
 
-    private static bool IsPosition(string folder) => Path.GetFileName(folder).StartsWith(Prefix, StringComparison.OrdinalIgnoreCase);
+    private static bool IsPosition(string folder) =>
+        Path.GetFileName(folder).StartsWith(Prefix, StringComparison.OrdinalIgnoreCase);
 
     // Hidden files, such as those that macOS leaves in archives, are not measurements.
     private static bool IsMeasurement(string file) => !Path.GetFileName(file).StartsWith('.')
         && Path.GetExtension(file).ToLowerInvariant() is ".csv" or ".ts" or ['.', 's', .., 'p'];
 
-    // A number that few positions have is a stray; so is one, such as a date, that half have and that lies apart from the rest.
+    // A number that few positions have is a stray; so is one, such as a date, that half have and that lies apart from
+    // the rest.
     private double[] MeasuredPatterns(ILookup<double, string>[] files)
     {
-        var holders = files.SelectMany(position => position.Select(same => same.Key)).CountBy(pattern => pattern).ToDictionary();
+        var holders = files.SelectMany(position => position.Select(same => same.Key))
+            .CountBy(pattern => pattern).ToDictionary();
         double[] complete = [.. holders.Keys.Where(pattern => holders[pattern] == files.Length)];
         bool IsStray(double pattern) => complete.Length > 0 && (2 * holders[pattern] < files.Length
             || (2 * holders[pattern] == files.Length && (pattern > 2 * complete.Max() + 1 || pattern < 0)));
@@ -68,7 +76,10 @@ internal sealed class SweepFolders
 
     private ILookup<double, string> Numbered(IEnumerable<string> paths, Func<string, string?> label)
     {
-        double Number(string path) => double.TryParse(label(path), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+        double Number(string path) =>
+            double.TryParse(label(path), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+                ? number
+                : double.NaN;
         var named = paths.Order(StringComparer.Ordinal).ToLookup(path => double.IsFinite(Number(path)));
         _strays.AddRange(named[false]);
         return named[true].ToLookup(Number);

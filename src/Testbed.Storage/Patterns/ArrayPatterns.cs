@@ -3,7 +3,10 @@ using Testbed.Signals;
 
 namespace Testbed.Storage;
 
-/// <summary>The patterns of an array file: a list of hex words, a matrix of states, or a stack of matrices shaped like the surface.</summary>
+/// <summary>
+/// The patterns of an array file: a list of hex words, a matrix of states, or a stack of matrices shaped like the
+/// surface.
+/// </summary>
 internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] likelyCounts) : PatternList
 {
     private const string Contract = "states", Coefficients = "S";
@@ -37,8 +40,12 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
         bool reflections = name != Contract && AreCoefficients(rows.Data);
         int State(int k, int n) => reflections ? Nearest(surface, n, rows[k, n])
             : IsState(rows[k, n]) ? (int)rows[k, n].Real
-            : throw Error(k, $"element {n + 1} is {rows[k, n].Real:G6}, which is no state.", "Store whole numbers from 0, with -1 for off.");
-        int[][] states = [.. Enumerable.Range(0, rows.Rows).Select(k => Enumerable.Range(0, rows.Columns).Select(n => State(k, n)).ToArray())];
+            : throw Error(
+                k,
+                $"element {n + 1} is {rows[k, n].Real:G6}, which is no state.",
+                "Store whole numbers from 0, with -1 for off.");
+        int[][] states = [.. Enumerable.Range(0, rows.Rows)
+            .Select(k => Enumerable.Range(0, rows.Columns).Select(n => State(k, n)).ToArray())];
         if (reflections)
         {
             InputWarnings.Tell($"{source} holds reflection coefficients; each element takes the state that is nearest in phase.");
@@ -48,11 +55,13 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
         return [.. states.Select((pattern, k) => Checked(pattern, origin, surface, (cause, cure) => Error(k, cause, cure)))];
     }
 
-    private static bool IsState(Complex value) => value == (int)value.Real && value.Real is >= SurfacePattern.Off and <= 65536;
+    private static bool IsState(Complex value) =>
+        value == (int)value.Real && value.Real is >= SurfacePattern.Off and <= 65536;
 
     // Only ±1 could also be "state 1 or off", which no lab's list is.
     private static bool AreCoefficients(Complex[] values) => Array.TrueForAll(values, value => value.Magnitude <= 1.001)
-        && (Array.Exists(values, value => value.Imaginary != 0) || (values.Contains(-1) && Array.TrueForAll(values, value => Math.Abs(value.Real) == 1)));
+        && (Array.Exists(values, value => value.Imaginary != 0)
+            || (values.Contains(-1) && Array.TrueForAll(values, value => Math.Abs(value.Real) == 1)));
 
     private static int Nearest(SurfaceInfo surface, int element, Complex value) =>
         value.Magnitude < 1e-3 ? SurfacePattern.Off : surface.Table.Nearest(element, value);
@@ -64,12 +73,16 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
     {
         [] => surface.Elements == 1,
         [var elements] => elements == surface.Elements,
-        [var rows, var columns] => surface.Driver.Length == 0 ? rows * columns == surface.Elements : (rows, columns) == (surface.Rows, surface.Columns),
+        [var rows, var columns] =>
+            surface.Driver.Length == 0
+                ? rows * columns == surface.Elements
+                : (rows, columns) == (surface.Rows, surface.Columns),
         _ => false,
     };
 
     private static bool Suits(ComplexArray array, SurfaceInfo surface) => Squeezed(array) is var shape
-        && (IsOnePattern(shape, surface) || (shape.Length > 1 && (IsOnePattern(shape[1..], surface) || IsOnePattern(shape[..^1], surface))));
+        && (IsOnePattern(shape, surface)
+            || (shape.Length > 1 && (IsOnePattern(shape[1..], surface) || IsOnePattern(shape[..^1], surface))));
 
     private string Example(string name, string word) => $"{Path.GetFileName(selection.File)}:{name},{word}";
 
@@ -88,13 +101,17 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
     }
 
     private TextPatterns? AsText(string name) =>
-        arrays.Texts.TryGetValue(name, out string? text) ? new TextPatterns(text, selection with { File = $"{selection.File}:{name}", Name = null }) : null;
+        arrays.Texts.TryGetValue(name, out string? text)
+            ? new TextPatterns(text, selection with { File = $"{selection.File}:{name}", Name = null })
+            : null;
 
     private IEnumerable<string> PowerVectors()
     {
-        var vectors = arrays.Names.Where(name => arrays[name].Kind != NumberKind.Complex && Squeezed(arrays[name]).Length <= 1).ToList();
+        var vectors = arrays.Names.Where(name => arrays[name].Kind != NumberKind.Complex
+            && Squeezed(arrays[name]).Length <= 1).ToList();
         int best = vectors.Select(LogNames.PowerRank).Append(1).Max();
-        return vectors.Where(name => LogNames.PowerRank(name) == best && !LogNames.HasLinearUnit(name) && !LogNames.IsBareAmplitude(name));
+        return vectors.Where(name => LogNames.PowerRank(name) == best && !LogNames.HasLinearUnit(name)
+            && !LogNames.IsBareAmplitude(name));
     }
 
     private string Choose(SurfaceInfo? surface)
@@ -107,7 +124,8 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
                 "Name one of those. After it may come first, last, from0, from1 or pad, with commas between.");
         }
 
-        List<string> found = [.. arrays.Texts.Keys.Where(name => IsWords(arrays.Lines(name)[0])), .. arrays.Names.Where(name => MayBeStates(name, arrays[name]))];
+        List<string> found = [.. arrays.Texts.Keys.Where(name => IsWords(arrays.Lines(name)[0])),
+            .. arrays.Names.Where(name => MayBeStates(name, arrays[name]))];
         Prefer(name => surface is null || arrays.Find(name) is not { } array || Suits(array, surface));
         Prefer(name => arrays.Find(name) is not { } array || Squeezed(array).Length > 1);
         Prefer(name => LogNames.IsPattern(name) || name == Coefficients);
@@ -128,7 +146,8 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
             && (word is ['0', 'x' or 'X', ..] || (word.Length >= 4 && word.All(c => char.IsAsciiHexDigit(c) || c == ' ')));
 
         static bool MayBeStates(string name, ComplexArray array) => array.Data.Length > 1
-            && (Array.TrueForAll(array.Data, IsState) || ((name == Coefficients || LogNames.IsPattern(name)) && AreCoefficients(array.Data)));
+            && (Array.TrueForAll(array.Data, IsState)
+                || ((name == Coefficients || LogNames.IsPattern(name)) && AreCoefficients(array.Data)));
     }
 
     /// <summary>A row for each pattern, with the elements in reading order.</summary>
@@ -138,7 +157,9 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
         int[] shape = Squeezed(array);
         if (array.Data.Length == 0 || shape.Length > 3 || (surface is not null && !Suits(array, surface)))
         {
-            string forms = surface is null ? "[K,N] or [K,rows,columns]" : $"[K,{surface.Elements}] or [K,{surface.Rows},{surface.Columns}]";
+            string forms = surface is null
+                ? "[K,N] or [K,rows,columns]"
+                : $"[K,{surface.Elements}] or [K,{surface.Rows},{surface.Columns}]";
             throw new BadInputException(
                 $"'{name}' in {selection.File} has the shape {array}, which is no list of patterns{(surface is null ? "" : $" of {surface.Elements} elements")}.",
                 $"Store K patterns as {forms}; K may also come last.");
@@ -155,7 +176,9 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
 
     private bool CountsLast(string name, int[] shape, SurfaceInfo? surface)
     {
-        int[] counts = likelyCounts.Length > 0 ? likelyCounts : [.. PowerVectors().Select(power => arrays[power].Data.Length)];
+        int[] counts = likelyCounts.Length > 0
+            ? likelyCounts
+            : [.. PowerVectors().Select(power => arrays[power].Data.Length)];
         (bool First, bool Last)[] clues =
         [
             (selection.CountsLast == false, selection.CountsLast == true),
@@ -172,7 +195,9 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
         string cause = $"'{name}' in {selection.File} has the shape {ComplexArray.Describe(shape)}, so its first or its last dimension may count the patterns";
         if (shape.Length > 2)
         {
-            throw new BadInputException($"{cause}.", $"Say which after the file's name: {Example(name, "first")} or {Example(name, "last")}.");
+            throw new BadInputException(
+                $"{cause}.",
+                $"Say which after the file's name: {Example(name, "first")} or {Example(name, "last")}.");
         }
 
         if (shape[0] == shape[1] && name != Contract)

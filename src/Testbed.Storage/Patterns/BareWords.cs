@@ -1,6 +1,8 @@
 namespace Testbed.Storage;
 
-/// <summary>Finds a column of patterns that have no <c>0x</c>, as <c>dec2hex</c>, <c>dec2bin</c> and <c>bin()</c> write them.</summary>
+/// <summary>
+/// Finds a column of patterns that have no <c>0x</c>, as <c>dec2hex</c>, <c>dec2bin</c> and <c>bin()</c> write them.
+/// </summary>
 internal static class BareWords
 {
     // Without a header, a wider row is one of states, and its hex a label.
@@ -19,7 +21,8 @@ internal static class BareWords
             int start = rows.FindIndex(row => IsWord(row.Source[column]));
             string name = start > 0 && rows[start - 1].Source.Cells.Count == width ? rows[start - 1].Source[column] : "";
             bool named = LogNames.IsPattern(name);
-            if (start < 0 || !(named || (width <= MostUnnamedColumns && !rows.Exists(row => row.Run is { } run && run != row.Source[column]))))
+            bool HasOtherRun(PatternRow row) => row.Run is { } run && run != row.Source[column];
+            if (start < 0 || !(named || (width <= MostUnnamedColumns && !rows.Exists(HasOtherRun))))
             {
                 continue;
             }

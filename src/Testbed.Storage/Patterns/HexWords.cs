@@ -2,7 +2,9 @@ using Testbed.Signals;
 
 namespace Testbed.Storage;
 
-/// <summary>Turns the hex words of a list into states, and puts back the leading zeros that Python's <c>hex()</c> drops.</summary>
+/// <summary>
+/// Turns the hex words of a list into states, and puts back the leading zeros that Python's <c>hex()</c> drops.
+/// </summary>
 internal sealed class HexWords
 {
     private readonly Selection _selection;
@@ -15,7 +17,8 @@ internal sealed class HexWords
         var rows = lines.Rows.Where(row => row.Words.Count > 0).ToList();
         var words = rows.SelectMany(row => row.Words);
         (_selection, _longest) = (selection, words.Select(word => word.Length).DefaultIfEmpty().Max());
-        _isLog = rows.TrueForAll(row => row.Items.Any(item => NumberText.TryParse(item.Text, out _, lines.DecimalMark ?? '.')));
+        _isLog =
+            rows.TrueForAll(row => row.Items.Any(item => NumberText.TryParse(item.Text, out _, lines.DecimalMark ?? '.')));
 
         // A short word may as well be a damaged one. It is not, if its writer never pads and wrote no command for a board;
         // and a list that is not a log goes to a board, so there one short word is too little proof.
@@ -25,14 +28,16 @@ internal sealed class HexWords
     }
 
     /// <summary>The digits of a row, with the zeros that it has lost.</summary>
-    public int Digits(PatternRow row) => _lostZeros || _selection.Pad ? row.Words.Count * _longest : row.Words.Sum(word => word.Length);
+    public int Digits(PatternRow row) =>
+        _lostZeros || _selection.Pad ? row.Words.Count * _longest : row.Words.Sum(word => word.Length);
 
     public int[] States(PatternRow row, IReadOnlyList<string> given, SurfaceInfo surface, BoardOrder? order)
     {
         int bits = HexStates.Bits(surface.Table.States);
         if (order is not null && given.Count == order.Boards)
         {
-            var boards = Fitted(given, HexStates.Digits(order.Elements, bits)).Select(word => HexStates.Parse(word, order.Elements, bits));
+            var boards = Fitted(given, HexStates.Digits(order.Elements, bits))
+                .Select(word => HexStates.Parse(word, order.Elements, bits));
             if (boards.OfType<int[]>().ToList() is var all && all.Count == order.Boards)
             {
                 return order.Join(all) ?? throw row.Source.Error(
@@ -56,7 +61,9 @@ internal sealed class HexWords
         }
 
         int total = HexStates.Digits(surface.Elements, bits);
-        string needed = order is { Boards: > 1 } ? $"{order.Boards} words of {HexStates.Digits(order.Elements, bits)}" : $"{total}";
+        string needed = order is { Boards: > 1 }
+            ? $"{order.Boards} words of {HexStates.Digits(order.Elements, bits)}"
+            : $"{total}";
         string boardsHint = words.Length > 1 && order is null ? "; for several boards, give a port for each" : "";
         string padHint = digits.Length < total ? " If the zeros were dropped on purpose, add :pad to the file's name." : "";
         throw row.Source.Error(
@@ -66,7 +73,8 @@ internal sealed class HexWords
 
     private string[] Fitted(IReadOnlyList<string> words, int digits) => [.. words.Select(word =>
     {
-        if (word.Length > digits && (_isLog || _selection.Pad) && !word.AsSpan(0, word.Length - digits).ContainsAnyExcept('0'))
+        if (word.Length > digits && (_isLog || _selection.Pad)
+            && !word.AsSpan(0, word.Length - digits).ContainsAnyExcept('0'))
         {
             return word[^digits..];
         }

@@ -3,31 +3,40 @@ using Testbed.Signals;
 
 namespace Testbed.Storage;
 
-/// <summary>Where a lab's file keeps its readings; each may end in the words of a <see cref="Selection"/>, and null is to be found.</summary>
+/// <summary>
+/// Where a lab's file keeps its readings; each may end in the words of a <see cref="Selection"/>, and null is to be
+/// found.
+/// </summary>
 /// <param name="Patterns">An array, or another file.</param>
 /// <param name="Responses">A complex array, powers in dB, or two arrays as in <c>magnitude,phase</c>.</param>
 /// <param name="Index">An array with the number of each response's pattern, or <c>none</c>.</param>
 internal sealed record ReadingNames(string? Patterns = null, string? Responses = null, string? Index = null);
 
-/// <summary>Turns readings in a lab's own arrays into <c>states[K,N]</c> with <c>response[K,F,M,L]</c> or <c>powerDb[K]</c>.</summary>
+/// <summary>
+/// Turns readings in a lab's own arrays into <c>states[K,N]</c> with <c>response[K,F,M,L]</c> or <c>powerDb[K]</c>.
+/// </summary>
 internal static class LabReadings
 {
     private const string NoIndex = "none";
 
     /// <summary>The result has <c>frequency[F]</c> only if the file has one.</summary>
-    public static ArraySet Read(string path, ReadingNames names, StateTable table) => From(ArrayFile.Read(path), path, names, table);
+    public static ArraySet Read(string path, ReadingNames names, StateTable table) =>
+        From(ArrayFile.Read(path), path, names, table);
 
     public static ArraySet From(ArraySet arrays, string path, ReadingNames names, StateTable table)
     {
         Selection responses = Selection.In(path, names.Responses), index = Selection.In(path, names.Index);
         var (name, values) = LabResponses.Find(arrays, responses);
         int[] ends = [values.Shape[0], values.Shape[^1]];
-        string[] indices = index.Name is null ? [.. arrays.Names.Where(other => other != name && IsIndex(arrays[other]) && ends.Contains(arrays[other].Data.Length))]
+        bool MayJoin(string other) => other != name && IsIndex(arrays[other]) && ends.Contains(arrays[other].Data.Length);
+        string[] indices = index.Name is null ? [.. arrays.Names.Where(MayJoin)]
             : index.Name == NoIndex ? []
             : [index.Name];
-        int[] counts = [.. indices.Select(other => Numbers(arrays, index with { Name = other })).SelectMany(PatternCounts), .. ends];
+        int[] counts =
+            [.. indices.Select(other => Numbers(arrays, index with { Name = other })).SelectMany(PatternCounts), .. ends];
         var list = PatternsOf(arrays, path, names.Patterns, counts);
-        var surface = SurfaceInfo.Of(Math.Max(1, list.GuessElements(HexStates.Bits(table.States))), table) with { CanSwitchOff = true };
+        int elements = Math.Max(1, list.GuessElements(HexStates.Bits(table.States)));
+        var surface = SurfaceInfo.Of(elements, table) with { CanSwitchOff = true };
         var patterns = list.Patterns(surface);
         index = index with { Name = index.Name ?? FindIndex(arrays, path, indices, patterns.Count) };
         if (index.Name != NoIndex)
@@ -43,15 +52,17 @@ internal static class LabReadings
 
         int count = patterns.Count;
         PatternList.RequireSize(path, count, surface.Elements);
-        var states = new ComplexArray([.. patterns.SelectMany(pattern => pattern.States, (_, state) => (Complex)state)], count, surface.Elements) { Kind = NumberKind.Whole };
-        return LabResponses.ToReadings(arrays, responses with { Name = name }, values, count).With(new ArraySet { ["states"] = states });
+        var states = ComplexArray.FromWhole([.. patterns.SelectMany(pattern => pattern.States)]).Reshape(count, elements);
+        return LabResponses.ToReadings(arrays, responses with { Name = name }, values, count)
+            .With(new ArraySet { ["states"] = states });
     }
 
     private static PatternList PatternsOf(ArraySet arrays, string path, string? choice, int[] likelyCounts)
     {
         var inside = Selection.In(path, choice);
         bool here = inside.Name is null || arrays.Contains(inside.Name) || arrays.Texts.ContainsKey(inside.Name);
-        return !here && Selection.Parse(choice!) is var outside && (Path.Exists(outside.File) || ArrayFile.HasArrayName(outside.File))
+        return !here && Selection.Parse(choice!) is var outside
+            && (Path.Exists(outside.File) || ArrayFile.HasArrayName(outside.File))
             ? PatternList.Read(outside, likelyCounts)
             : new ArrayPatterns(arrays, inside, likelyCounts);
     }
@@ -65,12 +76,15 @@ internal static class LabReadings
             $"{index.File} has no vector '{TextFile.Excerpt(index.Name)}' of whole numbers from 0 or 1; it holds {arrays.Outline()}.",
             "Give --index the array that holds, for each response, the number of its pattern.");
 
-    private static int[] PatternCounts(int[] numbers) => numbers.Contains(0) ? [numbers.Max() + 1] : [numbers.Max(), numbers.Max() + 1];
+    private static int[] PatternCounts(int[] numbers) =>
+        numbers.Contains(0) ? [numbers.Max() + 1] : [numbers.Max(), numbers.Max() + 1];
 
-    // An index names every pattern. One that only counts the responses changes nothing; one that shuffles them may mean either order.
+    // An index names every pattern. One that only counts the responses changes nothing; one that shuffles them may
+    // mean either order.
     private static string FindIndex(ArraySet arrays, string path, string[] vectors, int patterns)
     {
-        bool Joins(int[] numbers) => numbers.Max() - numbers.Min() == patterns - 1 && numbers.Min() <= 1 && numbers.Distinct().Count() == patterns
+        bool Joins(int[] numbers) => numbers.Max() - numbers.Min() == patterns - 1 && numbers.Min() <= 1
+            && numbers.Distinct().Count() == patterns
             && !numbers.SequenceEqual(Enumerable.Range(numbers[0], patterns));
         string[] found = Array.FindAll(vectors, name => patterns > 1 && Joins(Numbers(arrays, new(path) { Name = name })));
         if (found.Length == 0)

@@ -14,7 +14,9 @@ internal static class LabResponses
         string[] parts = arrays.Contains(name) ? [name] : name.Split(',');
         if (parts.Length > 2 || !parts.All(part => arrays.Find(part) is { Data.Length: > 0, Rank: > 0 }))
         {
-            throw new BadInputException($"{selection.File} has no numbers named '{TextFile.Excerpt(name)}'; it holds {arrays.Outline()}.", Cure);
+            throw new BadInputException(
+                $"{selection.File} has no numbers named '{TextFile.Excerpt(name)}'; it holds {arrays.Outline()}.",
+                Cure);
         }
 
         return (name, parts is [var first, var second] ? Pair(arrays, first, second) : arrays[name]);
@@ -31,7 +33,8 @@ internal static class LabResponses
                 "Store the readings along the first or the last dimension; the others are frequency, receive and transmit antenna.");
         }
 
-        if (selection.CountsLast is null && values.Rank > 1 && values.Shape[0] == values.Shape[^1] && selection.Name != "response")
+        if (selection.CountsLast is null && values.Rank > 1 && values.Shape[0] == values.Shape[^1]
+            && selection.Name != "response")
         {
             InputWarnings.Tell($"The first dimension of {source} was taken to count the readings; for the last, write --responses {selection.Name},last.");
         }
@@ -43,9 +46,11 @@ internal static class LabResponses
             return new() { ["powerDb"] = MeanPowerDb(values.AsMatrix(), selection.Name!, source) };
         }
 
-        var readings = new ArraySet { ["response"] = new(values.Data, [.. values.Shape, .. Enumerable.Repeat(1, 4 - values.Rank)]) };
+        var readings =
+            new ArraySet { ["response"] = new(values.Data, [.. values.Shape, .. Enumerable.Repeat(1, 4 - values.Rank)]) };
         bool IsFrequency(string name) => name.Contains("freq", StringComparison.OrdinalIgnoreCase)
-            && arrays[name].Data.Length == readings["response"].Shape[1] && Array.TrueForAll(arrays[name].Data, hertz => hertz.Real is >= 1e5 and <= 1e13);
+            && arrays[name].Data.Length == readings["response"].Shape[1]
+            && Array.TrueForAll(arrays[name].Data, hertz => hertz.Real is >= 1e5 and <= 1e13);
         if (arrays.Names.Where(IsFrequency).ToList() is [var frequency])
         {
             readings["frequency"] = arrays[frequency].Reshape(arrays[frequency].Data.Length);
@@ -62,12 +67,14 @@ internal static class LabResponses
         }
 
         double Mean(int k) => Decibels.FromPower(levels.Row(k).ToArray().Average(level => Decibels.ToPower(level.Real)));
-        return ComplexArray.FromReal([.. Enumerable.Range(0, levels.Rows).Select(k => levels.Columns == 1 ? levels[k, 0].Real : Mean(k))]);
+        return ComplexArray.FromReal([.. Enumerable.Range(0, levels.Rows)
+            .Select(k => levels.Columns == 1 ? levels[k, 0].Real : Mean(k))]);
     }
 
     private static string Guess(ArraySet arrays, string path)
     {
-        var filled = arrays.Names.Where(name => arrays[name].Data.Length > 1 && name != "S" && !LogNames.IsPattern(Field(name))).ToList();
+        var filled = arrays.Names.Where(name => arrays[name].Data.Length > 1 && name != "S"
+            && !LogNames.IsPattern(Field(name))).ToList();
         var complex = filled.FindAll(name => arrays[name].Kind == NumberKind.Complex);
         var levels = filled.FindAll(name => LogNames.PowerRank(Field(name)) > 0);
         var phases = filled.FindAll(name => NameWords.Of(Field(name)).Contains("phase"));
@@ -77,7 +84,10 @@ internal static class LabResponses
             ([var one], _, _) => one,
             ([], [var level], [var phase]) when arrays[level].Shape.SequenceEqual(arrays[phase].Shape) => $"{level},{phase}",
             ([], [var level], _) => level,
-            _ => throw new BadInputException($"It is not clear which array of {path} was measured; it holds {arrays.Outline()}.", Cure),
+            _ =>
+                throw new BadInputException(
+                    $"It is not clear which array of {path} was measured; it holds {arrays.Outline()}.",
+                    Cure),
         };
         if (ours is null)
         {
@@ -100,7 +110,8 @@ internal static class LabResponses
         string[] words = NameWords.Of(Field(second));
         bool cartesian = words.Intersect(["im", "imag", "imaginary", "q"]).Any();
         bool decibels = LogNames.HasDecibels(Field(first)) || Array.Exists(a.Data, value => value.Real < 0);
-        bool radians = words.Contains("rad") || (!words.Contains("deg") && Array.TrueForAll(b.Data, value => Math.Abs(value.Real) < 6.3));
+        bool radians = words.Contains("rad")
+            || (!words.Contains("deg") && Array.TrueForAll(b.Data, value => Math.Abs(value.Real) < 6.3));
         var format = cartesian ? PairFormat.RealImaginary : decibels ? PairFormat.DecibelAngle : PairFormat.MagnitudeAngle;
         double scale = radians && !cartesian ? 180 / Math.PI : 1;
         if (!cartesian)

@@ -19,7 +19,8 @@ internal sealed partial class PatternLines
         int last = first.Cells.Count - 1;
 
         // A row shaped like the first reading is a reading that lost its pattern, not a title.
-        if (titles is [.., var above] && last > 0 && above.Cells.Count == last + 1 && above.TryNumber(last, out _) && first.TryNumber(last, out _)
+        if (titles is [.., var above] && last > 0 && above.Cells.Count == last + 1 && above.TryNumber(last, out _)
+            && first.TryNumber(last, out _)
             && ColumnNumbers(above) == 0)
         {
             throw NotAPattern(above);
@@ -63,7 +64,9 @@ internal sealed partial class PatternLines
     /// <summary>Whether the first of each row's states may number the rows instead.</summary>
     public bool StartsWithCounter { get; }
 
-    /// <summary>Whether the first row is 0, 1, 2 …: pandas' names for the columns, unless the surface has such states.</summary>
+    /// <summary>
+    /// Whether the first row is 0, 1, 2 …: pandas' names for the columns, unless the surface has such states.
+    /// </summary>
     public bool StartsWithColumnNumbers { get; }
 
     private static (List<TextRow> Titles, List<PatternRow> Rows) Sort(List<PatternRow> all, char? decimalMark)
@@ -95,14 +98,17 @@ internal sealed partial class PatternLines
         titles.TakeLast(MostHeaderRows).Any(title => title.Cells.SequenceEqual(row.Cells));
 
     // Numbers for names are a header if a name or an index stands beside them, or the last of them stands above a power.
-    private static bool NamesColumns(TextRow row, TextRow reading, char? decimalMark) => ColumnNumbers(row) is >= 2 and var numbers
-        && (numbers < row.Cells.Count || (numbers > 4 && numbers == reading.Cells.Count && PatternRow.State(reading.Cells[^1], decimalMark) is null));
+    private static bool NamesColumns(TextRow row, TextRow reading, char? decimalMark) =>
+        ColumnNumbers(row) is >= 2 and var numbers
+        && (numbers < row.Cells.Count
+            || (numbers > 4 && numbers == reading.Cells.Count && PatternRow.State(reading.Cells[^1], decimalMark) is null));
 
     /// <summary>How many cells count 0, 1, 2 …; 0 if any other cell is a number, or a state.</summary>
     private static int ColumnNumbers(TextRow row)
     {
         int count = 0;
-        foreach (string cell in row.Cells.Where(cell => cell.Length > 0 && (!char.IsLetter(cell[0]) || PatternRow.State(cell, '.') is not null)))
+        foreach (string cell in row.Cells.Where(cell => cell.Length > 0
+            && (!char.IsLetter(cell[0]) || PatternRow.State(cell, '.') is not null)))
         {
             if (cell != $"{count++}")
             {

@@ -9,7 +9,9 @@ namespace Testbed.Storage;
 /// <param name="Join">The surface's states from each board's; null when the elements of a group differ.</param>
 internal sealed record BoardOrder(int Boards, int Elements, Func<IReadOnlyList<int[]>, int[]?> Join);
 
-/// <summary>Patterns as labs keep them, in text or in an array file, perhaps with the power that was measured under each.</summary>
+/// <summary>
+/// Patterns as labs keep them, in text or in an array file, perhaps with the power that was measured under each.
+/// </summary>
 internal abstract class PatternList
 {
     public abstract int Count { get; }
@@ -18,7 +20,9 @@ internal abstract class PatternList
     public static PatternList Read(string path) => Read(Selection.Parse(path), []);
 
     /// <param name="selection">The file.</param>
-    /// <param name="likelyCounts">The likeliest first; they tell which dimension of an array counts the patterns, where nothing else does.</param>
+    /// <param name="likelyCounts">
+    /// The likeliest first; they tell which dimension of an array counts the patterns, where nothing else does.
+    /// </param>
     public static PatternList Read(Selection selection, int[] likelyCounts) => ArrayFile.Recognises(selection.File)
         ? new ArrayPatterns(ArrayFile.Read(selection.File), selection, likelyCounts)
         : TextPatterns.Open(selection);
@@ -29,14 +33,17 @@ internal abstract class PatternList
     /// <param name="bits">What an element takes of a hex word.</param>
     public abstract int GuessElements(int bits = 1);
 
-    /// <summary>The power beside each pattern, in dBm; bad input when one has none, or it is not clear which number it is.</summary>
+    /// <summary>
+    /// The power beside each pattern, in dBm; bad input when one has none, or it is not clear which number it is.
+    /// </summary>
     public abstract double[] PowersDbm();
 
     /// <summary>Every pattern, checked against the surface.</summary>
     public abstract IReadOnlyList<SurfacePattern> Patterns(SurfaceInfo surface, BoardOrder? order = null);
 
     /// <summary>One pattern, checked against the surface.</summary>
-    public virtual SurfacePattern Pattern(int index, SurfaceInfo surface, BoardOrder? order = null) => Patterns(surface, order)[index];
+    public virtual SurfacePattern Pattern(int index, SurfaceInfo surface, BoardOrder? order = null) =>
+        Patterns(surface, order)[index];
 
     public static void RequireSize(string source, long patterns, long elements)
     {
@@ -51,7 +58,8 @@ internal abstract class PatternList
     /// <summary>Whether only a count from 1 explains the states: none is 0 or off, and the largest is one too many.</summary>
     protected static bool CountFromOne(IReadOnlyList<int[]> patterns, SurfaceInfo surface, string source)
     {
-        bool fromOne = patterns.All(states => states.Min() >= 1) && patterns.Max(states => states.Max()) == surface.Table.States;
+        bool fromOne = patterns.All(states => states.Min() >= 1)
+            && patterns.Max(states => states.Max()) == surface.Table.States;
         if (fromOne)
         {
             InputWarnings.Tell($"{source} counts its states from 1; its state 1 is the board's state 0.");
@@ -60,15 +68,20 @@ internal abstract class PatternList
         return fromOne;
     }
 
-    /// <summary>The pattern of states that count from <paramref name="origin"/>; <paramref name="error"/> says where a wrong one is.</summary>
-    protected static SurfacePattern Checked(int[] states, int origin, SurfaceInfo surface, Func<string, string, BadInputException> error)
+    /// <summary>
+    /// The pattern of states that count from <paramref name="origin"/>; <paramref name="error"/> says where a wrong one
+    /// is.
+    /// </summary>
+    protected static SurfacePattern Checked(int[] states, int origin, SurfaceInfo surface, Func<string, string,
+        BadInputException> error)
     {
         if (origin == 1 && states.Contains(0))
         {
             throw error("there is a state 0, so the states do not count from 1.", "Leave out from1.");
         }
 
-        var pattern = new SurfacePattern(origin == 0 ? states : Array.ConvertAll(states, state => state < 0 ? state : state - origin));
+        var pattern =
+            new SurfacePattern(origin == 0 ? states : Array.ConvertAll(states, state => state < 0 ? state : state - origin));
         try
         {
             surface.Check(pattern);

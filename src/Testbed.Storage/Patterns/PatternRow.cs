@@ -8,14 +8,17 @@ namespace Testbed.Storage;
 /// <param name="Source">The row, which names the line in messages.</param>
 /// <param name="Words">The digits of each hexadecimal number.</param>
 /// <param name="Items">States, a power, labels; each with its column.</param>
-internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> Words, IReadOnlyList<(int Column, string Text)> Items)
+internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> Words,
+    IReadOnlyList<(int Column, string Text)> Items)
 {
     private static readonly SearchValues<char> PlainNumber = SearchValues.Create("0123456789+-.");
     private static readonly char[] Gaps = [' ', '\t', '\n', '\u00A0', '[', ']', '{', '}', '\'', '"', ';', '|', '='];
 
     /// <summary>Whether the row is meant as a pattern, sound or not, and so is no title.</summary>
-    public bool IsPattern => Words.Count > 0 || Run is not null || Items.Any(item => item.Text.Length >= 16 && HexRun().IsMatch(item.Text))
-        || 2 * Items.Count(item => NamedState(item.Text) is not null || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
+    public bool IsPattern => Words.Count > 0 || Run is not null
+        || Items.Any(item => item.Text.Length >= 16 && HexRun().IsMatch(item.Text))
+        || 2 * Items.Count(item => NamedState(item.Text) is not null
+            || NumberText.TryParse(item.Text, out _, '.')) > Items.Count;
 
     /// <summary>A whole pattern with no prefix and no gaps, if the row has one.</summary>
     public string? Run { get; init; }
@@ -61,13 +64,18 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
         }
 
         // In "0x… -41,5" the gap parts the columns, and the comma is decimal.
-        if (words.Count > 0 && items is [var whole, var decimals] && decimals.Column == whole.Column + 1 && HexWord().IsMatch(row[whole.Column])
+        if (words.Count > 0 && items is [var whole, var decimals] && decimals.Column == whole.Column + 1
+            && HexWord().IsMatch(row[whole.Column])
             && whole.Text.Skip(1).Concat(decimals.Text).All(char.IsAsciiDigit))
         {
             items = [(whole.Column, $"{whole.Text},{decimals.Text}")];
         }
 
-        return new PatternRow(row, words, items) { Run = words.Count == 0 ? items.Find(item => IsRun(item.Text)).Text : null };
+        return new PatternRow(row, words, items)
+        {
+            Run = words.Count == 0 ? items.Find(item =>
+            IsRun(item.Text)).Text : null
+        };
     }
 
     /// <summary>The state that an item names, or null.</summary>

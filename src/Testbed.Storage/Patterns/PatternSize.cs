@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Testbed.Storage;
 
-/// <summary>How much a pattern list holds, counted without parsing or keeping it, so that an oversized one is refused at once.</summary>
+/// <summary>
+/// How much a pattern list holds, counted without parsing or keeping it, so that an oversized one is refused at once.
+/// </summary>
 internal sealed class PatternSize(string source)
 {
     private const int MostTitles = 100;

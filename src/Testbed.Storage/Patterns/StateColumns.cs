@@ -20,11 +20,14 @@ internal static class StateColumns
 
         // What no name sets apart is known by its values, and only at the ends, so that a mistyped state is reported.
         int width = plain.Max(row => row.Items.Count(Free));
-        bool powerNamed = header is not null && header.Cells.Where((_, column) => named[column]).Any(name => !LogNames.IsCircumstance(name));
-        bool endsInPower = !powerNamed && plain.Exists(row => row.Items.LastOrDefault(Free).Text is { } last && !IsState(last));
+        bool powerNamed = header is not null
+            && header.Cells.Where((_, column) => named[column]).Any(name => !LogNames.IsCircumstance(name));
+        bool endsInPower = !powerNamed
+            && plain.Exists(row => row.Items.LastOrDefault(Free).Text is { } last && !IsState(last));
         int leading = 0;
         while (plain.Count > 1 && leading < Math.Min(3, width - 2)
-            && 2 * plain.Count(row => row.Items.Where(Free).ElementAtOrDefault(leading).Text is { } text && !IsState(text)) > plain.Count)
+            && 2 * plain.Count(row => row.Items.Where(Free).ElementAtOrDefault(leading).Text is { } text
+                && !IsState(text)) > plain.Count)
         {
             leading++;
         }
@@ -53,14 +56,19 @@ internal static class StateColumns
                 }
             }
 
-            return row with { States = order.Length == states.Count ? Array.ConvertAll(order, n => states[n]) : states, Items = others };
+            return row with
+            {
+                States = order.Length == states.Count ? Array.ConvertAll(order, n => states[n]) : states,
+                Items = others
+            };
         });
     }
 
     /// <summary>Whether the first state rises from row to row, and beyond all other states.</summary>
     public static bool StartWithCounter(IReadOnlyList<PatternRow> rows, char? decimalMark)
     {
-        if (rows.Any(row => row.States.Count < 2) || !Rises(rows.Select(row => $"{PatternRow.State(row.States[0], decimalMark)}")))
+        if (rows.Any(row => row.States.Count < 2)
+            || !Rises(rows.Select(row => $"{PatternRow.State(row.States[0], decimalMark)}")))
         {
             return false;
         }
@@ -89,9 +97,12 @@ internal static class StateColumns
     // A pivot sorts e10 before e2. Falling numbers are left as they stand, since bits are named so from the top one down.
     private static int[] ElementOrder(string[] names, string source)
     {
-        string[] Numbers(string name) => [.. NameWords.Of(name).Where(word => word.All(char.IsAsciiDigit) && word.Length < 9)];
-        int[] numbers = [.. names.Select(Numbers).Where(found => found.Length == 1).Select(found => int.Parse(found[0], CultureInfo.InvariantCulture))];
-        if (names.Length < 2 || numbers.Distinct().Count() != names.Length || numbers.Max() - numbers.Min() != names.Length - 1 || numbers.SequenceEqual(numbers.Order()))
+        string[] Numbers(string name) =>
+            [.. NameWords.Of(name).Where(word => word.All(char.IsAsciiDigit) && word.Length < 9)];
+        int[] numbers = [.. names.Select(Numbers).Where(found => found.Length == 1)
+            .Select(found => int.Parse(found[0], CultureInfo.InvariantCulture))];
+        if (names.Length < 2 || numbers.Distinct().Count() != names.Length
+            || numbers.Max() - numbers.Min() != names.Length - 1 || numbers.SequenceEqual(numbers.Order()))
         {
             return [];
         }
@@ -110,10 +121,12 @@ internal static class StateColumns
     // words as a row has states, so other names set a column of single digits apart only if they leave no doubt.
     private static bool[] NamedOthers(TextRow header, List<PatternRow> rows)
     {
-        static string? Stem(string name) => name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name) ? string.Concat(name.Where(char.IsLetter)) : null;
+        static string? Stem(string name) =>
+            name.Any(char.IsAsciiDigit) && !LogNames.IsIndex(name) ? string.Concat(name.Where(char.IsLetter)) : null;
         bool IsLong(int column) => rows.Exists(row => row.Source[column].Length > 1);
         string[] names = [.. header.Cells];
-        var families = names.Select(Stem).OfType<string>().CountBy(stem => stem).Where(family => family.Value > 1).ToDictionary();
+        var families = names.Select(Stem).OfType<string>().CountBy(stem => stem)
+            .Where(family => family.Value > 1).ToDictionary();
         if (2 * families.Values.Sum() > names.Length)
         {
             return Array.ConvertAll(names, name => Stem(name) is not { } stem || !families.ContainsKey(stem));

@@ -58,7 +58,8 @@ internal sealed class TextPatterns : PatternList
     public override int GuessElements(int bits = 1) => Content.Lines.Rows[0] switch
     {
         { Words.Count: > 0 } row => 4 * Content.Words.Digits(row) / bits,
-        { Run: { } run } => Content.Lines.Rows.All(row => IsDigitsBelow(row.Run ?? "", 1 << bits)) ? run.Length : 4 * run.Length / bits,
+        { Run: { } run } =>
+            Content.Lines.Rows.All(row => IsDigitsBelow(row.Run ?? "", 1 << bits)) ? run.Length : 4 * run.Length / bits,
         var row => row.States.Count - (Content.Lines.StartsWithCounter ? 1 : 0),
     };
 
@@ -68,7 +69,8 @@ internal sealed class TextPatterns : PatternList
     {
         RequireSize(_selection.File, _parsed.IsValueCreated ? Count : _size.Lines, surface.Elements);
         var lines = _parsed.Value.Lines;
-        PatternRow[] rows = [.. lines.Rows.Skip(lines.StartsWithColumnNumbers && surface.Elements > surface.Table.States ? 1 : 0)];
+        PatternRow[] rows =
+            [.. lines.Rows.Skip(lines.StartsWithColumnNumbers && surface.Elements > surface.Table.States ? 1 : 0)];
         int[][] states = Array.ConvertAll(rows, row => States(row, surface, order));
         int origin = _selection.Origin ?? (CountFromOne(states, surface, _selection.File) ? 1 : 0);
         return [.. rows.Select((row, k) => Checked(states[k], origin, surface, row.Source.Error))];
@@ -80,7 +82,8 @@ internal sealed class TextPatterns : PatternList
         return Checked(States(row, surface, order), _selection.Origin ?? 0, surface, row.Source.Error);
     }
 
-    private static bool IsDigitsBelow(string run, int states) => !run.AsSpan().ContainsAnyExceptInRange('0', (char)('0' + Math.Min(states - 1, 9)));
+    private static bool IsDigitsBelow(string run, int states) =>
+        !run.AsSpan().ContainsAnyExceptInRange('0', (char)('0' + Math.Min(states - 1, 9)));
 
     private int[] States(PatternRow row, SurfaceInfo surface, BoardOrder? order)
     {
@@ -103,7 +106,9 @@ internal sealed class TextPatterns : PatternList
         }
 
         return [.. row.States.Skip(skipped).Select((text, n) => PatternRow.State(text, lines.DecimalMark)
-            ?? throw row.Source.Error($"'{TextFile.Excerpt(text)}' is not a state, for element {n + 1}.", "Use whole numbers from 0, or off."))];
+            ?? throw row.Source.Error(
+                $"'{TextFile.Excerpt(text)}' is not a state, for element {n + 1}.",
+                "Use whole numbers from 0, or off."))];
     }
 
     private sealed record Parsed(PatternLines Lines, PowerColumn Power, HexWords Words);
