@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Text;
 
 namespace Testbed.Devices;
 
@@ -30,6 +31,9 @@ internal sealed class BoardLineParser
     // Longer than any answer, so a line that is cut short here is never taken for one.
     private readonly char[] _line = new char[128];
     private int _length;
+
+    /// <summary>What has come of a line that has not ended, or null.</summary>
+    public string? Unfinished => _length > 0 ? ByteText.Show(Encoding.Latin1.GetBytes(_line, 0, _length)) : null;
 
     /// <summary>The line that this byte completes, if it completes one that is not blank.</summary>
     public BoardLine? Push(byte value)

@@ -19,8 +19,14 @@ internal sealed class OpenSourceRisDialogue(Link link)
     private Deadline _due;
     private string? _noise;
 
-    /// <summary>Counts banners, time-outs and answers that nothing asked for: after any, the pattern is in doubt.</summary>
+    /// <summary>Counts banners and answers that nothing asked for: after any, the pattern is in doubt.</summary>
     public int Disturbances { get; private set; }
+
+    /// <summary>Counts time-outs. Each is a lost answer or a reboot, and only the pattern that the board holds tells which.</summary>
+    public int Silences { get; private set; }
+
+    /// <summary>The last line of no known form that came in place of the supply voltage.</summary>
+    public string? OddSupply { get; private set; }
 
     /// <summary>The firmware version of the last banner, if one was seen.</summary>
     public string? Firmware { get; private set; }
@@ -71,10 +77,27 @@ internal sealed class OpenSourceRisDialogue(Link link)
             return value;
         }
 
-        Disturbances++;
+        Silences++;
+        string asked = answer == BoardLineKind.Ok ? "the pattern" : command.TrimEnd();
+        _noise ??= _parser.Unfinished;
+        if (_noise is null)
+        {
+            throw new BadAnswerException($"no answer to {asked} within {link.Options.Timeout.TotalMilliseconds:0} ms");
+        }
+
+        OddSupply = answer == BoardLineKind.Supply ? _noise : OddSupply;
         throw new BadAnswerException(
-            $"no answer to {(answer == BoardLineKind.Ok ? "the pattern" : command.TrimEnd())} within {link.Options.Timeout.TotalMilliseconds:0} ms{(_noise is null ? "" : $", only '{_noise}'")}");
+            $"it answers {asked} in an unexpected form: {Form(answer)} did not come, only '{_noise}'",
+            "Check surface.baud. If the board has other firmware than the stock one, describe it in a profile (surface.driver profile).");
     }
+
+    private static string Form(BoardLineKind kind) => kind switch
+    {
+        BoardLineKind.Ok => "the line '#OK'",
+        BoardLineKind.Pattern => "a line of '#0X' and 64 hex digits",
+        BoardLineKind.Serial => "a line like '#SerNo: 12'",
+        _ => "a line like '#09.14 V'",
+    };
 
     /// <summary>The value of the answer that settles all that is owed, or null at the deadline.</summary>
     private string? Listen(Deadline deadline, CancellationToken cancellation)

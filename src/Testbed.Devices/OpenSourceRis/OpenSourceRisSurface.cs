@@ -16,10 +16,15 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
     private readonly OpenSourceRisDialogue _dialogue = new(link);
     private string _serial = "";
     private int _identifiedConnection;
-    private string? _applied;
+    private string? _applied, _replaced;
     private (int Connections, int Disturbances)? _whenApplied;
+    private int _explainedSilences;
+    private bool _supplyIsOdd;
 
     public static SurfaceInfo Nominal { get; } = new(16, 16, StateTable.Uniform(1)) { Driver = DriverName };
+
+    /// <summary>Whether other boards of the same surface could take this one's port.</summary>
+    public bool IsTile { get; init; }
 
     public int Retries => link.Retries;
 
@@ -57,7 +62,7 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
     /// <summary>Always asks the board something: one that is rebooting has lost its pattern long before its banner comes.</summary>
     public bool Confirm(CancellationToken cancellation)
     {
-        if (_applied is null || Exchange(attempt => attempt == 0 && Holds(cancellation), cancellation))
+        if (_applied is null || Exchange(_ => Holds(cancellation), cancellation))
         {
             return true;
         }
@@ -97,7 +102,7 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
 
     private void Latch(string digits, CancellationToken cancellation)
     {
-        (_applied, _whenApplied) = (digits, null);
+        (_replaced, _applied, _whenApplied) = (_applied, digits, null);
         bool acknowledged = false;
         _whenApplied = Exchange(
             _ =>
@@ -106,7 +111,7 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
                 if (!acknowledged)
                 {
                     _dialogue.Set(digits, cancellation);
-                    acknowledged = true;
+                    (acknowledged, _explainedSilences) = (true, _dialogue.Silences);
                 }
 
                 acknowledged = !verify || _dialogue.Ask(BoardLineKind.Pattern, cancellation) == digits;
@@ -117,8 +122,17 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
 
     private bool Holds(CancellationToken cancellation)
     {
-        string answer = _dialogue.Ask(verify ? BoardLineKind.Pattern : BoardLineKind.Supply, cancellation);
-        return History == _whenApplied && (!verify || answer == _applied);
+        if (!_supplyIsOdd && _dialogue.OddSupply is { } odd)
+        {
+            logger.LogWarning("The board on {Port} answers ?Vext in an unexpected form, '{Answer}'; asking ?Pattern instead", link.Name, odd);
+            _supplyIsOdd = true;
+        }
+
+        // A reboot clears the pattern, and a lost answer does not.
+        bool readBack = verify || _supplyIsOdd || _explainedSilences != _dialogue.Silences;
+        string answer = _dialogue.Ask(readBack ? BoardLineKind.Pattern : BoardLineKind.Supply, cancellation);
+        _explainedSilences = _dialogue.Silences;
+        return History == _whenApplied && (!readBack || answer == _applied);
     }
 
     // With no checksum, an answer counts only when it repeats the one before, or what was expected.
@@ -140,16 +154,45 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
         number =>
         {
             // USB ports are numbered as they come, so another board may have taken this one's name.
-            string? serial = _serial;
-            if (link.Connections != _identifiedConnection && _serial.Length > 0 && Agreed(BoardLineKind.Serial, ref serial, cancellation) != _serial)
+            if (link.Connections != _identifiedConnection && Stranger(cancellation) is { } doubt)
             {
                 throw new DeviceFaultException(
-                    $"After reconnecting, {link.Name} is the board with serial number {serial}, not {_serial}.",
-                    "Name each board by its path in /dev/serial/by-id, which stays the same.");
+                    $"After reconnecting, {link.Name} {doubt}.",
+                    "Name each board by its path in /dev/serial/by-id or /dev/serial/by-path, which stays the same.");
             }
 
             _identifiedConnection = link.Connections;
             return attempt(number);
         },
         cancellation);
+
+    // Why the board on a new connection may not be ours; null when it is.
+    private string? Stranger(CancellationToken cancellation)
+    {
+        string? serial = _serial, held = _applied;
+        if (_serial.Length > 0 && Agreed(BoardLineKind.Serial, ref serial, cancellation) != _serial)
+        {
+            return $"is the board with serial number {serial}, not {_serial}";
+        }
+
+        // Stock firmware gives every board serial number 0.
+        if (_serial is not ("" or "0") || Ports.IsStable(link.Name))
+        {
+            return null;
+        }
+
+        if (IsTile)
+        {
+            return "may be another tile, since the boards have no serial numbers of their own (0 is none)";
+        }
+
+        Agreed(BoardLineKind.Pattern, ref held, cancellation);
+        if (_applied is not null && _replaced is not null && held != _applied && held != _replaced && held.AsSpan().ContainsAnyExcept('0'))
+        {
+            return "holds a pattern that it was not sent, and so is another board";
+        }
+
+        logger.LogWarning("The board on {Port} has no serial number of its own; taking it for the same one", link.Name);
+        return null;
+    }
 }

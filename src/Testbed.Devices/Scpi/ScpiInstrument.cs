@@ -39,7 +39,7 @@ internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, 
                 () =>
                 {
                     // Old errors must not stand in the way.
-                    _session.Send("*CLS");
+                    _session.ForgetErrors(CancellationToken.None);
                     Execute(Profile.OutputOff, CancellationToken.None);
                 },
                 CancellationToken.None);
@@ -69,7 +69,7 @@ internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, 
                 }
 
                 Send(Profile.Trigger);
-                _session.AwaitCompletion(cancellation);
+                AwaitSweep(cancellation);
                 _session.RequireNoError(Profile.Trigger[^1], cancellation);
                 for (int trace = 0; trace < traces.Length; trace++)
                 {
@@ -85,7 +85,7 @@ internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, 
     protected double[] ReadTrace(string query, int trace, CancellationToken cancellation)
     {
         Send(Profile.Select, trace);
-        double[] values = _session.QueryNumbers(setup.Fill(query, trace), setup.Format, Profile.BigEndian, cancellation);
+        double[] values = _session.QueryNumbers(setup.Fill(query, trace), Profile.Suit(setup).Format, Profile.BigEndian, cancellation);
         _session.RequireNoError(setup.Fill(query, trace), cancellation);
         return values;
     }
@@ -114,21 +114,49 @@ internal abstract class ScpiInstrument(Link link, ScpiSetup setup, Func<string, 
             return;
         }
 
-        _session.Send("*CLS");
         _identity = ScpiSession.Printable(_session.Query("*IDN?", cancellation));
         _profile ??= chooseProfile(_identity);
         (_session.ErrorQuery, _transmitting) = (_profile.NextError, null);
+        _session.ForgetErrors(cancellation);
+        foreach (string command in _profile.Mode)
+        {
+            _session.Send(setup.Fill(command));
+            AwaitSettings(cancellation);
+            _session.RequireNoError(setup.Fill(command), cancellation);
+        }
+
         for (int trace = 0; trace < setup.Parameters.Count; trace++)
         {
             Send(_profile.Forget, trace);
-            _session.Send("*CLS");
+            _session.ForgetErrors(cancellation);
             Execute(_profile.Define, cancellation, trace);
         }
 
-        Execute([.. _profile.Setup, .. _profile.Formats[setup.FormatName]], cancellation);
-        _session.AwaitCompletion(cancellation);
+        Execute([.. _profile.Setup, .. _profile.Formats[_profile.Suit(setup).FormatName]], cancellation);
+        AwaitSettings(cancellation);
         Verify(cancellation);
         _configuredConnection = link.Connections;
+    }
+
+    // An instrument that must be polled for its sweep has no *OPC? to rely on.
+    private void AwaitSettings(CancellationToken cancellation)
+    {
+        if (Profile.Finished is null)
+        {
+            _session.AwaitCompletion(cancellation);
+        }
+    }
+
+    private void AwaitSweep(CancellationToken cancellation)
+    {
+        if (Profile.Finished is { } query)
+        {
+            _session.AwaitTruth(query, cancellation);
+        }
+        else
+        {
+            _session.AwaitCompletion(cancellation);
+        }
     }
 
     private void Send(IEnumerable<string> commands, int trace = 0)

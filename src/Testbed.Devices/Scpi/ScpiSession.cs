@@ -16,6 +16,8 @@ internal sealed class ScpiSession(Link link)
 
     public string ErrorQuery { get; set; } = "SYST:ERR?";
 
+    private bool HasOnlyStatus => ErrorQuery.Equals("*ESR?", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Forgets what an earlier connection left unread.</summary>
     public void Clear() => _start = _end = 0;
 
@@ -39,6 +41,32 @@ internal sealed class ScpiSession(Link link)
         }
     }
 
+    /// <summary>Asks until the answer is TRUE or 1.</summary>
+    public void AwaitTruth(string query, CancellationToken cancellation)
+    {
+        var deadline = link.AnswerDeadline();
+        for (string answer; (answer = Query(query, cancellation).ToUpperInvariant()) is not ("TRUE" or "1" or "+1"); Thread.Sleep(1))
+        {
+            if (answer is not ("FALSE" or "0" or "+0") || deadline.HasPassed)
+            {
+                throw new BadAnswerException($"`{query}` {(deadline.HasPassed ? "is still" : "was")} answered with '{Printable(answer)}'");
+            }
+        }
+    }
+
+    /// <summary>Forgets old errors. Reading the status register clears it, on instruments that do not know *CLS as well.</summary>
+    public void ForgetErrors(CancellationToken cancellation)
+    {
+        if (HasOnlyStatus)
+        {
+            Query(ErrorQuery, cancellation);
+        }
+        else
+        {
+            Send("*CLS");
+        }
+    }
+
     /// <summary>A list of numbers, as text or as a block in <paramref name="format"/>.</summary>
     public double[] QueryNumbers(string query, TraceFormat format, bool bigEndian, CancellationToken cancellation)
     {
@@ -46,7 +74,7 @@ internal sealed class ScpiSession(Link link)
         if (!isBlock || format == TraceFormat.Ascii)
         {
             return Array.ConvertAll(Encoding.Latin1.GetString(bytes).Trim().TrimEnd(',').Split(','), text =>
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                double.TryParse(text.Trim('[', ']', ' '), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
                     ? value
                     : throw new BadAnswerException($"the answer to `{query}` holds '{Printable(text)}' where a number is expected"));
         }
@@ -81,6 +109,7 @@ internal sealed class ScpiSession(Link link)
             Send(ErrorQuery);
             var answer = Receive(Deadline.After(wait), cancellation) ?? throw NoAnswer(after);
             string entry = Encoding.Latin1.GetString(answer.Bytes).Trim();
+            entry = HasOnlyStatus && byte.TryParse(entry, CultureInfo.InvariantCulture, out byte status) ? AsEntry(status) : entry;
             if (entry.Split(',', 2) is not [var number, _] || !int.TryParse(number, NumberStyles.Integer, CultureInfo.InvariantCulture, out int code))
             {
                 throw new BadAnswerException($"the answer to `{after}` came late, or {ErrorQuery} was answered with '{Printable(entry)}'");
@@ -105,6 +134,13 @@ internal sealed class ScpiSession(Link link)
             throw new DeviceFaultException($"The instrument at {link.Name} reports an error after `{after}`: {string.Join("; ", errors.Distinct().Take(4))}.", cure);
         }
     }
+
+    // The error bits of IEEE 488.2's status register, as SCPI numbers their classes.
+    private static string AsEntry(byte status) =>
+        (status & 32) != 0 ? "-100,\"Command error\""
+        : (status & 16) != 0 ? "-220,\"Execution error\""
+        : (status & 12) != 0 ? "-300,\"Device or query error\""
+        : "0,\"No error\"";
 
     private (byte[] Bytes, bool IsBlock) Ask(string query, CancellationToken cancellation)
     {

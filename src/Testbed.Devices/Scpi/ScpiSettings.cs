@@ -7,6 +7,8 @@ internal enum InstrumentDialect
 {
     Keysight,
     RohdeSchwarz,
+    FieldFox,
+    LibreVna,
 }
 
 /// <summary>A network or spectrum analyser.</summary>

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Net.Sockets;
 using System.Text;
 
 namespace Testbed.Devices;
@@ -10,8 +11,9 @@ namespace Testbed.Devices;
 internal sealed class DeviceLock : IDisposable
 {
     private readonly FileStream? _file;
+    private readonly Socket? _socket;
 
-    private DeviceLock(FileStream? file) => _file = file;
+    private DeviceLock(FileStream? file, Socket? socket) => (_file, _socket) = (file, socket);
 
     /// <param name="identity">The one name of the device.</param>
     /// <param name="name">What the user called it.</param>
@@ -19,11 +21,55 @@ internal sealed class DeviceLock : IDisposable
     {
         // Not TMPDIR, which differs between users and batch jobs.
         string folder = OperatingSystem.IsWindows() ? Path.GetTempPath() : "/tmp";
-        string path = Path.Combine(folder, $"testbed-{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(identity)):x16}.lock");
-        return new(Hold(path, FileMode.OpenOrCreate, FileOptions.DeleteOnClose, name) ?? Hold(path, FileMode.Open, FileOptions.None, name));
+        string key = KeyOf(identity), path = Path.Combine(folder, $"{key}.lock");
+        var file = Hold(path, FileMode.OpenOrCreate, FileOptions.DeleteOnClose, name) ?? Hold(path, FileMode.Open, FileOptions.None, name);
+        try
+        {
+            return new(file, OperatingSystem.IsLinux() ? Bind(key, name) : null);
+        }
+        catch
+        {
+            file?.Dispose();
+            throw;
+        }
     }
 
-    public void Dispose() => _file?.Dispose();
+    public static string KeyOf(string identity) => $"testbed-{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(identity)):x16}";
+
+    public void Dispose()
+    {
+        _socket?.Dispose();
+        _file?.Dispose();
+    }
+
+    // A service under systemd has a /tmp of its own, but shares the names of abstract sockets. This one never listens.
+    private static Socket? Bind(string key, string name)
+    {
+        // A child process that is just being started holds a released name a little longer.
+        for (var patience = Deadline.After(TimeSpan.FromMilliseconds(300)); ; Thread.Sleep(10))
+        {
+            Socket? socket = null;
+            try
+            {
+                socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+                socket.Bind(new UnixDomainSocketEndPoint($"\0{key}"));
+                return socket;
+            }
+            catch (SocketException error)
+            {
+                socket?.Dispose();
+                if (error.SocketErrorCode != SocketError.AddressAlreadyInUse)
+                {
+                    return null;
+                }
+
+                if (patience.HasPassed)
+                {
+                    throw PortFaults.Busy(name);
+                }
+            }
+        }
+    }
 
     // Null when the file is another user's to create, or the folder is read-only; a serial port's own lock still holds then.
     private static FileStream? Hold(string path, FileMode mode, FileOptions options, string name)

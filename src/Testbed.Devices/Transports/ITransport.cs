@@ -6,6 +6,9 @@ internal interface ITransport : IDisposable
     /// <summary>The port or address, for messages.</summary>
     string Name { get; }
 
+    /// <summary>Whether the last read ended a datagram or an HTTP answer; never on a plain stream.</summary>
+    bool AtMessageEnd => false;
+
     void Write(ReadOnlySpan<byte> bytes);
 
     /// <summary>Waits, without spinning, for at least one byte; returns 0 when the time is up.</summary>

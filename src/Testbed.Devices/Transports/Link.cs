@@ -17,6 +17,7 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
     private ITransport? _transport;
     private DeviceLock? _owned;
     private ResiliencePipeline? _retry;
+    private FirstContact _contact = new();
 
     public string Name => name;
 
@@ -31,11 +32,17 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
     /// <summary>The device that this link owns across processes from <see cref="Open"/> on; null for one that no other can reach.</summary>
     public string? Identity { get; init; }
 
+    /// <inheritdoc cref="ITransport.AtMessageEnd"/>
+    public bool AtMessageEnd => Transport.AtMessageEnd;
+
     private ITransport Transport => _transport ?? throw new IOException("The port is closed");
 
     /// <summary>A link to a port that the user named.</summary>
     public static Link To(string port, LinkOptions options, ILogger logger, bool portable = false) =>
-        new(port, () => Ports.Open(port, options.Baud ?? Ports.DefaultBaud, portable), options, logger) { Identity = Ports.Identity(port) };
+        new(port, () => Ports.Open(port, options.Baud ?? Ports.DefaultBaud, portable, options.Timeout), options, logger)
+        {
+            Identity = Ports.Identity(port),
+        };
 
     /// <summary>Connects; a missing or busy port fails at once.</summary>
     public void Open()
@@ -43,6 +50,7 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
         _owned ??= Identity is null ? null : DeviceLock.Take(Identity, name);
         Drop();
         _transport = connect();
+        _contact = new();
         Connections++;
     }
 
@@ -60,6 +68,7 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
             cancellation.ThrowIfCancellationRequested();
             var left = deadline.Remaining;
             int count = Transport.Read(buffer, left < CancellationCheck ? left : CancellationCheck);
+            _contact.Hear(buffer[..count]);
             if (count > 0 || left <= CancellationCheck)
             {
                 return count;
@@ -112,12 +121,35 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
 
         try
         {
-            return attempt(number);
+            if (number > 0 && _contact.FailsLikeBootloader())
+            {
+                AwaitBoot(cancellation);
+            }
+
+            var result = attempt(number);
+            _contact.IsAlive = true;
+            return result;
         }
         catch (IOException)
         {
             Drop();
             throw;
+        }
+    }
+
+    // Each byte that we send keeps a bootloader waiting for more. A board that speaks up has left it.
+    private void AwaitBoot(CancellationToken cancellation)
+    {
+        var booted = Deadline.After(options.BootTime);
+        Span<byte> ignored = stackalloc byte[256];
+        if (!booted.HasPassed)
+        {
+            logger.LogInformation("{Port} is silent; waiting {Seconds:0.#} s for a bootloader to end", name, options.BootTime.TotalSeconds);
+        }
+
+        while (!booted.HasPassed && !_contact.IsAlive)
+        {
+            Read(ignored, booted, cancellation);
         }
     }
 
@@ -135,7 +167,8 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
         {
             cancellation.ThrowIfCancellationRequested();
             string count = attempts == 1 ? "its one attempt" : $"{attempts} attempts";
-            throw new DeviceFaultException($"The device on {name} did not answer as it should in {count}: {last.Message.TrimEnd('.')}.", options.Cure, last);
+            string cure = _contact.IsTelnet ? FirstContact.TelnetCure : (last as BadAnswerException)?.Cure ?? options.Cure;
+            throw new DeviceFaultException($"The device on {name} did not answer as it should in {count}: {last.Message.TrimEnd('.')}.", cure, last);
         }
 
         T Again()

@@ -9,6 +9,7 @@ internal sealed class TcpTransport : ITransport
 {
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(5);
     private readonly Socket _socket;
+    private bool _midAnswer;
 
     /// <summary>Takes over a connected socket.</summary>
     public TcpTransport(string name, Socket socket)
@@ -41,6 +42,7 @@ internal sealed class TcpTransport : ITransport
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
+        _midAnswer = false;
         while (!bytes.IsEmpty)
         {
             int sent = _socket.Send(bytes, SocketFlags.None, out var error);
@@ -50,6 +52,11 @@ internal sealed class TcpTransport : ITransport
 
     public int Read(Span<byte> buffer, TimeSpan timeout)
     {
+        if (_midAnswer && timeout > TimeSpan.Zero)
+        {
+            AcknowledgeNow();
+        }
+
         var deadline = Deadline.After(timeout);
         while (!_socket.Poll(Math.Min(deadline.RemainingMilliseconds, 60_000) * 1000, SelectMode.SelectRead))
         {
@@ -60,15 +67,33 @@ internal sealed class TcpTransport : ITransport
         }
 
         int count = _socket.Receive(buffer, SocketFlags.None, out var error);
+        _midAnswer = true;
         return count > 0 ? count : throw Lost(error);
     }
 
     public void Dispose() => _socket.Dispose();
 
+    // A server such as ser2net holds the rest of an answer until its start is acknowledged, which Linux puts off for 40 ms.
+    private void AcknowledgeNow()
+    {
+        const int Tcp = 6, QuickAck = 12;
+        if (OperatingSystem.IsLinux())
+        {
+            try
+            {
+                _socket.SetRawSocketOption(Tcp, QuickAck, BitConverter.GetBytes(1));
+            }
+            catch (SocketException)
+            {
+                // Without it, the answer only comes later.
+            }
+        }
+    }
+
     private static IOException Lost(SocketError error) =>
         new(error == SocketError.Success ? "The other end closed the connection" : new SocketException((int)error).Message);
 
-    private static IPAddress[] Addresses(string host, string name)
+    public static IPAddress[] Addresses(string host, string name)
     {
         try
         {

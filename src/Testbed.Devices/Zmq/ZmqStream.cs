@@ -30,6 +30,7 @@ internal sealed class ZmqStream : ISampleStream
     private bool _flowing;
     private volatile bool _closing;
 
+    /// <summary>With no transmit channels it only receives, and binds no socket.</summary>
     public ZmqStream(ZmqSettings settings, double sampleRateHz, int transmitChannels, int receiveChannels)
     {
         double lead = Math.Max(settings.LeadMs / 1000 * sampleRateHz, 4 * Grain);
@@ -41,7 +42,7 @@ internal sealed class ZmqStream : ISampleStream
 
     public int Channels { get; }
 
-    public string Identity => $"{_settings.Transmit} to {_settings.Receive}";
+    public string Identity => Sends ? $"{_settings.Transmit} to {_settings.Receive}" : $"{_settings.Receive}";
 
     public long Latency => 2L * _lead;
 
@@ -50,6 +51,8 @@ internal sealed class ZmqStream : ISampleStream
     public long NextSent => Locked(() => Math.Max(_outgoing.Free, _outgoing.Taken + (_lead / 2)));
 
     public long Received => Locked(() => _incoming.End);
+
+    private bool Sends => _transmitChannels > 0;
 
     public void Open(CancellationToken cancellation)
     {
@@ -140,7 +143,11 @@ internal sealed class ZmqStream : ISampleStream
             sender.Options.SendHighWatermark = 16 + (4 * _lead / _quantum);
             receiver.Options.MaxMsgSize = 256 << 20;
             (receiver as SubscriberSocket)?.SubscribeToAnyTopic();
-            Attach("transmit", _settings.Transmit, sender.Bind);
+            if (Sends)
+            {
+                Attach("transmit", _settings.Transmit, sender.Bind);
+            }
+
             Attach("receive", _settings.Receive, receiver.Connect);
             Pump(sender, receiver);
         }
@@ -188,7 +195,7 @@ internal sealed class ZmqStream : ISampleStream
             // A PUB sink with a key sends the key as a frame of its own.
             bool idle = !receiver.TryReceiveFrameBytes(Poll, out byte[]? message, out bool isKey);
             var now = clock.Elapsed;
-            if (!idle && !isKey && Accept(message!, sent > 0) is > 0 and var items)
+            if (!idle && !isKey && Accept(message!, sent > 0 || !Sends) is > 0 and var items)
             {
                 (credit, heardAt) = (Math.Min(credit + items, _lead), now);
             }
@@ -199,7 +206,7 @@ internal sealed class ZmqStream : ISampleStream
             }
 
             (allowance, before) = (Math.Min(allowance + (1.25 * _rateHz * (now - before).TotalSeconds), _lead), now);
-            while (Math.Min(credit, allowance) >= _quantum && sender.TrySendFrame(unsent ??= NextMessage()))
+            while (Sends && Math.Min(credit, allowance) >= _quantum && sender.TrySendFrame(unsent ??= NextMessage()))
             {
                 (unsent, credit, allowance, sentAt, sent) = (null, credit - _quantum, allowance - _quantum, now, sent + 1);
             }

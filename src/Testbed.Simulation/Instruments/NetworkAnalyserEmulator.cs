@@ -53,7 +53,7 @@ internal sealed class NetworkAnalyserEmulator : ScpiEmulator
         Define(["Trc1", "S21"]);
     }
 
-    private double[] Frequencies() => [.. Enumerable.Range(0, (int)_points).Select(f => _startHz + ((_stopHz - _startHz) * f / Math.Max(_points - 1, 1)))];
+    private double[] Frequencies() => Spread(_startHz, _stopHz, _points);
 
     private void Define(string[] arguments)
     {

@@ -22,12 +22,19 @@ internal abstract class ScpiEmulator : BoardEmulator
     protected ScpiEmulator(InstrumentDialect dialect, string model)
     {
         Dialect = dialect;
-        Query("*IDN", () => $"{(dialect == InstrumentDialect.Keysight ? "Keysight Technologies" : "Rohde-Schwarz")},{model} emulated by Testbed,0,1");
+        string maker = dialect switch { InstrumentDialect.RohdeSchwarz => "Rohde-Schwarz", InstrumentDialect.LibreVna => "LibreVNA", _ => "Keysight Technologies" };
+        Query("*IDN", () => $"{maker},{model} emulated by Testbed,0,1");
+        Query("*ESR", EventStatus);
         Query("*OPC", () => "1");
-        Query("SYSTem:ERRor[:NEXT]", () => _errors.TryDequeue(out string? error) ? error : "0,\"No error\"");
         Command("*CLS", _ => _errors.Clear());
         Command("*RST", _ => Reset());
         Command("*WAI", _ => { });
+        if (dialect == InstrumentDialect.LibreVna)
+        {
+            return;
+        }
+
+        Query("SYSTem:ERRor[:NEXT]", () => _errors.TryDequeue(out string? error) ? error : "0,\"No error\"");
         Command("FORMat[:DATA]", a => _bits = Choice(a, "ASCii", "REAL") == 0 ? 0 : a is [_] or [_, "32"] ? 32 : a is [_, "64"] ? 64 : throw Illegal());
         Command("FORMat:BORDer", a => _swapped = Choice(a, "NORMal", "SWAPped") == 1);
     }
@@ -62,6 +69,10 @@ internal abstract class ScpiEmulator : BoardEmulator
     /// <summary>The index of the choice that the first argument spells, in short or long form.</summary>
     protected static int Choice(string[] arguments, params string[] choices) =>
         Array.FindIndex(choices, choice => new[] { choice, Short(choice) }.Contains(Argument(arguments), StringComparer.OrdinalIgnoreCase)) is >= 0 and var index ? index : throw Illegal();
+
+    /// <summary>The frequencies of a linear sweep.</summary>
+    protected static double[] Spread(double startHz, double stopHz, double points) =>
+        [.. Enumerable.Range(0, (int)points).Select(f => startHz + ((stopHz - startHz) * f / Math.Max(points - 1, 1)))];
 
     protected static bool Switch(string[] arguments) => Choice(arguments, "OFF", "ON", "0", "1") % 2 == 1;
 
@@ -109,7 +120,7 @@ internal abstract class ScpiEmulator : BoardEmulator
     private static string Short(string word) => string.Concat(word.Where(c => !char.IsLower(c)));
 
     private static Regex Pattern(string header) => new(
-        "^" + Regex.Replace(header, @"[A-Za-z]+|[\[\]*?]", part => part.Value switch
+        "^" + Regex.Replace(header, @"[A-Za-z]+[0-9]?|[\[\]*?]", part => part.Value switch
         {
             "[" => "(",
             "]" => ")?",
@@ -123,6 +134,13 @@ internal abstract class ScpiEmulator : BoardEmulator
         (string Name, double Factor)[] units = [("GHZ", 1e9), ("MHZ", 1e6), ("KHZ", 1e3), ("HZ", 1), ("DBM", 1), ("", 1)];
         var (name, factor) = Array.Find(units, unit => upper.EndsWith(unit.Name, StringComparison.Ordinal));
         return double.TryParse(upper[..^name.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value * factor : throw new ScpiRefusal(-104, "Data type error");
+    }
+
+    private string EventStatus()
+    {
+        int status = _errors.Aggregate(0, (bits, error) => bits | (error.StartsWith("-1", StringComparison.Ordinal) ? 32 : 16));
+        _errors.Clear();
+        return status.ToString(CultureInfo.InvariantCulture);
     }
 
     private void RunLine(string line)

@@ -106,9 +106,11 @@ public sealed class ScpiTests : IDisposable
     [InlineData("vna.lab", "tcp://vna.lab:5025")]
     [InlineData("127.0.0.1:6000", "tcp://127.0.0.1:6000")]
     [InlineData("TCPIP0::vna.lab::6000::SOCKET", "tcp://vna.lab:6000")]
-    [InlineData("TCPIP::vna.lab::inst0::INSTR", "tcp://vna.lab:5025")]
+    [InlineData("TCPIP::vna.lab::INSTR", "vxi11://vna.lab/inst0")]
+    [InlineData("TCPIP::vna.lab,6000::gpib0,5::INSTR", "vxi11://vna.lab:6000/gpib0,5")]
+    [InlineData("TCPIP::vna.lab::hislip0::INSTR", "tcp://vna.lab:5025")]
     [InlineData("[::1]", "tcp://[::1]:5025")]
-    public void Addresses_are_read_as_people_write_them(string address, string expected) => Assert.Equal(expected, InstrumentAddress.ToTcp(address));
+    public void Addresses_are_read_as_people_write_them(string address, string expected) => Assert.Equal(expected, InstrumentAddress.ToPort(address));
 
     [Theory]
     [InlineData("receiver=tals", "tals")]

@@ -122,6 +122,34 @@ public sealed class OpenSourceRisDriverTests : IDisposable
         Assert.Equal(FirstDigits, _board.Held);
     }
 
+    [Theory]
+    [InlineData(true, false, "may be another tile")]
+    [InlineData(false, true, "is another board")]
+    [InlineData(false, false, null)]
+    public void Serial_number_0_proves_nothing_after_a_reconnection(bool isTile, bool holdsAnother, string? refusal)
+    {
+        _board.Serial = "  0";
+        var surface = Open(isTile: isTile);
+        surface.Apply(First, default);
+        (_board.Unplugged, _board.Held) = (true, holdsAnother ? new string('F', 64) : ScriptedBoard.Zeros);
+        var fault = Record.Exception(() => surface.Apply(Last, default));
+        Assert.Contains(refusal ?? "none", fault?.Message ?? "none");
+        Assert.Equal(refusal is null, _board.Held == LastDigits);
+    }
+
+    [Fact]
+    public void An_answer_in_an_unexpected_form_is_named_and_not_taken_for_a_lost_pattern()
+    {
+        _board.OnAnswer = answer => answer.Replace("#09.14 V", "#Vext: 9140 mV");
+        var surface = Open();
+        surface.Apply(First, default);
+        Assert.True(surface.Confirm(default));
+        _board.OnAnswer = answer => answer.Replace("#OK", "#DONE").Replace("#09.14 V", "#DONE").Replace("#0X", "#DONE ");
+        var fault = Assert.Throws<DeviceFaultException>(() => surface.Apply(Last, default));
+        Assert.Matches("unexpected form.*only '#DONE", fault.Cause);
+        Assert.DoesNotContain("supply", fault.Cure);
+    }
+
     [Fact]
     public void Firmware_without_a_serial_number_still_works()
     {
@@ -144,10 +172,10 @@ public sealed class OpenSourceRisDriverTests : IDisposable
     private static SurfacePattern Only(int element) => new([.. Enumerable.Range(0, 256).Select(n => n == element ? 1 : 0)]);
 
     // The time-out is shorter than the link's slice, so that one wait is one call of the board's Read.
-    private OpenSourceRisSurface Open(bool verify = false)
+    private OpenSourceRisSurface Open(bool verify = false, bool isTile = false)
     {
         var options = new LinkOptions { Timeout = TimeSpan.FromMilliseconds(99), Baud = null, Retries = 12 };
-        _surface = new OpenSourceRisSurface(new Link("scripted", () => _board, options, NullLogger.Instance), verify, NullLogger.Instance);
+        _surface = new OpenSourceRisSurface(new Link("scripted", () => _board, options, NullLogger.Instance), verify, NullLogger.Instance) { IsTile = isTile };
         _info = _surface.Open(default);
         return _surface;
     }

@@ -123,12 +123,12 @@ public sealed class TransportTests
     [InlineData("tcp://localhost")]
     [InlineData("localhost:70000")]
     [InlineData("rfc2217://localhost:4001")]
-    public void A_malformed_address_is_bad_input(string port) => Assert.Throws<BadInputException>(() => Ports.NetworkAddress(port));
+    public void A_malformed_address_is_bad_input(string port) => Assert.Throws<BadInputException>(() => Ports.Address(port));
 
     [Theory]
     [InlineData("COM3")]
     [InlineData("/dev/serial/by-path/pci-0000:00:14.0-usb-0:2:1.0-port0")]
-    public void A_device_is_not_taken_for_an_address(string port) => Assert.Null(Ports.NetworkAddress(port));
+    public void A_device_is_not_taken_for_an_address(string port) => Assert.Null(Ports.Address(port));
 
     [NeedsFact("linux")]
     public void The_list_of_ports_names_adapters_and_leaves_out_consoles()

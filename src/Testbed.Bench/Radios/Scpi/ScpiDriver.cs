@@ -101,7 +101,7 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio
             ReconnectTime = TimeSpan.FromMilliseconds(Math.Min(scpi.TimeoutMs, 10_000)),
             Cure = "Check that radio.scpi.address is its raw SCPI socket and that no other program holds it; raise radio.scpi.timeoutMs for a slow sweep.",
         };
-        var link = Link.To(InstrumentAddress.ToTcp(address), options, logger);
+        var link = Link.To(InstrumentAddress.ToPort(address), options, logger);
         ScpiProfile Choose(string identity) => InstrumentProfiles.For(scpi, setup, identity);
         return IsNetwork(settings) ? new ScpiNetworkAnalyser(link, setup, Choose) : new ScpiSpectrumAnalyser(link, setup, Choose);
     }

@@ -9,7 +9,8 @@ internal sealed class TcpConnector : BoardConnector
     private readonly Socket _listener;
 
     /// <param name="endPoint">Where to listen; null takes a free port on the loopback interface.</param>
-    public TcpConnector(IPEndPoint? endPoint = null)
+    /// <param name="scheme">The protocol that the board speaks on it, for its address.</param>
+    public TcpConnector(IPEndPoint? endPoint = null, string scheme = "tcp")
     {
         endPoint ??= new IPEndPoint(IPAddress.Loopback, 0);
         try
@@ -24,8 +25,10 @@ internal sealed class TcpConnector : BoardConnector
             throw new DeviceFaultException($"Cannot listen on {endPoint}: {error.Message}.", "Choose another port, or 0 for any free one.", error);
         }
 
-        Address = $"tcp://{_listener.LocalEndPoint}";
+        Address = $"{scheme}://{_listener.LocalEndPoint}";
     }
+
+    public int Port => ((IPEndPoint)_listener.LocalEndPoint!).Port;
 
     public override string Address { get; }
 

@@ -1,0 +1,97 @@
+using Testbed.Numerics;
+
+namespace Testbed.Devices;
+
+/// <summary>Reads the power on a meter's line.</summary>
+internal sealed class PowerLine
+{
+    // Meters mark a missing value with numbers such as -1000 or 9.91e37.
+    private const double LeastDbm = -300, MostDbm = 200;
+    private readonly MeterSettings _settings;
+    private readonly NumberField _power;
+    private readonly (NumberField Field, string Text)? _only;
+
+    public PowerLine(MeterSettings settings)
+    {
+        _settings = settings;
+        _power = new NumberField(Column(settings.Column, "column"), settings.DecimalComma);
+        _only = settings.Only is null ? null
+            : settings.Only.Split('=', 2, StringSplitOptions.TrimEntries) is [var column, { Length: > 0 } text]
+                ? (new NumberField(Column(column, "only"), settings.DecimalComma), text)
+                : throw new BadInputException($"radio.meter.only is {ByteText.Quote(settings.Only)}.", "Write COLUMN=TEXT, as in 2=17.");
+    }
+
+    /// <summary>Why the last line gave no power: a clause, and the cure.</summary>
+    public (string Clause, string Cure) Trouble { get; private set; }
+
+    /// <summary>The power in dBm, or null for a line without one. Throws for a line that could be read in a wrong way.</summary>
+    public double? Read(string line)
+    {
+        var numbers = _power.Read(line);
+        if (_only is var (field, text) && !text.Equals(field.Text(line), StringComparison.OrdinalIgnoreCase))
+        {
+            return None("is not one of those chosen", "Check radio.meter.only.");
+        }
+
+        numbers = numbers.Length > 1 && Array.FindAll(numbers, number => Stated(number) is not null) is [_] stated ? stated : numbers;
+        if (line.StartsWith('#') && (numbers.Length != 1 || line is not [_, '-' or '+' or (>= '0' and <= '9'), ..]))
+        {
+            return None("is a comment", "Check that the meter is measuring.");
+        }
+
+        return numbers switch
+        {
+            [] => None(
+                _settings.Column is null ? "holds no number" : $"holds no number in column {_settings.Column}",
+                $"Check radio.meter.{(_settings.Query is null ? "query (it is not set)" : "query")}, radio.meter.column and radio.meter.baud."),
+            [var number] when _settings.Column is not null || Stated(number) is not null || !HasWords(line) => Power(number, line),
+            _ => None(
+                numbers.Length == 1 ? "may not be a reading" : $"holds {numbers.Length} numbers",
+                "Set radio.meter.column to the place of the power, counted from 1, or to its name. For numbers like -42,5 set radio.meter.decimalComma."),
+        };
+    }
+
+    // "RSSI: -42" is a reading, but "ERROR 12" and "Firmware 1.2 ready" are none.
+    private static bool HasWords(string line)
+    {
+        string[] powerWords = ["p", "pwr", "power", "rssi", "rsrp", "rss", "level", "dbm", "value", "reading"];
+        string words = string.Concat(line.Select(c => char.IsLetter(c) ? char.ToLowerInvariant(c) : ' '));
+        string[] found = [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).Where(word => word is not ("e" or "db" or "nan" or "inf"))];
+        return found.Length > 0 && !found.Intersect(powerWords).Any();
+    }
+
+    private static string? Column(string? column, string key) => column?.Trim() is "" or "0"
+        ? throw new BadInputException($"radio.meter.{key} names the column '{column}'.", "Count columns from 1, or give a name.")
+        : column?.Trim();
+
+    private static PowerUnit? Stated(Quantity number) =>
+        Enum.TryParse(number.Unit.Replace('µ', 'u').Replace('μ', 'u'), ignoreCase: true, out PowerUnit unit) ? unit : null;
+
+    private double? None(string clause, string cure)
+    {
+        Trouble = (clause, cure);
+        return null;
+    }
+
+    private double? Power(Quantity number, string line)
+    {
+        var stated = Stated(number);
+        bool isOther = stated is null ? number.Unit.ToUpperInvariant() is not ("" or "DB" or "DBFS") : stated != (_settings.Unit ?? stated);
+        if (isOther)
+        {
+            throw new DeviceFaultException(
+                $"The meter sends {ByteText.Quote(line)}, which is not in {(_settings.Unit is null ? "a unit of power" : "the unit of radio.meter.unit")}.",
+                "Correct radio.meter.unit or radio.meter.column, or set the meter to dBm.");
+        }
+
+        double dbm = (stated ?? _settings.Unit) switch
+        {
+            null or PowerUnit.Dbm => number.Value,
+            PowerUnit.Dbw => number.Value + 30,
+            var linear => (10 * Math.Log10(number.Value)) + linear switch { PowerUnit.W => 30, PowerUnit.Mw => 0, PowerUnit.Uw => -30, _ => -60 },
+        };
+        return dbm is > LeastDbm and < MostDbm
+            ? dbm + _settings.OffsetDb
+            : None("holds no possible power", "Check that the meter has a signal, and radio.meter.column and radio.meter.unit.");
+    }
+}
