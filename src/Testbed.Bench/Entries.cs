@@ -11,11 +11,15 @@ using Testbed.Bench;
 [assembly: Listed(typeof(OpenSourceRisRig))]
 [assembly: Listed(typeof(ShiftRegisterRig))]
 [assembly: Listed(typeof(VaractorRig))]
+[assembly: Listed(typeof(ProfileRig))]
+[assembly: Listed(typeof(ProcessRig))]
 
 [assembly: Listed(typeof(SimulatedRadioDriver))]
 [assembly: Listed(typeof(ReplayDriver))]
 [assembly: Listed(typeof(ZmqDriver))]
 [assembly: Listed(typeof(ScpiDriver))]
+[assembly: Listed(typeof(MeterDriver))]
+[assembly: Listed(typeof(ProcessDriver))]
 
 [assembly: Listed(typeof(RunJob))]
 [assembly: Listed(typeof(MeasurementJob))]

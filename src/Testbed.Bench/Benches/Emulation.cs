@@ -28,6 +28,12 @@ internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, R
 
     public static IEnumerable<string> Names => All.Select(emulation => emulation.Driver);
 
+    /// <summary>What carries its bytes, where the command line does not say.</summary>
+    public EmulatedWire Wire(SurfaceSettings settings) =>
+        !OnTcp ? Catalogue.Find<SerialBoardRig>(Driver, "driver").Wire(settings)
+        : settings.Emulator.Wire is EmulatedWire.Pty or EmulatedWire.Memory ? settings.Emulator.Wire
+        : EmulatedWire.Tcp;
+
     public static Emulation Named(string driver) =>
         Array.Find(All, emulation => emulation.Driver.Equals(driver, StringComparison.OrdinalIgnoreCase)) ?? throw Spelling.Unknown("driver to serve on a port", driver, Names);
 
@@ -35,17 +41,18 @@ internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, R
     private static RunningEmulation ServeInstrument(IServedRadio radio, Settings settings, BoardConnector connector)
     {
         settings = ExperimentDesign.Resolve(radio.Emulated(settings));
-        if (settings.Surface.Tiles.Count > 1 || BoardRig.Of(settings.Surface) is not SerialBoardRig)
+        if (settings.Surface.Tiles.Count > 1 || BoardRig.Of(settings.Surface) is not SerialBoardRig rig)
         {
-            throw new BadInputException("A served instrument measures one serial board.", "Leave out surface.tiles, and set surface.driver to native or open-source-ris.");
+            throw new BadInputException("A served instrument measures one serial board.", "Leave out surface.tiles, and set surface.driver to native, open-source-ris or profile.");
         }
 
-        var (board, panel) = ServeBoard(settings.Surface.Driver, settings, new TcpConnector());
+        var wire = rig.Wire(settings.Surface) is (EmulatedWire.Http or EmulatedWire.Udp) and var own ? own : EmulatedWire.Tcp;
+        var (board, panel) = ServeBoard(rig.Name, settings, SerialBoardRig.Connector(wire));
         try
         {
             var source = new TrialSource(settings);
             var air = source.Air(settings.Seed, source.Design.DrawSymbols(settings.Seed));
-            return new RunningEmulation(new BoardHost(radio.Emulator(settings, air, panel), connector), board);
+            return new RunningEmulation(new BoardHost(Behind(connector, radio.Emulator(settings, air, panel)), connector), board);
         }
         catch
         {
@@ -53,6 +60,9 @@ internal sealed record Emulation(string Driver, Func<Settings, BoardConnector, R
             throw;
         }
     }
+
+    private static BoardEmulator Behind(BoardConnector connector, BoardEmulator instrument) =>
+        connector is TcpConnector tcp && tcp.Address.StartsWith("vxi11:", StringComparison.Ordinal) ? new Vxi11Emulator(instrument, tcp.Port) : instrument;
 
     // One board of the surface: tiles take an emulator each.
     private static (BoardHost Host, Panel Panel) ServeBoard(string driver, Settings settings, BoardConnector connector)

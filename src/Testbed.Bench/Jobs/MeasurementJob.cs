@@ -13,6 +13,7 @@ internal sealed class MeasurementJob : ProcedureKind<MeasureResult>
         new("--patterns", "measure.patterns", "A file of patterns, one a line.", "FILE"),
         new("--random", "measure.random", "That many random patterns instead.", "COUNT"),
         new("--repeats", "measure.repeats", "Readings of each pattern.", "R"),
+        new("--angles", "measure.angles", "The turntable's angles in degrees: a list, or first:step:last.", "LIST"),
         Flag.Frequency,
         Flag.Seed,
     ];
@@ -21,7 +22,7 @@ internal sealed class MeasurementJob : ProcedureKind<MeasureResult>
     {
         var settings = policy.Admit(request);
         var own = settings.Measure;
-        policy.RequireReadings(settings, (double)(own.Given()?.Count ?? own.Random!.Value) * own.Repeats, settings.SymbolsPerBlock);
+        policy.RequireReadings(settings, (double)(own.Given()?.Count ?? own.Random!.Value) * own.Repeats * Math.Max(1, own.AnglesDeg().Length), settings.SymbolsPerBlock);
         return settings;
     }
 

@@ -21,7 +21,12 @@ internal abstract class ProcedureKind : JobKind
     public static (ProcedureKind Kind, Settings Settings) Of(RunFolder folder)
     {
         var record = Catalogue.All<ProcedureKind>().Select(kind => kind.OldRecord(folder)).FirstOrDefault(old => old is not null) ?? folder.ReadRecord();
-        return (Catalogue.Find<ProcedureKind>(record.Kind, "kind of job"), SettingsLayers.Of(folder, record));
+        var settings = SettingsLayers.Of(folder, record);
+
+        // A board that was known by its answers carries on with the driver that it got.
+        bool recognised = Catalogue.All<BoardRig>().Any(rig => rig.Name == record.Surface.Driver) && settings.Surface.Driver == new SurfaceSettings().Driver;
+        settings = recognised ? settings with { Surface = settings.Surface with { Driver = record.Surface.Driver } } : settings;
+        return (Catalogue.Find<ProcedureKind>(record.Kind, "kind of job"), settings);
     }
 
     /// <summary>Starts in <paramref name="folder"/>, or in a new one under the settings' run folder.</summary>

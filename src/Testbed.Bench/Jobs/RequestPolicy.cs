@@ -29,6 +29,8 @@ internal sealed class RequestPolicy(Settings bench)
         }
 
         RequireNoNewNames(settings, bench, "");
+        Unchanged("generator", bench.Generator, settings.Generator);
+        Unchanged("turntable", bench.Turntable, settings.Turntable);
         if (!SurfaceRig.IsEmulated(settings.Surface))
         {
             Unchanged("surface", bench.Surface, settings.Surface, OpenKeys);
@@ -101,12 +103,13 @@ internal sealed class RequestPolicy(Settings bench)
                 continue;
             }
 
-            bool isFile = property.IsDefined(typeof(FilePathAttribute), false);
-            if (isFile || property.IsDefined(typeof(DeviceAddressAttribute), false))
+            // A profile is a file, but says what a device is sent.
+            bool isDevice = property.IsDefined(typeof(DeviceAddressAttribute), false), isFile = !isDevice && property.IsDefined(typeof(FilePathAttribute), false);
+            if (isFile || isDevice)
             {
                 if (!Same(value, known) && !(isFile && value is string path && InDataFolder(path)))
                 {
-                    throw Refusal(prefix + name, isFile ? "Name a file inside service.dataFolder, or set it in appsettings.json." : "Ports and addresses are set in appsettings.json.");
+                    throw Refusal(prefix + name, isFile ? "Name a file inside service.dataFolder, or set it in appsettings.json." : "Ports, addresses, profiles and commands are set in appsettings.json.");
                 }
             }
             else if (value is IList items)

@@ -34,7 +34,7 @@ public static class Experiments
         var run = new RunFolder(folder);
         var (kind, stored) = ProcedureKind.Of(run);
         return kind is RunJob job && run.ReadRecord().Status != RunStatus.Done
-            ? Result(job.Resume(Layered(stored, request), run, Context(request, cancellation)))
+            ? Result(job.Resume(Layered(BenchKeys.From(SettingsLayers.Bench(), stored), request), run, Context(request, cancellation)))
             : throw new BadInputException($"{run.Root} holds no unfinished run.", "There is nothing to resume; for another kind of job, call ResumeJob.");
     }
 
@@ -42,7 +42,7 @@ public static class Experiments
     public static JobResult ResumeJob(string folder, ExperimentRequest request, CancellationToken cancellation = default)
     {
         var (kind, stored) = ProcedureKind.Of(new RunFolder(folder));
-        return Result(kind.Resume(Layered(stored, request), new RunFolder(folder), Context(request, cancellation)));
+        return Result(kind.Resume(Layered(BenchKeys.From(SettingsLayers.Bench(), stored), request), new RunFolder(folder), Context(request, cancellation)));
     }
 
     /// <summary>Does what <c>testbed measure</c> does; the keys under <c>measure</c> say which patterns.</summary>

@@ -57,4 +57,36 @@ internal abstract class RadioDriver : IEntry
 
     /// <summary>The radio, not yet open.</summary>
     public abstract IRadio Create(RadioContext context);
+
+    /// <summary>The radio, not yet open, where only it can say what it is; it is then opened before the design is made.</summary>
+    public virtual IRadio? Unknown(RadioSettings radio, JobContext job) => null;
+
+    /// <summary>The settings for a device that sends no symbols, which counts as sending one known symbol.</summary>
+    /// <param name="settings">The settings.</param>
+    /// <param name="device">The subject of a refusal, such as "A meter".</param>
+    /// <param name="receiveAntennas">M.</param>
+    /// <param name="transmitAntennas">L.</param>
+    protected static Settings WithoutSymbols(Settings settings, string device, int receiveAntennas = 1, int transmitAntennas = 1)
+    {
+        var model = MeasurementModel.Named(settings.Model);
+        string receiver = model.Receivers(settings).Resolve(settings.Receiver);
+        if (!model.WorksWithoutData || settings.Payload is not null)
+        {
+            throw new BadInputException($"{device} sends no symbols, which {(settings.Payload is null ? $"the model '{model.Name}'" : "a payload")} needs.", "Use the model ris or bd-ris with no payload, or another radio.");
+        }
+
+        if (receiver != "auto" && !model.Receivers(settings).NeedsSymbols(receiver))
+        {
+            throw new BadInputException($"{device} sends no symbols, so the semi-blind receiver '{receiver}' has nothing to work on.", "Use the receiver auto, pilot-ls or pilot-bals.");
+        }
+
+        return settings with
+        {
+            Receiver = receiver == "auto" ? "pilot-ls" : receiver,
+            KnownSymbols = true,
+            SymbolsPerBlock = 1,
+            TransmitAntennas = transmitAntennas,
+            ReceiveAntennas = receiveAntennas,
+        };
+    }
 }

@@ -5,7 +5,7 @@ namespace Testbed.Bench;
 /// <summary>The radio or instrument.</summary>
 internal sealed record RadioSettings
 {
-    /// <summary>The driver: simulated, replay, zmq or scpi.</summary>
+    /// <summary>The driver: simulated, replay, zmq, scpi, meter or process.</summary>
     public string Driver { get; init; } = "simulated";
 
     /// <summary>The carrier frequency; the replay radio takes the measured point nearest to it.</summary>
@@ -30,6 +30,22 @@ internal sealed record RadioSettings
 
     /// <summary>A network or spectrum analyser.</summary>
     public ScpiSettings Scpi { get; init; } = new();
+
+    /// <summary>A power meter that sends lines of text.</summary>
+    public MeterSettings Meter { get; init; } = new();
+
+    /// <summary>An SDR that only receives, as a power meter.</summary>
+    public SdrPowerSettings Power { get; init; } = new();
+
+    /// <summary>The process driver's program and its arguments, as one text or a list; an experiment cannot set it.</summary>
+    [DeviceAddress]
+    public JsonNode? Command { get; init; }
+
+    /// <summary>The process driver.</summary>
+    public ProcessRadioSettings Process { get; init; } = new();
+
+    /// <summary>The open radio, where only it could say what it is.</summary>
+    internal (IRadio Radio, RadioInfo Info)? Found { get; init; }
 
     /// <summary>The drivers that a calling program has added.</summary>
     internal IReadOnlyList<IEntry> Added { get; init; } = [];

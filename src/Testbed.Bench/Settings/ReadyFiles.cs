@@ -50,6 +50,15 @@ internal static class ReadyFiles
         return files;
     }
 
+    /// <summary>A device's profile, and what to call it. Settings hold a ready one's name as the path of no file.</summary>
+    public static (JsonObject Json, string Folder, string Source) ReadProfile(string folder, string path)
+    {
+        string name = Path.GetFileName(path);
+        string source = !Path.Exists(path) && (NamesIn(folder).Contains(name) || File.Exists(Path.Combine(folder, $"{name}.json"))) ? name : path;
+        var (json, from) = ReadJson(folder, source);
+        return (json, from, source);
+    }
+
     /// <summary>A JSON file on disk or, where there is none, the ready one of that name or path in <paramref name="folder"/>.</summary>
     /// <returns>Its content, and the folder that its relative paths start from.</returns>
     public static (JsonObject Json, string Folder) ReadJson(string folder, string nameOrPath)

@@ -61,6 +61,12 @@ internal sealed record Settings : ExperimentSettings
     /// <summary>The radio or instrument.</summary>
     public RadioSettings Radio { get; init; } = new();
 
+    /// <summary>A signal generator, which is on only while a job measures.</summary>
+    public GeneratorSettings Generator { get; init; } = new();
+
+    /// <summary>A turntable, which measure steps over angles.</summary>
+    public TurntableSettings Turntable { get; init; } = new();
+
     /// <summary>What testbed measure plays.</summary>
     public MeasureSettings Measure { get; init; } = new();
 
@@ -81,6 +87,9 @@ internal sealed record Settings : ExperimentSettings
 
     /// <summary>The receivers that a calling program has added.</summary>
     internal IReadOnlyList<OutsideReceiver> OutsideReceivers { get; init; } = [];
+
+    /// <summary>Lays the bench's own file over other settings.</summary>
+    internal Func<Settings, Settings>? BenchLayer { get; init; }
 
     internal override double? FrequencyHz => Radio.FrequencyHz;
 

@@ -12,6 +12,9 @@ internal static class SettingsLayers
     /// <summary>The section that the host reads itself. It can name programs and secrets, so it is no setting, and is never stored.</summary>
     public const string SerilogSection = "Serilog";
 
+    /// <summary>The section of an experiment whose keys hold only where the bench's file does not have them.</summary>
+    public const string DefaultsSection = "defaults";
+
     private const string VariablePrefix = "TESTBED_";
 
     /// <summary>The defaults under the given bench file or, without one, the working folder's if it has one.</summary>
@@ -26,7 +29,9 @@ internal static class SettingsLayers
 
         var json = JsonInput.Read(path);
         json.Select(entry => entry.Key).Where(key => key.Equals(SerilogSection, StringComparison.OrdinalIgnoreCase)).ToList().ForEach(key => json.Remove(key));
-        return defaults.With(json, path, Path.GetDirectoryName(Path.GetFullPath(path))!).WithEnvironment();
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        Settings Layer(Settings under) => Anchored(JsonBinder.Overlay(under, json, path), folder).WithEnvironment();
+        return Layer(defaults) with { BenchLayer = Layer };
     }
 
     /// <summary>The Serilog section of the same file.</summary>
@@ -47,9 +52,20 @@ internal static class SettingsLayers
         return settings.With(json, experiment, folder).WithEnvironment();
     }
 
-    /// <summary>These settings under a JSON object whose relative paths start from <paramref name="folder"/>.</summary>
-    public static Settings With(this Settings settings, JsonObject changes, string source, string folder) =>
-        Anchored(JsonBinder.Overlay(settings, changes, source), folder);
+    /// <summary>These settings under an experiment whose relative paths start from <paramref name="folder"/>.</summary>
+    public static Settings With(this Settings settings, JsonObject changes, string source, string folder)
+    {
+        Settings Over(Settings under, JsonObject json) => BenchKeys.Kept(under, Anchored(JsonBinder.Overlay(under, json, source), folder), source);
+        if (changes[DefaultsSection] is not JsonObject defaults)
+        {
+            return Over(settings, changes);
+        }
+
+        var rest = changes.DeepClone().AsObject();
+        rest.Remove(DefaultsSection);
+        var suggested = Over(settings, defaults);
+        return Over(settings.BenchLayer?.Invoke(suggested) ?? suggested, rest);
+    }
 
     /// <summary>These settings under assignments of the form <c>key=value</c>.</summary>
     public static Settings With(this Settings settings, params IEnumerable<string> assignments)
@@ -65,7 +81,10 @@ internal static class SettingsLayers
     }
 
     /// <summary>The settings that a run was made with.</summary>
-    public static Settings Of(RunFolder folder, RunRecord record) => Anchored(JsonBinder.Bind<Settings>(record.Settings, folder.Record), folder.Root);
+    public static Settings Of(RunFolder folder, RunRecord record) => Anchored(Stored(record.Settings, folder.Record), folder.Root);
+
+    /// <summary>Settings that a job has stored, less any program that they name.</summary>
+    public static Settings Stored(JsonObject json, string source) => BenchKeys.From(new Settings(), JsonBinder.Bind<Settings>(json, source));
 
     /// <summary>
     /// Makes each relative path absolute, so that a run can be resumed from anywhere. Earlier layers are
@@ -113,8 +132,8 @@ internal static class SettingsLayers
 
     private static bool IsSection(object value) => value.GetType().Namespace?.StartsWith("Testbed.", StringComparison.Ordinal) == true;
 
-    // People write paths both from the file and from where they stand; the file's folder wins.
-    private static string Absolute(string path, string folder, string key)
+    /// <summary>People write paths both from the file and from where they stand; the file's folder wins.</summary>
+    public static string Absolute(string path, string folder, string key)
     {
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
         {

@@ -15,8 +15,19 @@ internal enum SerialTransport
 /// <summary>The board and its emulator.</summary>
 internal sealed record SurfaceSettings
 {
-    /// <summary>The driver: native, open-source-ris, shift-register or varactor.</summary>
-    public string Driver { get; init; } = "native";
+    private readonly string? _driver;
+
+    /// <summary>The driver: native, open-source-ris, shift-register, varactor, profile or process.</summary>
+    public string Driver { get => _driver ?? "native"; init => _driver = value; }
+
+    /// <summary>The profile driver's description of the board: a JSON file, or the name of a ready one.</summary>
+    [FilePath]
+    [DeviceAddress]
+    public string? Profile { get; init; }
+
+    /// <summary>The process driver's program and its arguments, as one text or a list; an experiment cannot set it.</summary>
+    [DeviceAddress]
+    public JsonNode? Command { get; init; }
 
     /// <summary>The port of a real board, such as /dev/ttyUSB0, COM3 or tcp://host:4001; null emulates one.</summary>
     [DeviceAddress]
@@ -40,6 +51,10 @@ internal sealed record SurfaceSettings
     /// <summary>How long a lost port may take to come back, in milliseconds.</summary>
     [Range(0.0, 86_400_000.0)]
     public double ReconnectMs { get; init; } = 10_000;
+
+    /// <summary>The silence that a bootloader needs, kept once if a new connection answers nothing, in milliseconds.</summary>
+    [Range(0.0, 600_000.0)]
+    public double BootMs { get; init; } = LinkOptions.UsualBootMs;
 
     /// <summary>Whether to read each pattern back from the board.</summary>
     public bool Verify { get; init; }
@@ -91,6 +106,12 @@ internal sealed record SurfaceSettings
 
     /// <summary>The varactor driver.</summary>
     public VaractorSettings Varactor { get; init; } = new();
+
+    /// <summary>The process driver.</summary>
+    public ProcessSettings Process { get; init; } = new();
+
+    /// <summary>Whether anyone has named the driver; if not, a board that is known by its answers gets its own.</summary>
+    internal bool DriverIsNamed => _driver is not null;
 
     /// <summary>The drivers that a calling program has added.</summary>
     internal IReadOnlyList<IEntry> Added { get; init; } = [];

@@ -8,6 +8,9 @@ namespace Testbed.Bench;
 /// <param name="Logger">For the driver.</param>
 internal sealed record BoardContext(SurfaceSettings Settings, SurfaceInfo Info, Panel? Panel, SeededRandom Random, ILogger Logger)
 {
+    /// <summary>Whether the surface has other boards.</summary>
+    public bool IsTile { get; init; }
+
     /// <summary>Emulators and the like, which are disposed after the driver.</summary>
     public List<IDisposable> Owned { get; } = [];
 }
@@ -37,6 +40,15 @@ internal abstract class BoardRig : IEntry
 
     /// <summary>The least time that setting one pattern and confirming it take on a real board's wire.</summary>
     public virtual TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo board) => TimeSpan.Zero;
+
+    /// <summary>The key of this driver's own that names a device, where it is set.</summary>
+    public virtual string? NamedDevice(SurfaceSettings settings) => null;
+
+    /// <summary>Whether the board on the port answers as one of this kind. Asking changes nothing on it.</summary>
+    public virtual bool Recognises(BoardContext context, CancellationToken cancellation) => false;
+
+    /// <summary>What gives the commands that set a pattern; null where they depend on the board's answers.</summary>
+    public virtual Func<SurfacePattern, byte[][]>? Commands(SurfaceSettings settings) => null;
 
     /// <summary>The driver, not yet open, wired to the real board or to an emulator of it.</summary>
     public abstract ISurface Create(BoardContext context);

@@ -57,11 +57,17 @@ internal sealed class SurfaceRig : IDisposable
     public static SurfaceRig Open(SurfaceSettings settings, SurfaceInfo wanted, long seed, ILogger logger, CancellationToken cancellation)
     {
         var plan = new SurfacePlan(settings, wanted);
-        BoardContext[] boards = [.. plan.Boards.Select(board => board.Context(seed, logger))];
+        BoardContext[] boards = [.. plan.Boards.Select(board => board.Context(seed, logger) with { IsTile = plan.Boards.Count > 1 })];
         Panel[] panels = [.. boards.Select(board => board.Panel).OfType<Panel>()];
         if (panels.Length > 0 && panels.Length < boards.Length)
         {
             logger.LogWarning("{Emulated} of the {Tiles} tiles have no port, and are only emulated", panels.Length, boards.Length);
+        }
+
+        var rig = plan.Boards[0].Rig;
+        foreach (var unused in Catalogue.All<BoardRig>().Where(other => other != rig && other.NamedDevice(settings) is not null))
+        {
+            logger.LogWarning("{Key} is not used. To use it, set surface.driver={Driver}", unused.NamedDevice(settings), unused.Name);
         }
 
         try
@@ -77,6 +83,23 @@ internal sealed class SurfaceRig : IDisposable
                 Boards = boards,
                 Layout = layout,
             };
+        }
+        catch (DeviceFaultException fault) when (fault.InnerException is BadAnswerException && boards[0].Panel is null)
+        {
+            Close(boards);
+            var other = Catalogue.All<BoardRig>().FirstOrDefault(other => other != rig && other.Recognises(boards[0], cancellation));
+            if (other is null)
+            {
+                throw;
+            }
+
+            if (settings.DriverIsNamed)
+            {
+                throw new DeviceFaultException(fault.Cause, $"It answers as another kind of board: set surface.driver={other.Name}.", fault);
+            }
+
+            logger.LogWarning("The board answers as {Driver}. Name that in surface.driver, and it opens at once", other.Name);
+            return Open(settings with { Driver = other.Name }, wanted, seed, logger, cancellation);
         }
         catch
         {

@@ -43,6 +43,7 @@ internal sealed record SweepPoint(string? Case, IReadOnlyList<string> Values, Se
         return [.. cases.SelectMany(one => combinations.Select(values =>
         {
             var point = keys.Zip(values).Aggregate(one.Settings, (before, pair) => SettingsLayers.Anchored(JsonBinder.Set(before, pair.First, pair.Second, "--vary"), folder));
+            BenchKeys.Kept(one.Settings, point, "A sweep");
             string[] receivers = [.. (listed ?? (point.Sweep.Receivers.Count > 0 ? point.Sweep.Receivers : [point.Receiver])).Select(Decoding.Receivers(point).Resolve).Distinct()];
             return new SweepPoint(one.Name, values, (resolve ?? ExperimentDesign.Resolve)(point with { Receiver = receivers[0] }), receivers);
         }))];

@@ -81,7 +81,7 @@ internal sealed record SweepState
 
     public void Write(RunFolder folder) => AtomicFile.WriteText(folder.File(FileName), JsonOutput.ToText(this, indented: false));
 
-    public Settings ReadSettings() => JsonBinder.Bind<Settings>(Settings, FileName);
+    public Settings ReadSettings() => SettingsLayers.Stored(Settings, FileName);
 
     /// <summary>This shard's share of the trials at each point.</summary>
     public int Share(int trials) => (int)(((long)trials - Shard + Shards - 1) / Shards);
@@ -103,7 +103,8 @@ internal sealed record SweepState
             RunFolder = "",
             Logging = new(),
             Service = new(),
-            Surface = s.Surface with { Port = s.Surface.Port is null ? null : "a port" },
+            Surface = s.Surface with { Port = s.Surface.Port is null ? null : "a port", Command = null },
+            Radio = s.Radio with { Command = null },
             Sweep = s.Sweep with { Threads = null, Format = default, SlurmOptions = [] },
         });
 

@@ -8,6 +8,13 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
 {
     private const string SettingsSchemaPath = "schemas/settings.schema.json", ScriptSchemaPath = "schemas/calibration-script.schema.json";
 
+    private static readonly Dictionary<string, Type> Profiles = new()
+    {
+        ["boards"] = typeof(BoardProfile),
+        ["generators"] = typeof(GeneratorProfile),
+        ["turntables"] = typeof(TurntableProfile),
+    };
+
     /// <summary>Writes the settings, the ready files and their schemas. Only schemas, which follow the program, are ever replaced.</summary>
     public static Workspace Create(string folder)
     {
@@ -22,7 +29,13 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
 
         var settings = SettingsSchema.Of(typeof(Settings), "Testbed settings or experiment");
         settings["patternProperties"] = new JsonObject { [$"^({SettingsLayers.SerilogSection}|Logging)$"] = new JsonObject { ["type"] = "object" } };
+        settings["properties"]![SettingsLayers.DefaultsSection] = new JsonObject { ["$ref"] = "#" };
         Write(SettingsSchemaPath, JsonOutput.ToText(settings));
+        foreach (var (kind, type) in Profiles)
+        {
+            Write(ProfileSchemaPath(kind), JsonOutput.ToText(SettingsSchema.Of(type, $"Testbed profile for {kind}")));
+        }
+
         Write(ScriptSchemaPath, JsonOutput.ToText(SettingsSchema.Of(typeof(CalibrationScript), "Testbed calibration script")));
         foreach (string path in ReadyFiles.Paths)
         {
@@ -39,12 +52,15 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
         return new Workspace(folder, written, kept);
     }
 
+    private static string ProfileSchemaPath(string kind) => $"schemas/{kind}.schema.json";
+
     private static string WithSchema(string path, string text)
     {
         string[] parts = path.Split('/');
         string? schema = !path.EndsWith(".json", StringComparison.Ordinal) ? null : parts switch
         {
             [SettingsLayers.BenchFile] or ["experiments", ..] or ["calibration", "profiles", _] => SettingsSchemaPath,
+            ["calibration", var kind, _] when Profiles.ContainsKey(kind) => ProfileSchemaPath(kind),
             ["calibration", _] => ScriptSchemaPath,
             _ => null,
         };

@@ -31,11 +31,13 @@ internal sealed class OpenSourceRisDialogue(Link link)
     /// <summary>The firmware version of the last banner, if one was seen.</summary>
     public string? Firmware { get; private set; }
 
+    public static string SetCommand(string digits) => $"!0x{digits}\n";
+
     /// <summary>Returns once the board has acknowledged these hex digits.</summary>
     public void Set(string digits, CancellationToken cancellation)
     {
         Synchronise(cancellation);
-        Send($"!0x{digits}\n", BoardLineKind.Ok, cancellation);
+        Send(SetCommand(digits), BoardLineKind.Ok, cancellation);
     }
 
     public string Ask(BoardLineKind kind, CancellationToken cancellation)

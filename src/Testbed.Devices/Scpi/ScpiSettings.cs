@@ -14,18 +14,19 @@ internal enum InstrumentDialect
 /// <summary>A network or spectrum analyser.</summary>
 internal sealed record ScpiSettings
 {
-    /// <summary>The instrument: a host, host:port (5025 by default) or TCPIP::host::port::SOCKET; null emulates one.</summary>
+    /// <summary>The instrument: a host, host:port (5025 by default), TCPIP::host::INSTR or TCPIP::host::port::SOCKET; null emulates one.</summary>
     [DeviceAddress]
     public string? Address { get; init; }
 
     /// <summary>Whether it is a network or a spectrum analyser; a profile that is named decides this itself.</summary>
     public InstrumentKind Instrument { get; init; }
 
-    /// <summary>A ready command profile; auto chooses by the maker that the instrument names.</summary>
+    /// <summary>A ready command profile; auto chooses by the maker and model that the instrument names.</summary>
     public string Profile { get; init; } = "auto";
 
     /// <summary>A command profile of your own, in place of a ready one.</summary>
     [FilePath]
+    [DeviceAddress]
     public string? ProfilePath { get; init; }
 
     /// <summary>The S-parameters to measure, each as one receive antenna; none takes radio.parameter.</summary>

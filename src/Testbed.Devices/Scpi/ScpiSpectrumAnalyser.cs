@@ -5,10 +5,6 @@ namespace Testbed.Devices;
 /// <summary>A spectrum analyser at zero span: a reading is the mean power of one sweep.</summary>
 internal sealed class ScpiSpectrumAnalyser(Link link, ScpiSetup setup, Func<string, ScpiProfile> chooseProfile) : ScpiInstrument(link, setup, chooseProfile), IPowerMeter
 {
-    public static BadInputException NoBlocks() => new(
-        "A spectrum analyser reads power and no phase, so it cannot capture blocks for a receiver.",
-        "Use it with 'testbed optimize', or set radio.scpi.instrument to network.");
-
     public double ReadDbm(long index, CancellationToken cancellation)
     {
         double[] trace = Measure(cancellation)[0];
@@ -19,5 +15,5 @@ internal sealed class ScpiSpectrumAnalyser(Link link, ScpiSetup setup, Func<stri
             : throw new DeviceFaultException($"The trace from the instrument at {Name} holds no powers in dBm.", "Set radio.scpi.format to ascii, or correct the profile's 'bigEndian' and 'read'.");
     }
 
-    public override ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation) => throw NoBlocks();
+    public override ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation) => throw PowerOnly.NoBlocks("A spectrum analyser");
 }

@@ -109,9 +109,9 @@ internal sealed class TileLayout
 
     private static void CheckBoards(IReadOnlyList<SurfaceInfo> boards, IReadOnlyList<TilePlace> places)
     {
-        if (boards.Any(board => board.GroupSize > 1 || board.SensingChains > 0 || !board.Table.IsCommon))
+        if (boards.Any(board => board.GroupSize > 1 || board.SensingChains > 0 || board.PicksBeams || !board.Table.IsCommon))
         {
-            throw new BadInputException("Only passive, diagonal boards with one state table can be tiled or grouped.", "Leave surface.tiles and surface.grouping out for a BD-RIS or an HRIS.");
+            throw new BadInputException("Only passive, diagonal boards with one state table can be tiled or grouped.", "Leave surface.tiles and surface.grouping out for a BD-RIS, an HRIS or stored beams.");
         }
 
         for (int i = 1; i < boards.Count; i++)

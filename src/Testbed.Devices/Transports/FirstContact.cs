@@ -16,8 +16,8 @@ internal sealed class FirstContact
 
     public bool IsTelnet { get; private set; }
 
-    /// <summary>Whether the device has said anything, or an exchange has succeeded.</summary>
-    public bool IsAlive { get => field || _heard > StrayBytes; set; }
+    /// <summary>Whether the device has spoken: more than stray bytes, or any that answered a command.</summary>
+    public bool IsAlive { get => field || _heard > StrayBytes; private set; }
 
     public void Hear(ReadOnlySpan<byte> bytes)
     {
@@ -25,6 +25,8 @@ internal sealed class FirstContact
         IsTelnet |= _heard == 0 && bytes is [0xFF, >= 0xFB and <= 0xFE, < 50, ..];
         _heard += bytes.Length;
     }
+
+    public void Succeed() => IsAlive = _heard > 0;
 
     /// <summary>Counts a failed attempt, and says whether the time has come to fall silent.</summary>
     public bool FailsLikeBootloader() => !IsAlive && ++_failures == UnansweredAttempts;

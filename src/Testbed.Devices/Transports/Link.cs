@@ -127,7 +127,7 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
             }
 
             var result = attempt(number);
-            _contact.IsAlive = true;
+            _contact.Succeed();
             return result;
         }
         catch (IOException)

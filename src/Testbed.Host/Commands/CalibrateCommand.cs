@@ -27,7 +27,7 @@ internal sealed class CalibrateCommand : ProcedureCommand
     private Option[] ImportOnly => [_serial, _empty, _metal, _column, _asListed];
 
     protected override Settings Layer(Settings bench, ParseResult arguments) => arguments.GetValue(_resume) is { } folder
-        ? Stored(new RunFolder(folder))
+        ? BenchKeys.From(bench, Stored(new RunFolder(folder)))
         : arguments.GetValue(_experiment) is { } experiment ? bench.WithExperiment(experiment) : bench;
 
     protected override Outcome Execute(Invocation invocation)

@@ -12,6 +12,7 @@ internal sealed class EmulateCommand : TestbedCommand
     private readonly Option<string?> _driver = new("--driver") { Description = $"One of {string.Join(", ", Emulation.Names)}.", HelpName = "D" };
     private readonly Option<string?> _tcp = new("--tcp") { Description = "Serve on this TCP port, on loopback unless an IP address comes first; 0 takes a free one.", HelpName = "[IP:]PORT" };
     private readonly Option<string?> _link = new("--link") { Description = "Keep a symbolic link to the pseudo-terminal here.", HelpName = "PATH" };
+    private readonly Option<bool> _vxi11 = new("--vxi11") { Description = "Serve an instrument by VXI-11, with its port mapper on the same port." };
 
     public EmulateCommand()
         : base("emulate", "Serve an emulated device on a pseudo-terminal or a TCP port, print its address, and go on until Ctrl+C.")
@@ -20,6 +21,8 @@ internal sealed class EmulateCommand : TestbedCommand
         Add(_driver);
         Add(_tcp);
         Add(_link);
+        Add(_vxi11);
+        Shorthand<string>("--profile", "surface.profile", "The board of the profile driver.", "FILE");
         Shorthand<long>("--seed", "seed", "The seed of the flaws and faults.", "N");
         Shorthand<bool>("--paced", "surface.emulator.paced", "Let bytes take the time that they would at surface.baud.");
     }
@@ -57,14 +60,21 @@ internal sealed class EmulateCommand : TestbedCommand
     private BoardConnector Connector(Invocation invocation, Emulation emulation)
     {
         var (tcp, link, emulator) = (invocation.Arguments.GetValue(_tcp), invocation.Arguments.GetValue(_link), invocation.Settings.Surface.Emulator);
-        if ((tcp is not null && link is not null) || emulator.Wire == EmulatedWire.Memory)
+        var (wire, vxi11) = (emulation.Wire(invocation.Settings.Surface), invocation.Arguments.GetValue(_vxi11));
+        if (vxi11 && !emulation.OnTcp)
+        {
+            throw new BadInputException("VXI-11 is for instruments.", "Give --driver scpi, or leave --vxi11 out.");
+        }
+
+        if ((link is not null && (tcp is not null || vxi11 || wire is EmulatedWire.Http or EmulatedWire.Udp)) || wire == EmulatedWire.Memory)
         {
             throw new BadInputException("The emulator serves on either a pseudo-terminal or a TCP port.", "Give --link or --tcp, not both, and do not set surface.emulator.wire to memory.");
         }
 
-        if (tcp is not null || (link is null && (emulator.Wire == EmulatedWire.Tcp || (emulation.OnTcp && emulator.Wire == EmulatedWire.Auto))))
+        if (tcp is not null || vxi11 || (link is null && wire is not (EmulatedWire.Auto or EmulatedWire.Pty)))
         {
-            return new TcpConnector(tcp is null ? null : EndPoint(tcp));
+            var place = tcp is null ? null : EndPoint(tcp);
+            return wire == EmulatedWire.Udp ? new UdpConnector(place) : new TcpConnector(place, vxi11 ? "vxi11" : wire == EmulatedWire.Http ? "http" : "tcp");
         }
 
         // An unplugged terminal comes back under another number, so its clients need a name that stays.

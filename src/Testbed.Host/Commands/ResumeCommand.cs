@@ -12,8 +12,8 @@ internal sealed class ResumeCommand : TestbedCommand
     protected override Settings Layer(Settings bench, ParseResult arguments) => Folder(arguments) switch
     {
         _ when arguments.GetValue(CommonOptions.BenchFile) is not null => throw new BadInputException("A job carries on with its own settings, so --settings would have no effect.", "Change single keys with --set."),
-        var folder when SweepState.IsIn(folder) => SweepState.Read(folder).ReadSettings(),
-        var folder => ProcedureKind.Of(folder).Settings,
+        var folder when SweepState.IsIn(folder) => BenchKeys.From(bench, SweepState.Read(folder).ReadSettings()),
+        var folder => BenchKeys.From(bench, ProcedureKind.Of(folder).Settings),
     };
 
     protected override Outcome Execute(Invocation invocation)

@@ -7,6 +7,8 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
 {
     private IRadio? _radio;
     private IWatchdog? _armed;
+    private SignalGenerator? _generator;
+    private double? _facingDeg;
     private bool _ready;
 
     public ISurface Surface => surface;
@@ -16,6 +18,11 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
     public IPowerMeter? Meter { get; private set; }
 
     public INetworkAnalyser? Analyser { get; private set; }
+
+    public Turntable? Turntable { get; private set; }
+
+    /// <summary>Where the turntable must stand for the next reading; null leaves it alone.</summary>
+    public double? AngleDeg { get; set; }
 
     public CaptureSettings Settings => settings;
 
@@ -29,10 +36,11 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
 
     public bool KeepPattern { get; set; }
 
-    /// <summary>Opens the radio, which is then ours to close, and arms the board's watchdog.</summary>
-    public RadioInfo Connect(IRadio radio)
+    /// <summary>Opens the radio and the generator, which with the turntable are then ours to close, and arms the board's watchdog.</summary>
+    public RadioInfo Connect(IRadio radio, SignalGenerator? generator, Turntable? turntable)
     {
-        _radio = radio;
+        (_radio, _generator, Turntable) = (radio, generator, turntable);
+        generator?.Open(job.Cancellation);
         var found = radio.Open(job.Cancellation);
         (Meter, Analyser) = (radio.Find<IPowerMeter>(), radio.Find<INetworkAnalyser>());
         if (settings.WatchdogMs > 0 && surface.Find<IWatchdog>() is { } watchdog)
@@ -43,6 +51,24 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
 
         _ready = true;
         return found;
+    }
+
+    /// <summary>Turns the table, and switches the generator on, unless that has been done.</summary>
+    public void Prepare()
+    {
+        if (AngleDeg is { } angleDeg && angleDeg != _facingDeg)
+        {
+            Turntable!.MoveTo(angleDeg, job.Cancellation);
+            _facingDeg = angleDeg;
+        }
+
+        _generator?.SwitchOn(job.Cancellation);
+    }
+
+    public void Rest()
+    {
+        _generator?.SwitchOff();
+        Radio.StopTransmitting();
     }
 
     public void Apply(SurfacePattern pattern)
@@ -127,6 +153,7 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
 
     public void Dispose()
     {
+        Attempt("switch the generator off", () => _generator?.Dispose());
         Attempt("switch the transmitter off", () => _radio?.StopTransmitting());
 
         // A refused experiment has changed nothing, so the board keeps its pattern.
@@ -136,6 +163,7 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
         }
 
         Attempt("disarm the watchdog", () => _armed?.Disarm());
+        Attempt("close the turntable", () => Turntable?.Dispose());
         Attempt("close the radio", () => _radio?.Dispose());
     }
 

@@ -28,6 +28,9 @@ internal sealed class ChannelCheck
         }
     }
 
+    /// <summary>Forgets the readings so far, since the channel has been changed on purpose.</summary>
+    public void Clear() => _witnesses.Clear();
+
     /// <summary>Checks once, unless the job goes on in a new frame, where the channel may differ anyway.</summary>
     public void Check(int frame, Func<Shot, long, Reading> take, Findings findings)
     {

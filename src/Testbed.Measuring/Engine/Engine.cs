@@ -26,6 +26,9 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     /// <summary>The frequencies of an instrument that sweeps; null for the carrier alone.</summary>
     public IReadOnlyList<double>? FrequenciesHz => _devices.Analyser?.FrequenciesHz;
 
+    /// <summary>Whether a reading may be older than the request for it, so that <see cref="FindLag"/> applies.</summary>
+    public bool MayLag => _devices.Radio.Find<ILaggingMeter>() is not null;
+
     public int SurfaceRetries => surface.Retries;
 
     /// <summary>The bias of each state, on a board that is driven by voltages.</summary>
@@ -35,10 +38,10 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     public TimeSpan ExtraSettling { get => _devices.ExtraSettling; set => _devices.ExtraSettling = value; }
 
     /// <summary>Opens the radio, which is then ours to close. With <paramref name="references"/>, every series is tracked.</summary>
-    public RadioInfo Connect(IRadio radio, References? references)
+    public RadioInfo Connect(IRadio radio, References? references, SignalGenerator? generator = null, Turntable? turntable = null)
     {
         _references = references;
-        return _devices.Connect(radio);
+        return _devices.Connect(radio, generator, turntable);
     }
 
     /// <summary>Replays the journal, and then adds to it; <paramref name="elapsed"/> is the time since the job began.</summary>
@@ -85,6 +88,7 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
         _index += most + after + 1;
         return _log.ReplayTogether(to) ?? _log.StoreTogether(to, _devices.Retrying(() =>
         {
+            _devices.Prepare();
             _devices.Hold(from, from.Equals(_devices.Applied) ? TimeSpan.Zero : window);
             _devices.Apply(to.Pattern);
             long start = Stopwatch.GetTimestamp();
@@ -113,8 +117,31 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     /// <summary>The pattern that the board says it holds; null when it cannot say.</summary>
     public SurfacePattern? ReadBack() => surface.Find<IReadBack>()?.ReadPattern(job.Cancellation);
 
+    /// <summary>Takes the next readings with the turntable at that angle; a replay does not move it.</summary>
+    public void Turn(double angleDeg)
+    {
+        _devices.AngleDeg = angleDeg;
+        _log.Witnesses.Clear();
+    }
+
+    /// <summary>Where the turntable says it stands; null when it cannot say.</summary>
+    public double? TurntableDeg() => _devices.Turntable?.Locate(job.Cancellation);
+
+    /// <summary>Watches a meter while patterns change; null when they make no clear difference to it.</summary>
+    public FoundLag? FindLag(IReadOnlyList<SurfacePattern> candidates)
+    {
+        _devices.Prepare();
+        void Show(int candidate)
+        {
+            _devices.Apply(candidates[candidate]);
+            _devices.Wait(_devices.SettleTime);
+        }
+
+        return _devices.Retrying(() => new LagFinder(_devices.Radio.Find<ILaggingMeter>()!, Show, job.Cancellation).Find(candidates.Count));
+    }
+
     /// <summary>Switches the transmitter off until the next reading.</summary>
-    public void Rest() => _devices.Radio.StopTransmitting();
+    public void Rest() => _devices.Rest();
 
     /// <summary>Applies the pattern that is to stay on after the job.</summary>
     public void Leave(SurfacePattern pattern)
@@ -160,6 +187,7 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
         job.Cancellation.ThrowIfCancellationRequested();
         if (_log.Replay(shot, FrequenciesHz?.Count ?? 1) is not { } reading)
         {
+            _devices.Prepare();
             _log.Witnesses.Check(shot.Frame, Take, findings);
             return null;
         }

@@ -5,18 +5,25 @@ internal sealed class BeamSweepProcedure(IBench bench, CodebookSettings request)
 {
     private Codebook? _book;
 
+    protected override bool TakesStoredBeams => true;
+
     protected override void Check(Rig rig)
     {
         LinkProbe.RequireUsable(rig.Design);
-        _book = new Codebook(rig.Settings, request, rig.Design.Surface, rig.Job.Cancellation);
+        _book = rig.Board.Info.PicksBeams ? null : new Codebook(rig.Settings, request, rig.Design.Surface, rig.Job.Cancellation);
     }
 
     protected override CodebookResult Run(Rig rig, RunFolder folder, RunRecord record)
     {
-        var (book, probe) = (_book!, new LinkProbe(rig));
+        var (book, probe) = (_book, new LinkProbe(rig));
         var pilots = probe.Pilots(rig.Settings.SymbolsPerBlock);
         double[] PowersDb(int count, Func<int, SurfacePattern> pattern) =>
             [.. probe.ReadAll(count, pattern, pilots, "Sweeping").Select(reading => Decibels.FromPower(Vectors.Energy(probe.Fit(reading, pilots).Channel)))];
+
+        if (book is null)
+        {
+            return Stored(rig, folder, record, PowersDb(rig.Design.Surface.Table.States, beam => new([beam])), probe.PowerUnit);
+        }
 
         int best = book.Measured(PowersDb(book.Count, book.Pattern));
         var turns = book.Turns(best);
@@ -37,15 +44,37 @@ internal sealed class BeamSweepProcedure(IBench bench, CodebookSettings request)
         return result;
     }
 
+    // Where the board's own beams point is not known, so they go by their places, from 0.
+    private static CodebookResult Stored(Rig rig, RunFolder folder, RunRecord record, double[] powersDb, string unit)
+    {
+        int best = Array.IndexOf(powersDb, powersDb.Max());
+        rig.Engine.Leave(new([best]));
+        var result = new CodebookResult
+        {
+            Folder = folder.Root,
+            BeamPowersDb = powersDb,
+            BestBeam = best,
+            Pattern = $"{best}",
+            PowerUnit = unit,
+            Warnings = rig.Findings.Warnings,
+            Doubts = rig.Findings.Doubts,
+        };
+        WriteReport(folder, record, result);
+        return result;
+    }
+
     private static void WriteReport(RunFolder folder, RunRecord record, CodebookResult result)
     {
         var page = new ReportPage("Beam sweep");
         page.Verdict(null, result.Doubts, result.Warnings);
         page.Pairs(result.Summary());
         var cuts = result.Beams.GroupBy(beam => (beam.ElevationDeg, beam.DistanceM)).OrderByDescending(cut => cut.Max(beam => beam.MeasuredPowerDb)).Take(Charts.MostCurves);
-        page.Figure("beams", "Power of each beam", "The strongest elevations and distances.", Charts.Lines("Azimuth (degrees)", $"Power ({result.PowerUnit})", [.. cuts.Select(cut => new Curve(
-            $"elevation {cut.Key.ElevationDeg:G4}{(cut.Key.DistanceM is { } metres ? $", {metres:G4} m" : "")}",
-            [.. cut.Select(beam => new CurvePoint(beam.AzimuthDeg, beam.MeasuredPowerDb!.Value))]))]));
+        var (note, axis, curves) = result.BeamPowersDb is { } stored
+            ? ("", "Stored beam", new[] { new Curve("", [.. stored.Select((powerDb, beam) => new CurvePoint(beam, powerDb))]) })
+            : ("The strongest elevations and distances.", "Azimuth (degrees)", cuts.Select(cut => new Curve(
+                $"elevation {cut.Key.ElevationDeg:G4}{(cut.Key.DistanceM is { } metres ? $", {metres:G4} m" : "")}",
+                [.. cut.Select(beam => new CurvePoint(beam.AzimuthDeg, beam.MeasuredPowerDb!.Value))])).ToArray());
+        page.Figure("beams", "Power of each beam", note, Charts.Lines(axis, $"Power ({result.PowerUnit})", curves));
         page.Folded("Settings", JsonOutput.ToText(record.Settings));
         page.Write(folder);
     }

@@ -19,6 +19,12 @@ internal sealed record CodebookResult : IJobResult
     /// <summary>The strongest beam, with its power under the best common phase.</summary>
     public Beam? Best { get; init; }
 
+    /// <summary>In place of those, for a board that only picks among stored beams: the power of each.</summary>
+    public IReadOnlyList<double>? BeamPowersDb { get; init; }
+
+    /// <summary>The strongest of them, from 0.</summary>
+    public int? BestBeam { get; init; }
+
     /// <summary>The pattern that was left on.</summary>
     public string? Pattern { get; init; }
 
@@ -30,13 +36,14 @@ internal sealed record CodebookResult : IJobResult
 
     public IEnumerable<(string Name, string? Value)> Summary() =>
     [
-        ("Beams", $"{Beams.Count} of {Elements} elements{(Beams.Count > MostBeamsShown ? $", of which {MostBeamsShown} are shown" : "")}"),
+        ("Beams", BeamPowersDb is not null ? $"{BeamPowersDb.Count}, stored on the board" : $"{Beams.Count} of {Elements} elements{(Beams.Count > MostBeamsShown ? $", of which {MostBeamsShown} are shown" : "")}"),
         ("Left on", Best is { } best ? $"azimuth {best.AzimuthDeg:G6}, elevation {best.ElevationDeg:G6}{(best.DistanceM is { } at ? $", {at:G6} m" : "")}: {best.MeasuredPowerDb:F2} {PowerUnit}" : null),
+        ("Left on", BestBeam is { } stored ? $"beam {stored}: {BeamPowersDb![stored]:F2} {PowerUnit}" : null),
         ("File", File),
         ("Folder", Folder),
     ];
 
-    public IEnumerable<string[]> Table() => (Beams.Count > MostBeamsShown ? Beams.OrderByDescending(beam => beam.MeasuredPowerDb).Take(MostBeamsShown) : Beams)
+    public IEnumerable<string[]> Table() => Beams.Count == 0 ? [] : (Beams.Count > MostBeamsShown ? Beams.OrderByDescending(beam => beam.MeasuredPowerDb).Take(MostBeamsShown) : Beams)
         .Select(beam => (string[])[$"{beam.AzimuthDeg:G6}", $"{beam.ElevationDeg:G6}", beam.DistanceM is { } metres ? $"{metres:G6}" : "far", $"{beam.GainDb:F2}", $"{beam.MeasuredPowerDb:F2}"])
         .Prepend(["Azimuth", "Elevation", "Distance (m)", "Against ideal (dB)", $"Power ({PowerUnit})"])
         .Select(row => PowerUnit is null ? row[..^1] : row);

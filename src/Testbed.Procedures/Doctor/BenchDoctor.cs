@@ -5,11 +5,12 @@ namespace Testbed.Procedures;
 /// <summary>Checks the whole bench, and carries on past a failure as far as it can.</summary>
 internal sealed class BenchDoctor(IBench bench, JobContext job)
 {
-    private const int BoardPatterns = 8, LinkPatterns = 32, Symbols = 32;
+    private const int BoardPatterns = 8, LagPatterns = 6, LinkPatterns = 32, Symbols = 32;
     private const double WeakSnrDb = 0;
     private readonly List<DoctorCheck> _checks = [];
     private readonly ExperimentSettings _settings = bench.Settings;
     private bool _deviceFault;
+    private MeterLag? _lag;
 
     public static DoctorReport Run(IBench bench, JobContext job) => new BenchDoctor(bench, job).Examine();
 
@@ -23,11 +24,26 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         Rig? rig = null;
         try
         {
-            bool planned = Check("experiment", true, Experiment);
+            bool planned = Check("experiment", true, () => Ok(bench.Uncalibrated.Design().Model.Name));
             Check("run folder", true, RunFolder);
             bool present = Check("ports", true, PortsPresent), permitted = Check("permissions", present, Permissions);
             bool answers = Check("board", permitted, () => Board(found => board = found));
             bool heard = Check("radio", answers && planned, () => Radio(rig = Rig.Open(bench.Uncalibrated, job)));
+
+            // Only now is it known what run would meet. The verdict takes the place of the first.
+            if (planned)
+            {
+                Check("experiment", true, () => Experiment(rig?.Design ?? bench.Uncalibrated.Design(board)));
+                _checks[0] = _checks[^1];
+                _checks.RemoveAt(_checks.Count - 1);
+            }
+
+            if (heard && rig!.Board.Turntable is { } table)
+            {
+                Check("turntable", true, () => Turntable(table, rig.Engine.TurntableDeg()));
+            }
+
+            heard = heard && (!rig!.Engine.MayLag || Check("lag", true, () => Lag(rig)));
             Check("link", heard, () => Link(rig!));
             Check("calibration", true, () => Calibration(board));
         }
@@ -36,7 +52,11 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
             rig?.Dispose();
         }
 
-        return new(_checks.TrueForAll(check => check.Status != CheckStatus.Failed), _deviceFault, _checks);
+        return new(_checks.TrueForAll(check => check.Status != CheckStatus.Failed), _deviceFault, _checks)
+        {
+            LagMs = _lag?.Time.TotalMilliseconds,
+            LagReadings = _lag?.Readings,
+        };
     }
 
     private bool Check(string name, bool possible, Func<DoctorCheck> look)
@@ -54,12 +74,36 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         }
     }
 
-    private DoctorCheck Experiment()
+    private DoctorCheck Experiment(Design design)
     {
-        var plan = ExperimentPlan.Of(bench.Uncalibrated.Design());
-        return plan.Works
-            ? Ok($"{plan.Model} with {plan.Elements} elements takes {plan.Blocks} blocks.")
-            : Warning(string.Join(' ', plan.Refusals()), "See `testbed plan`.");
+        if (design.Surface.PicksBeams || !design.Radio.ReadsPhase)
+        {
+            return Ok(design.Surface.PicksBeams
+                ? "The board only picks among stored beams, so measure and codebook --sweep work, and run does not."
+                : "The radio reads only power, so measure and optimize work, and run does not.");
+        }
+
+        Aside.Run(() => design.Require(design.DrawSymbols(_settings.Seed)), job.Cancellation);
+        return Ok($"{design.Model.Name} with {design.Surface.Elements} elements takes {design.Played.BlockCount} blocks.");
+    }
+
+    private static DoctorCheck Turntable(Turntable table, double? angleDeg) => Ok(FormattableString.Invariant(
+        $"{table.Name} {(angleDeg is null ? "is open" : "stands at ")}{angleDeg:0.##°}, and may turn from {table.MinDeg}° to {table.MaxDeg}°. It was not moved."));
+
+    private DoctorCheck Lag(Rig rig)
+    {
+        var (probe, random) = (new LinkProbe(rig), new SeededRandom(_settings.Seed).Fork("lag"));
+        if (rig.Engine.FindLag([.. Enumerable.Range(0, LagPatterns).Select(_ => new SurfacePattern(probe.RandomStates(random)))]) is not var (lag, isCovered))
+        {
+            return Warning("The lag cannot be measured, since random patterns make no clear difference to the readings.", "Block the direct path, or raise the power.");
+        }
+
+        _lag = lag;
+        string what = $"The readings lag by {(lag.Readings is null ? "" : $"{lag.Readings} lines, or ")}{lag.Time.TotalMilliseconds:0.#} ms";
+        string key = lag.Readings is null ? $"lagMs={Math.Ceiling(1.25 * lag.Time.TotalMilliseconds)}" : $"lagReadings={lag.Readings}";
+        return isCovered
+            ? Ok($"{what}, which the settings allow for.")
+            : throw new BadInputException($"{what}, so they would be stored against the wrong patterns.", $"Set {lag.Section}.{key}.");
     }
 
     private DoctorCheck RunFolder()
@@ -100,7 +144,7 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
 
         return Ok(bench.Ports.Count > 0
             ? $"The board is at {string.Join(", ", bench.Ports)}."
-            : $"surface.port is not set, so the board is emulated. Serial ports here: {(found.Count == 0 ? "none" : string.Join(", ", found.Select(entry => entry.Port)))}.");
+            : $"surface.port is not set. Serial ports here: {(found.Count == 0 ? "none" : string.Join(", ", found.Select(entry => entry.Port)))}.");
     }
 
     // Asked of the system, since opening a port resets some boards.
@@ -136,7 +180,8 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
 
     private static DoctorCheck Radio(Rig rig)
     {
-        string what = $"{rig.RadioIdentity.Driver} ({rig.RadioIdentity.Identity}){(rig.RadioIdentity.Simulated ? ", with a simulated channel" : "")}.";
+        string what = $"{rig.RadioIdentity.Driver} ({rig.RadioIdentity.Identity}){(rig.RadioIdentity.Simulated ? ", with a simulated channel" : "")}"
+            + $"{(rig.Board.Generator is { } generator ? $", and the generator at {generator.Name}" : "")}.";
         return rig.RadioIdentity.Simulated == rig.SurfaceIdentity.Simulated
             ? Ok(what)
             : Warning($"{what} Only one of the board and the radio is real.", "Set both surface.port and the radio's address to measure anything.");

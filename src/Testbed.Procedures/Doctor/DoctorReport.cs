@@ -17,6 +17,12 @@ internal sealed record DoctorCheck(string Name, CheckStatus Status, string Findi
 /// <param name="Checks">In the order of the signal's way.</param>
 internal sealed record DoctorReport(bool Healthy, bool DeviceFault, IReadOnlyList<DoctorCheck> Checks) : IJobResult
 {
+    /// <summary>How long a meter went on showing the last pattern; null where that was not measured.</summary>
+    public double? LagMs { get; init; }
+
+    /// <summary>The same in lines of a stream, beyond the one under way.</summary>
+    public int? LagReadings { get; init; }
+
     IReadOnlyList<string> IJobResult.Doubts =>
         [.. Checks.Where(check => check.Status == CheckStatus.Failed).Select(check => $"{check.Name}: {check.Finding} {check.Cure}")];
 

@@ -3,7 +3,7 @@ namespace Testbed.Procedures;
 /// <summary>The report of a measurement: power over pattern, time and frequency.</summary>
 internal static class MeasureReport
 {
-    public static void Write(RunFolder folder, RunRecord record, MeasureResult result, ReadingSummary summary, IReadOnlyList<double>? frequenciesHz)
+    public static void Write(RunFolder folder, RunRecord record, MeasureResult result, ReadingSummary summary, IReadOnlyList<double>? frequenciesHz, RadiationPattern? radiation)
     {
         string unit = $"Power ({result.PowerUnit})";
         var page = new ReportPage($"Measurement{((string?)record.Settings["name"] is { Length: > 0 } name ? $": {name}" : "")}");
@@ -11,8 +11,13 @@ internal static class MeasureReport
         page.Verdict(null, result.Doubts, result.Warnings);
         page.Pairs(result.Summary());
 
+        if (radiation is not null)
+        {
+            page.Figure("radiation", "Radiation pattern", "", Charts.Lines("Turntable's angle (degrees)", unit, radiation.Curves));
+        }
+
         static string Note(int values, Thinned curve) => values > curve.Points.Count ? "Each point is the mean of its neighbours; bars reach their least and greatest." : "";
-        page.Figure("patterns", "Power under each pattern", Note(result.Patterns, summary.ByPattern), Charts.Lines("Pattern", unit, [new Curve("", summary.ByPattern.Points)]));
+        page.Figure("patterns", "Power under each pattern", Note(result.Patterns * (result.Angles ?? 1), summary.ByPattern), Charts.Lines(radiation is null ? "Pattern" : "Pattern, angle after angle", unit, [new Curve("", summary.ByPattern.Points)]));
         page.Figure("time", "Power over time", Note(result.Readings, summary.ByTime), Charts.Lines("Time (s)", unit, [new Curve("", summary.ByTime.Points)]));
         if (frequenciesHz is { Count: > 1 })
         {

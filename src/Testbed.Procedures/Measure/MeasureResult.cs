@@ -3,7 +3,10 @@ using static System.FormattableString;
 namespace Testbed.Procedures;
 
 /// <summary>A pattern, counted from 1 in the order given, and its mean power.</summary>
-internal sealed record PatternPower(int Number, double? PowerDb, string Pattern);
+internal sealed record PatternPower(int Number, double? PowerDb, string Pattern, double? AngleDeg = null)
+{
+    internal string Place => AngleDeg is { } angle ? Invariant($"pattern {Number} at {angle}°") : Invariant($"pattern {Number}");
+}
 
 /// <summary>The content of a measurement's result.json, and of the JSON that <c>measure</c> prints.</summary>
 internal sealed record MeasureResult : IJobResult
@@ -17,6 +20,9 @@ internal sealed record MeasureResult : IJobResult
     public bool Trusted { get; init; }
 
     public int Patterns { get; init; }
+
+    /// <summary>The turntable's stops; null without one.</summary>
+    public int? Angles { get; init; }
 
     /// <summary>The rows of readings.npz; the engine's own references are not among them.</summary>
     public int Readings { get; init; }
@@ -47,10 +53,10 @@ internal sealed record MeasureResult : IJobResult
     [
         ("Surface", Surface?.ToString()),
         ("Radio", Radio?.ToString()),
-        ("Readings", Invariant($"{Readings} of {Patterns} patterns{(Frequencies > 1 ? $" at {Frequencies} frequencies" : "")}, in {Seconds:0.###} s")),
+        ("Readings", Invariant($"{Readings} of {Patterns} patterns{(Angles is null ? "" : $" at {Angles} angles")}{(Frequencies > 1 ? $" at {Frequencies} frequencies" : "")}, in {Seconds:0.###} s")),
         ("Mean power", Invariant($"{MeanPowerDb:F2} {PowerUnit}")),
-        ("Strongest", Invariant($"pattern {Strongest?.Number}: {Strongest?.PowerDb:F2} {PowerUnit}")),
-        ("Weakest", Invariant($"pattern {Weakest?.Number}: {Weakest?.PowerDb:F2} {PowerUnit}")),
+        ("Strongest", Invariant($"{Strongest?.Place}: {Strongest?.PowerDb:F2} {PowerUnit}")),
+        ("Weakest", Invariant($"{Weakest?.Place}: {Weakest?.PowerDb:F2} {PowerUnit}")),
         ("Drift", DriftSpanDb is { } span ? Invariant($"{span:F2} dB, taken out") : null),
         ("Folder", Folder),
     ];

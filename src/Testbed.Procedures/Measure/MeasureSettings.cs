@@ -6,6 +6,7 @@ namespace Testbed.Procedures;
 internal sealed record MeasureSettings
 {
     public const int MostReadings = 10_000_000;
+    private const int MostAngles = 7201;
 
     /// <summary>A file of patterns.</summary>
     [FilePath]
@@ -21,6 +22,11 @@ internal sealed record MeasureSettings
     /// <summary>Readings of each pattern, one after the other.</summary>
     [Range(1, MostReadings)]
     public int Repeats { get; init; } = 1;
+
+    /// <summary>The turntable's angles in degrees, at each of which all patterns are read: a list, or first:step:last.</summary>
+    public string? Angles { get; init; }
+
+    public double[] AnglesDeg() => Angles is null ? [] : NumberList.Parse(Angles, "--angles", MostAngles);
 
     /// <summary>The patterns that were given; null for random ones.</summary>
     public PatternList? Given() => (Patterns, List.Count, Random) switch

@@ -21,7 +21,8 @@ internal sealed class ReadingFiles(RunFolder folder, IReadOnlyList<double>? freq
     /// <param name="powerDb">The power.</param>
     /// <param name="seconds">The time from the start.</param>
     /// <param name="drift">The log of the gain that was taken out; null without references.</param>
-    public void Add(int[] states, string text, ComplexArray? response, double powerDb, double seconds, Complex? drift)
+    /// <param name="angleDeg">The turntable's angle; null without one.</param>
+    public void Add(int[] states, string text, ComplexArray? response, double powerDb, double seconds, Complex? drift, double? angleDeg = null)
     {
         Array("states", NumberKind.Whole, states.Length).Add<int>(states);
         Array("powerDb", NumberKind.Real).Add(powerDb);
@@ -36,8 +37,13 @@ internal sealed class ReadingFiles(RunFolder folder, IReadOnlyList<double>? freq
             Array("drift", NumberKind.Complex).Add(Complex.Exp(log));
         }
 
-        string header = Count++ == 0 ? $"pattern,power ({unit}),time (s)\n" : "";
-        _table.Write(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{header}{text},{powerDb},{seconds:0.######}\n")));
+        if (angleDeg is { } angle)
+        {
+            Array("angleDeg", NumberKind.Real).Add(angle);
+        }
+
+        string header = Count++ == 0 ? $"pattern,power ({unit}),time (s){(angleDeg is null ? "" : ",angle (deg)")}\n" : "";
+        _table.Write(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{header}{text},{powerDb},{seconds:0.######}{(angleDeg is null ? "" : ",")}{angleDeg}\n")));
     }
 
     public void Finish()

@@ -32,6 +32,15 @@ internal interface IOpenBoard : IDisposable
     /// <summary>How a line of a pattern list with a word for each board maps to the surface.</summary>
     BoardOrder? Order { get; }
 
+    /// <summary>Not yet open; null where the bench has none.</summary>
+    SignalGenerator? Generator { get; }
+
+    /// <inheritdoc cref="Generator"/>
+    Turntable? Turntable { get; }
+
+    /// <summary>The design for this board as it really is. A radio that alone can say what it is gets asked.</summary>
+    Design Design();
+
     /// <summary>The radio, not yet open, and the scorer of a simulated channel. Raw samples may be kept in <paramref name="samples"/>.</summary>
     (IRadio Radio, IScorer? Scorer) CreateRadio(Design design, ArraySet symbols, RunFolder? samples, Findings findings);
 }

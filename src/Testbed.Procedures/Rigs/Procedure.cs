@@ -15,6 +15,9 @@ internal abstract class Procedure<TResult>(string kind, IBench bench)
     /// <summary>Whether the radio may keep raw samples in the folder.</summary>
     protected virtual bool KeepsSamples => false;
 
+    /// <summary>Whether it works on a board that only picks among stored beams.</summary>
+    protected virtual bool TakesStoredBeams => false;
+
     /// <summary>Starts in <paramref name="folder"/>, or in a new one under the settings' run folder.</summary>
     public TResult Start(RunFolder? folder, JobContext job)
     {
@@ -95,6 +98,13 @@ internal abstract class Procedure<TResult>(string kind, IBench bench)
             throw new BadInputException(
                 $"The patterns or symbols are no longer those that {folder.Root} was started with.",
                 "Resume with the same board, calibration, schedule and payload, and set only such keys as surface.port.");
+        }
+
+        if (rig.Board.Info.PicksBeams && !TakesStoredBeams)
+        {
+            throw new BadInputException(
+                $"This board only picks among stored beams, and the {kind} needs patterns of its own.",
+                "Find the best beam with `testbed codebook --sweep`, or read them with `testbed measure`.");
         }
 
         // Measured and simulated readings in one file would pass for either.

@@ -27,7 +27,7 @@ internal sealed class Rig : IDisposable
     public IOpenBoard Board { get; }
 
     /// <summary>The design for the board as it really is.</summary>
-    public Design Design => _design ??= Aside.Run(() => Bench.Design(Board.Info), Job.Cancellation);
+    public Design Design => _design ??= Board.Design();
 
     public ExperimentSettings Settings => Design.Settings;
 
@@ -99,11 +99,15 @@ internal sealed class Rig : IDisposable
     {
         Design.Warnings.ToList().ForEach(Findings.Warn);
         (var radio, Scorer) = Board.CreateRadio(Design, Symbols, samples, Findings);
-        var info = Engine.Connect(radio, Design.References);
-        RadioIdentity = new DeviceIdentity { Driver = info.Driver, Identity = info.Identity, Simulated = Design.Radio.Simulated };
+        var info = Engine.Connect(radio, Design.References, Board.Generator, Board.Turntable);
+        RadioIdentity = new DeviceIdentity { Driver = info.Driver, Identity = info.Identity, Simulated = Design.Radio.Simulated, FrequencyHz = Settings.FrequencyHz };
         if (Design.Radio is { WorksOnSamples: true, Simulated: false } && Board.Simulated)
         {
             Findings.Doubt("The board is emulated and the radio is not, so no pattern had any effect. Set surface.port, or radio.zmq.simulateChannel for a flowgraph without hardware.");
+        }
+        else if (!Design.Radio.Simulated && Board.Simulated)
+        {
+            Findings.Warn("The board is emulated and the radio is not, so no pattern has any effect. Set surface.port.");
         }
     }
 }

@@ -33,6 +33,9 @@ public sealed record SurfaceInfo(int Rows, int Columns, StateTable Table)
     /// <summary>Whether the table's phases are placeholders, which nobody has measured or stated.</summary>
     internal bool PhasesAreUnknown { get; init; }
 
+    /// <summary>Whether the board only picks among stored beams, which are then the states of its one element.</summary>
+    internal bool PicksBeams { get; init; }
+
     /// <summary>The most nearly square surface with that many elements.</summary>
     public static SurfaceInfo Of(int elements, StateTable table)
     {

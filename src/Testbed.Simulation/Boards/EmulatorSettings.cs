@@ -10,6 +10,10 @@ internal enum EmulatedWire
     Pty,
     Tcp,
     Memory,
+    Udp,
+
+    /// <summary>For a profile's board alone.</summary>
+    Http,
 }
 
 /// <summary>The flaws of an emulated board, of which the driver and the believed state table know nothing.</summary>
@@ -58,7 +62,7 @@ internal sealed record EmulatorSettings
     /// <summary>Whether the board takes bits in the wrong order: those of each state, or on a 1-bit board those of each byte.</summary>
     public bool WrongBitOrder { get; init; }
 
-    /// <summary>What carries the bytes: auto, pty, tcp or memory.</summary>
+    /// <summary>What carries the bytes: auto, pty, tcp, udp, memory or, for a profile, http.</summary>
     public EmulatedWire Wire { get; init; }
 
     /// <summary>Whether bytes take the time that they would at surface.baud.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 
 namespace Testbed.Storage;
 
@@ -25,8 +26,13 @@ internal sealed record DeviceIdentity
     /// <summary>Whether a model stood in for the device.</summary>
     public bool Simulated { get; init; }
 
+    /// <summary>A radio's carrier, or the middle of its sweep, where it is stated.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? FrequencyHz { get; init; }
+
     public override string ToString() =>
-        $"{Driver} ({Identity}{(Simulated && !$"{Driver}{Identity}".Contains("simulated", StringComparison.Ordinal) ? ", simulated" : "")})";
+        $"{Driver} ({Identity}{(Simulated && !$"{Driver}{Identity}".Contains("simulated", StringComparison.Ordinal) ? ", simulated" : "")})"
+        + (FrequencyHz is { } hz ? FormattableString.Invariant($" at {hz / 1e9:G9} GHz") : "");
 }
 
 /// <summary>The content of run.json: enough to repeat or resume the job.</summary>

@@ -16,18 +16,21 @@ internal static class InstrumentProfiles
     /// <summary>The checked profile for an instrument that answered *IDN? with <paramref name="identity"/>.</summary>
     public static ScpiProfile For(ScpiSettings settings, ScpiSetup setup, string identity)
     {
-        var (profile, source) = Chosen(settings) ?? Names.Select(Ready).FirstOrDefault(ready =>
-            ready.Profile.Instrument == settings.Instrument && ready.Profile.Makers.Any(maker => identity.Contains(maker, StringComparison.OrdinalIgnoreCase)));
+        var (profile, source) = Chosen(settings) ?? Claimants(identity).FirstOrDefault(ready => ready.Profile.Instrument == settings.Instrument);
         if (profile is null)
         {
             throw new BadInputException(
-                $"There is no ready profile for the instrument '{identity}'.",
+                $"There is no ready profile for the instrument '{identity}' as a {JsonShape.EnumName(settings.Instrument)} analyser.",
                 $"Set radio.scpi.profile to the nearest of {string.Join(", ", Names)}, or edit a copy of one and name it in radio.scpi.profilePath.");
         }
 
         profile.Check(source, setup);
         return profile;
     }
+
+    // A model that has a profile of its own never gets its maker's.
+    private static IEnumerable<(ScpiProfile Profile, string Source)> Claimants(string identity) =>
+        Names.Select(Ready).GroupBy(ready => ready.Profile.Claim(identity)).Where(claim => claim.Key > 0).MaxBy(claim => claim.Key)?.AsEnumerable() ?? [];
 
     private static (ScpiProfile Profile, string Source) Ready(string name)
     {

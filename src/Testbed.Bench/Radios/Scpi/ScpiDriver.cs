@@ -17,6 +17,9 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio
         double[] frequencies = network && scpi.Points > 1 ? [.. Enumerable.Range(0, scpi.Points).Select(f => centre - (scpi.SpanHz / 2) + (scpi.SpanHz * f / (scpi.Points - 1)))] : [centre];
         return frequencies[0] > 0
             ? new ScpiSetup(frequencies, Links(settings.Radio, network), scpi.BandwidthHz, scpi.PowerDbm, scpi.Format ?? (network ? TraceFormat.Real64 : TraceFormat.Ascii))
+            {
+                FormatIsFree = scpi.Format is null,
+            }
             : throw new BadInputException("The sweep would start at or below 0 Hz.", "Lower radio.scpi.spanHz, or raise radio.frequencyHz, which is in hertz.");
     }
 
@@ -34,21 +37,9 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio
 
     public BoardEmulator Emulator(Settings settings, Air air, IEmulatedSurface surface) => ScpiEmulation.Emulator(settings, ScpiEmulation.AirOf(settings, air, surface));
 
-    // An analyser measures each link apart and sends no symbols, which is one transmitter sending one known symbol.
+    // An analyser measures each link apart, as a receive antenna of one transmitter.
     public override Settings Adapt(Settings settings)
     {
-        var model = MeasurementModel.Named(settings.Model);
-        string receiver = model.Receivers(settings).Resolve(settings.Receiver);
-        if (!model.WorksWithoutData || settings.Payload is not null)
-        {
-            throw new BadInputException($"An analyser sends no symbols, which {(settings.Payload is null ? $"the model '{model.Name}'" : "a payload")} needs.", "Use the model ris or bd-ris with no payload, or another radio.");
-        }
-
-        if (receiver != "auto" && !model.Receivers(settings).NeedsSymbols(receiver))
-        {
-            throw new BadInputException($"An analyser sends no symbols, so the semi-blind receiver '{receiver}' has nothing to work on.", "Use the receiver auto, pilot-ls or pilot-bals.");
-        }
-
         var scpi = settings.Radio.Scpi with { Instrument = InstrumentProfiles.Chosen(settings.Radio.Scpi)?.Profile.Instrument ?? settings.Radio.Scpi.Instrument };
         double carrierHz = settings.Radio.FrequencyHz
             ?? (scpi.Address is null ? EmulatedCarrierHz : throw new BadInputException("The instrument has no frequency to measure at.", "Set radio.frequencyHz to the middle of the sweep."));
@@ -59,7 +50,7 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio
             profile.Check(source, setup);
         }
 
-        return settings with { Receiver = receiver == "auto" ? "pilot-ls" : receiver, KnownSymbols = true, SymbolsPerBlock = 1, TransmitAntennas = 1, ReceiveAntennas = setup.Parameters.Count };
+        return WithoutSymbols(settings, "An analyser", setup.Parameters.Count);
     }
 
     public override ArraySet Truth(Settings settings, Func<double, ArraySet> truthAt)
@@ -99,9 +90,9 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio
             // A restart costs two: the lost connection, and the time that the instrument is deaf.
             Retries = 2,
             ReconnectTime = TimeSpan.FromMilliseconds(Math.Min(scpi.TimeoutMs, 10_000)),
-            Cure = "Check that radio.scpi.address is its raw SCPI socket and that no other program holds it; raise radio.scpi.timeoutMs for a slow sweep.",
+            Cure = "Check that radio.scpi.address is its SCPI socket or VXI-11 name, and that no other program holds it; raise radio.scpi.timeoutMs for a slow sweep.",
         };
-        var link = Link.To(InstrumentAddress.ToPort(address), options, logger);
+        var link = Link.To(InstrumentAddress.ToPort(address, InstrumentProfiles.Chosen(scpi)?.Profile.Port ?? Vxi11Transport.RawPort), options, logger);
         ScpiProfile Choose(string identity) => InstrumentProfiles.For(scpi, setup, identity);
         return IsNetwork(settings) ? new ScpiNetworkAnalyser(link, setup, Choose) : new ScpiSpectrumAnalyser(link, setup, Choose);
     }

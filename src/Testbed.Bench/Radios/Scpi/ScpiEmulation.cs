@@ -17,10 +17,20 @@ internal static class ScpiEmulation
     public static ScpiEmulator Emulator(Settings settings, InstrumentAir air)
     {
         var scpi = settings.Radio.Scpi;
-        bool rohde = InstrumentProfiles.Chosen(scpi)?.Profile.Makers.Any(maker => maker.Contains("Rohde", StringComparison.OrdinalIgnoreCase)) == true;
-        var dialect = scpi.Emulator.Dialect ?? (rohde ? InstrumentDialect.RohdeSchwarz : InstrumentDialect.Keysight);
-        return scpi.Instrument == InstrumentKind.Network
-            ? new NetworkAnalyserEmulator(dialect, air) { FailingSweep = scpi.Emulator.FailingSweep }
-            : new SpectrumAnalyserEmulator(dialect, air, scpi.PowerDbm) { FailingSweep = scpi.Emulator.FailingSweep };
+        var dialect = scpi.Emulator.Dialect ?? InstrumentProfiles.Chosen(scpi)?.Profile switch
+        {
+            { } profile when profile.Claim("Rohde-Schwarz") > 0 => InstrumentDialect.RohdeSchwarz,
+            { } profile when profile.Claim("LibreVNA") > 0 => InstrumentDialect.LibreVna,
+            { } profile when profile.Claim("Keysight,N9918A") > 1 => InstrumentDialect.FieldFox,
+            _ => InstrumentDialect.Keysight,
+        };
+        int? failing = scpi.Emulator.FailingSweep;
+        return dialect switch
+        {
+            InstrumentDialect.FieldFox => new FieldFoxEmulator(air) { FailingSweep = failing },
+            InstrumentDialect.LibreVna => new LibreVnaEmulator(air) { FailingSweep = failing },
+            _ when scpi.Instrument == InstrumentKind.Network => new NetworkAnalyserEmulator(dialect, air) { FailingSweep = failing },
+            _ => new SpectrumAnalyserEmulator(dialect, air, scpi.PowerDbm) { FailingSweep = failing },
+        };
     }
 }

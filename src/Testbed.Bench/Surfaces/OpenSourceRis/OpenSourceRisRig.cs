@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Testbed.Bench;
 
 /// <summary>The Open Source RIS, which has one form whatever the experiment wants.</summary>
@@ -7,7 +9,26 @@ internal sealed class OpenSourceRisRig : SerialBoardRig
 
     public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted) => OpenSourceRisSurface.Nominal;
 
-    public override ISurface Drive(Link link, BoardContext context) => new OpenSourceRisSurface(link, context.Settings.Verify, context.Logger);
+    public override ISurface Drive(Link link, BoardContext context) =>
+        new OpenSourceRisSurface(link, context.Settings.Verify, context.Logger) { IsTile = context.IsTile };
+
+    public override Func<SurfacePattern, byte[][]> Commands(SurfaceSettings settings) =>
+        pattern => [Encoding.ASCII.GetBytes(OpenSourceRisDialogue.SetCommand(HexStates.Format(pattern.States)))];
+
+    public override bool Recognises(BoardContext context, CancellationToken cancellation)
+    {
+        using var link = Connect(context with { Settings = context.Settings with { Retries = 1, ReconnectMs = 0 } });
+        var dialogue = new OpenSourceRisDialogue(link);
+        try
+        {
+            link.Open();
+            return link.Exchange(_ => dialogue.Ask(BoardLineKind.Pattern, cancellation), cancellation).Length > 0;
+        }
+        catch (DeviceFaultException)
+        {
+            return false;
+        }
+    }
 
     public override BoardEmulator Emulate(Panel panel, SurfaceSettings settings) => new OpenSourceRisEmulator(panel);
 

@@ -17,6 +17,7 @@ internal sealed class SurfacePlayCommand : BoardCommand
         Add(_file);
         Add(_dwell);
         Add(_step);
+        Add(DryRunOption);
     }
 
     protected override bool ShowsProgress => true;
@@ -30,6 +31,11 @@ internal sealed class SurfacePlayCommand : BoardCommand
         }
 
         var list = PatternList.Read(invocation.Arguments.GetRequiredValue(_file));
+        if (invocation.Arguments.GetValue(DryRunOption))
+        {
+            return DryRun.Of(WithPorts(invocation), list.Patterns);
+        }
+
         using var rig = Open(invocation);
 
         // Every line is checked before the first is sent.

@@ -9,7 +9,11 @@ internal sealed class SurfaceSetCommand : BoardCommand
     };
 
     public SurfaceSetCommand()
-        : base("set", "Apply one pattern, and leave it on.") => Add(_pattern);
+        : base("set", "Apply one pattern, and leave it on.")
+    {
+        Add(_pattern);
+        Add(DryRunOption);
+    }
 
     protected override Outcome Execute(Invocation invocation)
     {
@@ -26,11 +30,17 @@ internal sealed class SurfaceSetCommand : BoardCommand
             throw new BadInputException($"PATTERN has {list.Count} lines.", "Give one, or use `testbed surface play FILE`.");
         }
 
+        SurfacePattern[] Read(SurfaceInfo info, BoardOrder? order) =>
+            text.Length <= LongestState && text.Length != info.Elements && !text.Contains(',') && PatternRow.State(text, '.') is { } state
+                ? [SurfacePattern.Filled(info.Elements, state)]
+                : [list.Pattern(0, info, order)];
+        if (invocation.Arguments.GetValue(DryRunOption))
+        {
+            return DryRun.Of(WithPorts(invocation), Read);
+        }
+
         using var rig = Open(invocation);
-        var pattern = text.Length <= LongestState && text.Length != rig.Info.Elements && !text.Contains(',') && PatternRow.State(text, '.') is { } state
-            ? SurfacePattern.Filled(rig.Info.Elements, state)
-            : list.Pattern(0, rig.Info, SurfaceRig.Order(rig.Layout));
-        var played = Playback.Play(rig, [pattern], TimeSpan.Zero, invocation.Job);
+        var played = Playback.Play(rig, Read(rig.Info, SurfaceRig.Order(rig.Layout)), TimeSpan.Zero, invocation.Job);
         return Outcome.Of(played, console => console.WritePairs(("Port", PortsOf(rig)), ("Set", $"{rig.Info.Elements} elements"), ("Retries", $"{played.Retries}")));
     }
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Testbed.Devices;
 
 namespace Testbed.Simulation;
 

@@ -1,6 +1,3 @@
-using Testbed.Devices;
-using Testbed.Signals;
-
 namespace Testbed.Simulation;
 
 /// <summary>The board that a profile describes. It shows that the profile is whole, not that it suits any real board.</summary>

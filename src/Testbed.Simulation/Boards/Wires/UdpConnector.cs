@@ -1,7 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Testbed.Devices;
-using Testbed.Numerics;
 
 namespace Testbed.Simulation;
 

@@ -1,10 +1,10 @@
 namespace Testbed.Bench;
 
 /// <summary>
-/// A driver and the emulator that it talks to. SCPI carries no block number, so this tells the simulated air
+/// A driver and the emulator that it talks to. Its protocol carries no block number, so this tells the simulated air
 /// which one is measured: a resumed run then gets the noise that an unbroken one would.
 /// </summary>
-internal sealed class EmulatedInstrument(ScpiInstrument driver, BoardHost host, InstrumentAir air) : IRadio, INetworkAnalyser, IPowerMeter
+internal sealed class EmulatedInstrument(IRadio driver, BoardHost host, InstrumentAir air) : IRadio, INetworkAnalyser, IPowerMeter
 {
     public IReadOnlyList<double> FrequenciesHz => ((INetworkAnalyser)driver).FrequenciesHz;
 
@@ -27,7 +27,7 @@ internal sealed class EmulatedInstrument(ScpiInstrument driver, BoardHost host, 
         host.Dispose();
     }
 
-    private ScpiInstrument At(long index, int frame)
+    private IRadio At(long index, int frame)
     {
         host.Do(() => (air.Index, air.Frame) = (index, frame));
         return driver;
