@@ -11,6 +11,7 @@ internal sealed class ExperimentDesign : Design
         (Model, Driver) = (MeasurementModel.Named(settings.Model), RadioDriver.Of(settings));
         (Radio, Receivers) = (Driver.Traits(settings), Model.Receivers(settings));
         Calibration = CalibrationLoader.Load(settings, board ?? Described(settings));
+        Settings = settings = settings with { Blocks = settings.Blocks ?? (settings.BlocksPerElement * Surface.Elements) };
         Training = Model.Design(settings, Surface);
         SampleRadios.Check(settings, Radio.WorksOnSamples);
         Driver.Check(Training);

@@ -27,6 +27,10 @@ internal sealed record Settings : ExperimentSettings
     [Range(1, 1 << 22)]
     public int? Blocks { get; init; }
 
+    /// <summary>Where blocks is null, K as a multiple of the elements that the board turns out to have.</summary>
+    [Range(1, 4)]
+    public int? BlocksPerElement { get; init; }
+
     /// <summary>Frames, I, of the models whose channel moves.</summary>
     [Range(1, 65536)]
     public int Frames { get; init; } = 1;

@@ -18,6 +18,7 @@ internal sealed class OpenSourceRisDialogue(Link link)
     private int _next, _end;
     private Deadline _due;
     private string? _noise;
+    private int _oddSupplies;
 
     /// <summary>Counts banners and answers that nothing asked for: after any, the pattern is in doubt.</summary>
     public int Disturbances { get; private set; }
@@ -25,7 +26,7 @@ internal sealed class OpenSourceRisDialogue(Link link)
     /// <summary>Counts time-outs. Each is a lost answer or a reboot, and only the pattern that the board holds tells which.</summary>
     public int Silences { get; private set; }
 
-    /// <summary>The last line of no known form that came in place of the supply voltage.</summary>
+    /// <summary>A line of no known form that has come in place of the supply voltage three times running, and so is no damage.</summary>
     public string? OddSupply { get; private set; }
 
     /// <summary>The firmware version of the last banner, if one was seen.</summary>
@@ -76,6 +77,7 @@ internal sealed class OpenSourceRisDialogue(Link link)
         link.Write(bytes);
         if (Listen(_due, cancellation) is { } value)
         {
+            _oddSupplies = answer == BoardLineKind.Supply ? 0 : _oddSupplies;
             return value;
         }
 
@@ -87,7 +89,7 @@ internal sealed class OpenSourceRisDialogue(Link link)
             throw new BadAnswerException($"no answer to {asked} within {link.Options.Timeout.TotalMilliseconds:0} ms");
         }
 
-        OddSupply = answer == BoardLineKind.Supply ? _noise : OddSupply;
+        OddSupply = answer == BoardLineKind.Supply && ++_oddSupplies >= 3 ? _noise : OddSupply;
         throw new BadAnswerException(
             $"it answers {asked} in an unexpected form: {Form(answer)} did not come, only '{_noise}'",
             "Check surface.baud. If the board has other firmware than the stock one, describe it in a profile (surface.driver profile).");

@@ -82,7 +82,7 @@ public sealed class AccessoryTests : IDisposable
         foreach (string job in (string[])["checkup", "optimization"])
         {
             _heard.Clear();
-            _lab.Run(job);
+            _lab.Run(job, job == "checkup" ? ["radio.driver=simulated"] : []);
             Assert.Equal((true, false), (_heard.Contains("E1"), _on));
         }
 

@@ -143,7 +143,8 @@ public sealed class OpenSourceRisDriverTests : IDisposable
         _board.OnAnswer = answer => answer.Replace("#09.14 V", "#Vext: 9140 mV");
         var surface = Open();
         surface.Apply(First, default);
-        Assert.True(surface.Confirm(default));
+        Assert.All(Enumerable.Range(0, 6), _ => Assert.True(surface.Confirm(default)));
+        Assert.Equal(3, _board.Heard.Count(command => command == "?Vext\n"));
         _board.OnAnswer = answer => answer.Replace("#OK", "#DONE").Replace("#09.14 V", "#DONE").Replace("#0X", "#DONE ");
         var fault = Assert.Throws<DeviceFaultException>(() => surface.Apply(Last, default));
         Assert.Matches("unexpected form.*only '#DONE", fault.Cause);

@@ -47,7 +47,7 @@ public sealed class SurfaceCommandTests : IDisposable
             Expect(Surface(silent.Name, "info"), "busy", "Close the other");
         }
 
-        Expect(Surface(silent.Name, "set", A, "--set", "surface.timeoutMs=10"), "no answer", "power and cable");
+        Expect(Surface(silent.Name, "set", A, "--set", "surface.timeoutMs=10", "--set", "surface.bootMs=10"), "no answer", "power and cable");
 
         static void Expect(ToolResult result, string cause, string cure)
         {
