@@ -6,7 +6,7 @@ namespace Testbed.Tests.Support;
 
 /// <summary>
 /// What a test needs beyond the .NET SDK: <c>linux</c>, <c>root</c>, <c>shared</c>, <c>python:MODULE</c>, <c>tool:PROGRAM</c>,
-/// or <c>env:VARIABLE</c>. Without it the test skips, except under <c>.ci/run</c>, where it runs and fails.
+/// <c>file:PATH</c> or <c>env:VARIABLE</c>. Without it the test skips, except under <c>.ci/run</c>, where it runs and fails.
 /// </summary>
 public static class Needs
 {
@@ -24,6 +24,7 @@ public static class Needs
         ["shared"] => Directory.Exists(Repository.SharedData),
         ["env", var name] => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(name)),
         ["tool", var name] => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Any(folder => File.Exists(Path.Combine(folder, name))),
+        ["file", var path] => Path.Exists(path),
         ["python", var module] => HasModule(module),
         _ => throw new ArgumentException($"Unknown need '{need}'.", nameof(need)),
     };

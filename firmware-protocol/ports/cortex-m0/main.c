@@ -1,18 +1,8 @@
-/* A template for a microcontroller: 16x16 one-bit elements behind a chain of shift registers.
- * It knows no chip; the chip_ functions are the ones that you write. */
+/* A microcontroller with 16x16 one-bit elements behind a chain of shift registers. chip.h is all it knows of the chip. */
+#include "chip.h"
 #include "testbed.h"
 
 #define ELEMENTS 256u
-
-enum { PIN_DATA, PIN_CLOCK, PIN_LATCH, PIN_SYNC };
-
-void chip_start(void);
-void chip_set_pin(int pin, bool high);
-void chip_uart_write(const uint8_t *bytes, size_t count);
-size_t chip_uart_read(uint8_t *bytes, size_t most); /* what an interrupt has buffered; never blocks */
-bool chip_take_trigger_edge(void);                  /* true once for each edge that an interrupt has counted */
-uint32_t chip_microseconds(void);
-uint32_t chip_boot_id(void);
 
 static void pulse(int pin)
 {
@@ -22,7 +12,7 @@ static void pulse(int pin)
 
 static bool latch(const tb_pattern *pattern)
 {
-    /* The first bit in ends up farthest along the chain. */
+    /* The first bit in ends up farthest along the chain. The latch is low meanwhile. */
     for (uint32_t element = ELEMENTS; element-- > 0;) {
         chip_set_pin(PIN_DATA, tb_state(pattern, element) == 1);
         pulse(PIN_CLOCK);
@@ -43,7 +33,7 @@ static tb_board board;
 static const tb_config config = {
     .rows = 16, .columns = 16, .states = 2, .group_size = 1,
     .features = TB_FEATURE_TIMER | TB_FEATURE_TRIGGER | TB_FEATURE_SYNC,
-    .min_period_us = 2000,
+    .min_period_us = 5000,
     .serial = "0001", .firmware = "my-surface 1.0",
     .images = {images[0], images[1]}, .image_bytes = sizeof images[0],
     .schedule = schedule, .schedule_bytes = sizeof schedule,
@@ -62,6 +52,6 @@ int main(void)
         if (chip_take_trigger_edge()) {
             tb_trigger(&board);
         }
-        tb_poll(&board);
+        chip_sleep(tb_poll(&board));
     }
 }
