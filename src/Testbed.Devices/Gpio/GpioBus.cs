@@ -6,7 +6,7 @@ using Testbed.Numerics;
 namespace Testbed.Devices;
 
 /// <summary>
-/// Clocked data lines, by GPIO or SPI, and the pins beside them. Data is taken on the clock's rising edge, highest bit first.
+/// Clocked data lines, by GPIO, expanders or SPI, and the pins beside them. Data is taken on the clock's rising edge, highest bit first.
 /// A pin becomes an output only when it is first set, so opening a board disturbs nothing.
 /// </summary>
 /// <param name="hardware">The machine or a model of it.</param>
@@ -18,16 +18,25 @@ internal sealed class GpioBus(IGpioHardware hardware, GpioPort port, int? clockH
     public const int LongestTransfer = 4096;
 
     private readonly long _halfPeriod = clockHz is { } hz ? (long)Math.Ceiling(Stopwatch.Frequency / (2.0 * hz)) : 0;
+    private readonly List<Expander> _expanders = [];
     private GpioController? _pins;
     private SpiDevice? _spi;
 
     public GpioPort Port => port;
+
+    public IReadOnlyList<Expander> Expanders => _expanders;
 
     private GpioController Pins => _pins ?? throw new ObjectDisposedException(port.Name);
 
     public void Open() => Guarded(() =>
     {
         hardware.Claim(port);
+        if (port.Expanders is { } bank)
+        {
+            _expanders.AddRange(bank.Addresses.Select(address => new Expander(bank, hardware.OpenI2c(new(bank.Bus, address)))));
+            return;
+        }
+
         _pins = port.Pins.Any() ? hardware.OpenPins(port) : null;
         if (port.Spi is var (bus, select))
         {
@@ -62,6 +71,7 @@ internal sealed class GpioBus(IGpioHardware hardware, GpioPort port, int? clockH
             return;
         }
 
+        _expanders.ForEach(expander => expander.Refresh());
         for (int bit = (8 * chains[0].Length) - bits; bit < 8 * chains[0].Length; bit++)
         {
             // The last edge has had its hold time, and the low half of the clock is the set-up time.
@@ -97,13 +107,16 @@ internal sealed class GpioBus(IGpioHardware hardware, GpioPort port, int? clockH
         {
             throw new DeviceFaultException(
                 $"Could not drive {port.Name}: {error.Message.TrimEnd('.')}.",
-                "Check that the pins exist and are free, that you are in the gpio and spi groups, and that libgpiod is installed.",
+                port.Expanders is null
+                    ? "Check that the pins exist and are free, that you are in the gpio and spi groups, and that libgpiod is installed."
+                    : "Check the chips' power and addresses (i2cdetect lists them), and that you are in the i2c group.",
                 error);
         }
     }
 
     public void Dispose()
     {
+        _expanders.ForEach(expander => expander.Dispose());
         _spi?.Dispose();
         _pins?.Dispose();
         hardware.Release();
@@ -111,7 +124,11 @@ internal sealed class GpioBus(IGpioHardware hardware, GpioPort port, int? clockH
 
     private void Write(int pin, bool high)
     {
-        if (Pins.IsPinOpen(pin))
+        if (port.Expanders is { PinsEach: var each })
+        {
+            _expanders[pin / each].Set(pin % each, high);
+        }
+        else if (Pins.IsPinOpen(pin))
         {
             Pins.Write(pin, high);
         }

@@ -13,6 +13,7 @@ internal sealed class ShiftRegisterSurface : GpioSurface
         : base(bus, info)
     {
         var port = bus.Port;
+        port.Require(port.Chains > 0, "data and clock pins; elements on the pins of expanders take the driver 'expander'");
         port.Require(port.Chains == map.Chains, $"{map.Chains} data pin(s), one for each chain of the wiring map");
         port.Require(port.Latch is not null || (port.Spi is not null && map.Length <= 8 * GpioBus.LongestTransfer), "a latch pin");
         port.Require(port.Selects.Count == 0, "no select pin, which shift registers lack");

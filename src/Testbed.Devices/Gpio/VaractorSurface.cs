@@ -17,6 +17,8 @@ internal sealed class VaractorSurface : GpioSurface, IBiasVoltages
     public VaractorSurface(GpioBus bus, SurfaceInfo info, WiringMap map, Dac dac, BiasScale scale, IEnumerable<double> volts, double safeVolts)
         : base(bus, info)
     {
+        // An expander's pins all fall or float when it is first written, which could carry out half a word.
+        bus.Port.Require(bus.Port.Expanders is null, "the machine's own pins, since an expander cannot hold the DACs' select lines steady");
         bus.Port.Require(bus.Port.Chains == 1, "one data pin");
         dac.Check(bus.Port, dac.ChipsFor(map.Length));
         (_map, _dac, _codes, _safeCode) = (map, dac, [.. volts.Select(scale.Code)], scale.Code(safeVolts));

@@ -1,4 +1,5 @@
 using System.Device.Gpio;
+using System.Device.I2c;
 using System.Device.Spi;
 using Iot.Device.Spi;
 
@@ -15,6 +16,9 @@ internal sealed class PinBoard : IGpioHardware
 
     /// <summary>Raised with the pin and its new level, on the thread that changed it.</summary>
     public event Action<int, bool>? Edge;
+
+    /// <summary>The chips on the I²C bus, by address.</summary>
+    public Dictionary<int, ExpanderModel> I2cChips { get; } = [];
 
     public bool IsHigh(int pin)
     {
@@ -53,6 +57,20 @@ internal sealed class PinBoard : IGpioHardware
     /// <summary>The library's own bit-banged SPI stands in for the controller, so that the chips see real edges.</summary>
     public SpiDevice OpenSpi(SpiConnectionSettings settings) =>
         new SoftwareSpi(SpiClock, -1, SpiData, SpiSelect, new(settings.BusId, -1) { Mode = settings.Mode, DataFlow = settings.DataFlow }, new GpioController(new Header(this)));
+
+    public I2cDevice OpenI2c(I2cConnectionSettings settings) => new I2cAddress(this, settings);
+
+    private sealed class I2cAddress(PinBoard board, I2cConnectionSettings settings) : I2cDevice
+    {
+        public override I2cConnectionSettings ConnectionSettings => settings;
+
+        public override void Write(ReadOnlySpan<byte> buffer) =>
+            (board.I2cChips.GetValueOrDefault(settings.DeviceAddress) ?? throw new IOException("No chip acknowledged its address.")).Write(buffer);
+
+        public override void Read(Span<byte> buffer) => throw new NotSupportedException("The emulated chips are only written to.");
+
+        public override void WriteRead(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) => Read(readBuffer);
+    }
 
     private sealed class Header(PinBoard board) : GpioDriver
     {
