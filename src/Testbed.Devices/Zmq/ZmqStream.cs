@@ -37,7 +37,7 @@ internal sealed class ZmqStream : ISampleStream
         Waveform.RefuseHuge(2 * lead, Math.Max(transmitChannels, receiveChannels));
         (_settings, _rateHz, _transmitChannels, Channels, _lead) = (settings, sampleRateHz, transmitChannels, receiveChannels, (int)lead);
         _quantum = Math.Min(_lead / 4, 1 << 14) / Grain * Grain;
-        (_outgoing, _incoming, _framing) = (new(transmitChannels), new(receiveChannels), new(settings, receiveChannels));
+        (_outgoing, _incoming, _framing) = (new(transmitChannels, "radio.zmq.leadMs"), new(receiveChannels), new(settings, receiveChannels));
     }
 
     public int Channels { get; }

@@ -1,7 +1,7 @@
 namespace Testbed.Devices;
 
 /// <summary>An endless transmit stream: bursts at their places, and silence between them. Not thread-safe.</summary>
-internal sealed class QueuedBursts(int channels)
+internal sealed class QueuedBursts(int channels, string leadSetting)
 {
     private readonly Queue<(long At, float[] Samples)> _bursts = [];
     private readonly int _stride = 2 * channels;
@@ -17,7 +17,7 @@ internal sealed class QueuedBursts(int channels)
     {
         if (at < Free)
         {
-            throw new BlockLostException($"A burst was ready {Free - at} samples after its time.", "Raise radio.zmq.leadMs or capture.dwellMs, or take load off the computer.");
+            throw new BlockLostException($"A burst was ready {Free - at} samples after its time.", $"Raise {leadSetting} or capture.dwellMs, or take load off the computer.");
         }
 
         _bursts.Enqueue((at, samples));

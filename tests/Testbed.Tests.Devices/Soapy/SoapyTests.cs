@@ -1,0 +1,130 @@
+using Testbed.Bench;
+using Testbed.Devices;
+using Testbed.Numerics;
+using Testbed.Signals;
+using Testbed.Storage;
+using Xunit.Abstractions;
+using static Testbed.Tests.Support.SoapyLoopback;
+
+namespace Testbed.Tests.Devices;
+
+/// <summary>Through Debian's libSoapySDR. One class, since the module has one air.</summary>
+public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [NeedsTheory("linux", Compiler, Headers)]
+    [InlineData("late=13,underflow=17,overflow=230,stuck=1", "timed bursts", "late underflows overflows")]
+    [InlineData("reports=0,late=11,overflow=170", "timed bursts", "late overflows")]
+    [InlineData("time=0,underflow=600,overflow=1400,times=1", "a stream", "underflows overflows")]
+    public void A_run_with_two_antennas_stores_each_block_against_its_own_pattern(string faults, string way, string met)
+    {
+        var surface = new LoopbackSurface(receiveAntennas: 2, transmitAntennas: 2);
+        var result = Run(surface, $"partial=1,{faults}");
+        Assert.All([.. met.Split(' '), "partial"], what => Assert.True(Count(what) > 0, what));
+        Assert.True(result.Estimate.Quality.Trusted, string.Join(' ', result.Estimate.Quality.Doubts));
+        Assert.Contains(way, File.ReadAllText(Path.Combine(result.Folder, "run.json")));
+
+        var blocks = ArrayFile.Read(Path.Combine(result.Folder, "blocks.npz"));
+        var (y, s, w, x) = (blocks["Y"], blocks["S"], blocks["W"], ArrayFile.Read(Path.Combine(result.Folder, "sent.npz"))["X"]);
+        var (symbols, count) = (x.Shape[0], s.Shape[0]);
+        Complex[][] stored = [.. Enumerable.Range(0, count).Select(k => ComplexMatrix.Create(2, symbols, (m, t) => y[m, t, k]).Data)];
+        Complex[][] expected = [.. Enumerable.Range(0, count).Select(k =>
+            surface.Channel(n => s[k, n]).Times(ComplexMatrix.Create(2, symbols, (l, t) => w[k, l] * x[t, l])).Data)];
+
+        // One phase, the radio's own, is free for the whole run. A block of another pattern, or of silence, is at about 0 dB.
+        var phase = Complex.FromPolarCoordinates(1, expected.Zip(stored, (e, b) => Vectors.Inner(e, b)).Aggregate(Complex.Add).Phase);
+        double worstDb = expected.Zip(stored, (e, b) => Decibels.FromPower(e.Zip(b, (p, q) => ((phase * p) - q).Power()).Sum() / Vectors.Energy(e))).Max();
+        output.WriteLine($"Worst of {count} blocks: {worstDb:F1} dB; {string.Join(", ", met.Split(' ').Select(what => $"{Count(what)} {what}"))}.");
+        Assert.InRange(worstDb, -80, -25);
+    }
+
+    [NeedsTheory("linux", Compiler, Headers)]
+    [InlineData("time=1")]
+    [InlineData("time=0,partial=1,overflow=9")]
+    public void A_power_is_that_of_the_pattern_that_is_on_now(string device)
+    {
+        using var meter = new SoapyPowerMeter(Own($"tone=0.5,{device}") with { FullScaleDbm = -10, AverageMs = 2 }, 2.4e9, 1e6, 0.98);
+        meter.Open(default);
+        foreach (double amplitude in (double[])[1, 0.1, 0.5, 0.05])
+        {
+            Latch([amplitude], 1);
+            Assert.Equal(Decibels.FromPower(Math.Pow(0.5 * amplitude, 2)) - 10, meter.ReadDbm(0, default), 0.1);
+        }
+
+        Assert.Equal(0, Count("bursts"));
+        Latch([3], 1);
+        Assert.Contains("clipped", Assert.Throws<BlockLostException>(() => meter.ReadDbm(0, default)).Cause);
+    }
+
+    [NeedsFact("linux", Compiler, Headers)]
+    public void What_the_device_took_is_read_back()
+    {
+        var settings = Own("") with { Transmit = new() { GainDb = 7.5, Antenna = "tx/rx", Channels = [3] } };
+        using var stream = new SoapyStream(settings, 2.4e9, 2e6, 1, 1);
+        stream.Open(default);
+        Assert.Matches(@"^Loopback 42 .*receive 0: 2399.9997 MHz, 2 MS/s, 30 dB; transmit 3: 2400.0003 MHz, 2 MS/s, 7 dB; timed bursts$", stream.Identity);
+    }
+
+    [NeedsTheory("linux", Compiler, Headers)]
+    [InlineData("", 5.8e9, 1e6, 1, 0, "325000000 to 3800000000")]
+    [InlineData("", 2.4e9, 1e5, 1, 0, "200000 to 8000000")]
+    [InlineData("", 2.4e9, 3e6, 1, 0, "took 2909090.909")]
+    [InlineData("", 2.4e9, 1e6, 1, 61, "0 to 60")]
+    [InlineData("", 2.4e9, 1e6, 5, 0, "4 transmit channel(s)")]
+    [InlineData("duplex=0", 2.4e9, 1e6, 1, 0, "powerOnly")]
+    public void What_the_device_cannot_do_is_refused(string device, double frequencyHz, double rateHz, int antennas, double gainDb, string told)
+    {
+        using var stream = new SoapyStream(Own(device) with { Transmit = new() { GainDb = gainDb } }, frequencyHz, rateHz, antennas, 1);
+        var refusal = Assert.Throws<BadInputException>(() => stream.Open(default));
+        Assert.Contains(told, refusal.Cause + refusal.Cure);
+    }
+
+    [NeedsFact("linux", Compiler, Headers)]
+    public void A_radio_that_falls_silent_is_a_fault()
+    {
+        using var stream = new SoapyStream(Own("dead=150") with { TimeoutMs = 400 }, 2.4e9, 1e6, 1, 1);
+        var fault = Assert.Throws<DeviceFaultException>(() =>
+        {
+            stream.Open(default);
+            stream.Read(long.MaxValue / 2, new float[2]);
+        });
+        Assert.Contains("no samples have come", fault.Cause);
+    }
+
+    // Only the text is looked at; no library is called.
+    [Theory]
+    [InlineData(null, "not set")]
+    [InlineData("serial=1234", "names no driver")]
+    [InlineData("driver=uhd,driver=", "names no driver")]
+    [InlineData("driver=uhd,serial=1234", "search the network")]
+    [InlineData("driver=remote", "search the network")]
+    [InlineData("driver=plutosdr,uri=usb:1.2.5", "search the network")]
+    [InlineData("driver = uhd, type=b200", null)]
+    [InlineData("driver=lime", null)]
+    public void An_address_that_would_start_a_search_is_refused(string? device, string? cause)
+    {
+        var settings = new SoapySettings { Device = device };
+        if (cause is not null)
+        {
+            Assert.Contains(cause, Assert.Throws<BadInputException>(() => SoapyAddress.Of(settings)).Cause);
+        }
+
+        if (cause is null or "search the network")
+        {
+            Assert.Equal(device!.Replace(" ", ""), SoapyAddress.Of(settings with { SearchNetwork = cause is not null }));
+        }
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private static SoapySettings Own(string arguments) => new() { Module = Module, Device = $"driver=loopback,{arguments}", TimeoutMs = 60_000 };
+
+    private ExperimentResult Run(LoopbackSurface surface, string arguments) => Experiments.Run(new()
+    {
+        Surface = surface,
+        Folder = _folder.PathTo("run"),
+        Radio = new SampleRadio("soapy", new SoapyStream(Own(arguments), 2.4e9, 1e6, 2, 2), new Waveform(new(), 2, 1.0001), default),
+        Set = ["elements=16", "receiveAntennas=2", "transmitAntennas=2", "capture.retries=100", "tracking.enabled=true"],
+    });
+}
