@@ -64,7 +64,7 @@ internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
             {
                 Complex* power = Scratch, spare = Scratch + (size * size * T.Count);
                 Scale<T>(n);
-                T trace = Gram(Scaled, ShortStep, LongStep, Depth, T.All(1), power);
+                T trace = Gram(Scaled, ShortStep, LongStep, Depth, T.All(1), power), impurity = T.All(1);
 
                 // Each squaring squares the ratio of the eigenvalues, so even a small gap takes few steps.
                 for (int step = 0; step < MaxSquarings && size > 1; step++)
@@ -81,11 +81,20 @@ internal sealed unsafe class BatchedRankOne(int rows, int columns, int count)
                         inverse = whole;
                     }
 
-                    trace = Gram(power, size * T.Count, T.Count, size, inverse * inverse, spare);
+                    T next = Gram(power, size * T.Count, T.Count, size, inverse * inverse, spare), limit = T.All(Impurity);
+
+                    // A lane that is done stands still, or its fit would depend on its neighbours, and so on the processor.
+                    for (nint i = 0; step > 0 && i < size * size * T.Count; i += T.Count)
+                    {
+                        T.Store(T.WhereGreater(impurity, limit, T.Load(spare + i), T.Load(power + i)), spare + i);
+                    }
+
+                    trace = T.WhereGreater(impurity, limit, next, trace);
+                    impurity = T.WhereGreater(impurity, limit, whole - next, impurity);
                     Complex* squared = spare;
                     spare = power;
                     power = squared;
-                    if (!T.AnyGreater(whole - trace, T.All(Impurity)))
+                    if (!T.AnyGreater(impurity, limit))
                     {
                         break;
                     }
