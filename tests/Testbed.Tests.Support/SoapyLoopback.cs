@@ -14,7 +14,7 @@ public static unsafe class SoapyLoopback
         string source = Repository.PathTo("tests", "Testbed.Tests.Support", "loopback.cpp"), module = Path.Combine(AppContext.BaseDirectory, "loopback.so");
         if (File.GetLastWriteTimeUtc(module) < File.GetLastWriteTimeUtc(source))
         {
-            Tool.Run("g++", ["-std=c++17", "-O2", "-fcx-limited-range", "-shared", "-fPIC", source, "-lSoapySDR", "-o", module]).Expect(0);
+            Tool.Run("g++", ["-std=c++17", "-O1", "-fcx-limited-range", "-shared", "-fPIC", source, "-lSoapySDR", "-o", module]).Expect(0);
         }
 
         return module;
@@ -26,12 +26,12 @@ public static unsafe class SoapyLoopback
     public static string[] Settings(string arguments = "") =>
         ["radio.driver=soapy", "radio.frequencyHz=2.4e9", $"radio.soapy.module={Module}", $"radio.soapy.device=driver=loopback,{arguments}"];
 
-    /// <summary>Sets the channel, row by row, of the radio that this process has open.</summary>
-    public static void Latch(Complex[] channel, int rows)
+    /// <summary>Sets the channel, row by row, of the radio that this process has open: now, or some time after the last.</summary>
+    public static void Latch(Complex[] channel, int rows, TimeSpan later = default)
     {
         fixed (Complex* first = channel)
         {
-            ((delegate* unmanaged<Complex*, int, int, void>)Export("loopback_latch"))(first, rows, channel.Length / rows);
+            ((delegate* unmanaged<Complex*, int, int, double, void>)Export("loopback_latch"))(first, rows, channel.Length / rows, later.TotalMicroseconds);
         }
     }
 

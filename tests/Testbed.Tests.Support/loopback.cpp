@@ -4,7 +4,7 @@
 // Like a USRP it has time, drops late bursts and says so only later, starts its digital mixer again with each burst,
 // has an oscillator that tunes in steps, and starts several channels only at a set time.
 // Arguments, with their defaults in the constructor:
-//   time=0         no clock, like a Pluto; its first buffers after a start are from before the last stop
+//   time=0         no clock, like a Pluto; its samples wait in three buffers
 //   reports=0      does not report the end of a burst, like a LimeSDR
 //   late=N         every Nth burst is held up on its way, and dropped
 //   underflow=N    every Nth burst breaks off; without time, the stream runs dry after every N thousand samples
@@ -97,11 +97,8 @@ public:
         if (!receives(stream)) return 0;
         if (timed && !option("time")) return SOAPY_SDR_NOT_SUPPORTED;
         if (!timed && option("time") && channels[SOAPY_SDR_RX].size() > 1) throw std::runtime_error("the channels would not be in step");
-        stale = option("time") || counts["starts"] == 0 ? 0 : 3 * PACKET;
-        stalePosition = position - stale;
         position = receiveStart = timed ? toSamples(timeNs) : now();
         running = true;
-        counts["starts"]++;
         return 0;
     }
 
@@ -118,12 +115,6 @@ public:
         const long long count = some(std::min<size_t>(most, PACKET));
         flags = 0;
         if (!running || (option("dead") && received > 1000 * option("dead"))) return pause(guard, timeoutUs), SOAPY_SDR_TIMEOUT;
-        if (stale > 0) {
-            hear(buffers, stalePosition, count);
-            stalePosition += count;
-            stale -= count;
-            return count;
-        }
         if (now() - position > rate / 2 || isDue("overflow", received / 1000)) {
             running = !(option("stuck") && counts["overflows"] == 0);
             position = std::max(now(), position + 2345);
@@ -132,7 +123,7 @@ public:
         }
 
         // Samples arrive a packet at a time.
-        const long long arrival = (position + count + PACKET - 1) / PACKET * PACKET;
+        const long long arrival = (position + count + PACKET - 1) / PACKET * PACKET + (option("time") ? 0 : 3 * PACKET);
         if (!await(guard, arrival, timeoutUs)) return SOAPY_SDR_TIMEOUT;
         hear(buffers, position, count);
         flags = option("time") ? SOAPY_SDR_HAS_TIME : 0;
@@ -211,7 +202,7 @@ private:
     std::map<std::string, int> injected;
     std::deque<Piece> air;
     std::deque<Report> reports;
-    long long position = 0, receiveStart = 0, received = 0, stale = 0, stalePosition = 0, next = -1, burstStart = 0, sent = 0;
+    long long position = 0, receiveStart = 0, received = 0, next = -1, burstStart = 0, sent = 0;
     bool automaticGain = true, running = false, inBurst = false, dropping = false, breaksOff = false;
 
     double option(const char *name) const { return std::stod(arguments.at(name)); }
@@ -286,16 +277,17 @@ SoapySDR::Registry registry(
     [](const SoapySDR::Kwargs &given) -> SoapySDR::Device * { return new Loopback(given); }, SOAPY_SDR_ABI_VERSION);
 }
 
-// The channel from now on: real and imaginary parts, row by row.
-extern "C" void loopback_latch(const double *matrix, int rows, int columns)
+// The channel from now on, or from some microseconds after the one before: real and imaginary parts, row by row.
+extern "C" void loopback_latch(const double *matrix, int rows, int columns, double laterUs)
 {
     Guard guard(gate);
-    Latch latch{Clock::now(), {}};
+    Latch latch{laterUs > 0 ? latches.back().at + std::chrono::nanoseconds(std::llround(1000 * laterUs)) : Clock::now(), {}};
+    while (latches.back().at > latch.at) latches.pop_back();
     for (int i = 0; i < rows * columns; i++) latch.gain[i / columns][i % columns] = Sample(matrix[2 * i], matrix[2 * i + 1]);
     latches.push_back(latch);
 }
 
-// How often something has happened since the device was opened: late, underflows, overflows, partial, starts or bursts.
+// How often something has happened since the device was opened: late, underflows, overflows, partial or bursts.
 extern "C" int loopback_count(const char *what)
 {
     Guard guard(gate);

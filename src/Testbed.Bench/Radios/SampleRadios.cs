@@ -1,6 +1,6 @@
 namespace Testbed.Bench;
 
-/// <summary>What the radios that work on samples share: the zmq radio, and the simulated one in its sample mode.</summary>
+/// <summary>What the radios that work on samples share: soapy, zmq, and the simulated one in its sample mode.</summary>
 internal static class SampleRadios
 {
     /// <summary>Refuses settings that would otherwise be passed over in silence.</summary>
@@ -19,7 +19,7 @@ internal static class SampleRadios
             : null;
         if (needsSamples is not null)
         {
-            throw new BadInputException($"{needsSamples} a radio that works on samples.", "Set radio.impairments.samples=true for the simulated radio, or use the zmq radio.");
+            throw new BadInputException($"{needsSamples} a radio that works on samples.", "Set radio.impairments.samples=true for the simulated radio, or use the soapy or zmq radio.");
         }
     }
 

@@ -5,7 +5,7 @@ namespace Testbed.Bench;
 /// <summary>The radio or instrument.</summary>
 internal sealed record RadioSettings
 {
-    /// <summary>The driver: simulated, replay, zmq, scpi, meter or process.</summary>
+    /// <summary>The driver: simulated, replay, soapy, zmq, scpi, meter or process.</summary>
     public string Driver { get; init; } = "simulated";
 
     /// <summary>The carrier frequency; the replay radio takes the measured point nearest to it.</summary>
@@ -24,6 +24,9 @@ internal sealed record RadioSettings
 
     /// <summary>What is wrong with the simulated radio.</summary>
     public ImpairmentSettings Impairments { get; init; } = new();
+
+    /// <summary>A software radio behind SoapySDR.</summary>
+    public SoapySettings Soapy { get; init; } = new();
 
     /// <summary>The sockets of a GNU Radio flowgraph.</summary>
     public ZmqSettings Zmq { get; init; } = new();

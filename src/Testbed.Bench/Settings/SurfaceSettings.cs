@@ -17,7 +17,7 @@ internal sealed record SurfaceSettings
 {
     private readonly string? _driver;
 
-    /// <summary>The driver: native, open-source-ris, shift-register, varactor, profile or process.</summary>
+    /// <summary>The driver: native, open-source-ris, shift-register, expander, varactor, profile or process.</summary>
     public string Driver { get => _driver ?? "native"; init => _driver = value; }
 
     /// <summary>The profile driver's description of the board: a JSON file, or the name of a ready one.</summary>
@@ -103,6 +103,9 @@ internal sealed record SurfaceSettings
 
     /// <summary>The shift-register driver.</summary>
     public ShiftRegisterSettings ShiftRegister { get; init; } = new();
+
+    /// <summary>The expander driver.</summary>
+    public OutputSettings Expander { get; init; } = new();
 
     /// <summary>The varactor driver.</summary>
     public VaractorSettings Varactor { get; init; } = new();

@@ -27,7 +27,7 @@ internal sealed record ExpanderBank(int Bus, ExpanderChip Chip, IReadOnlyList<in
     public bool AddressesExist => Addresses.All(address => address is >= 0x20 and <= 0x27
         || (Chip == ExpanderChip.Pcf8574 && address is >= 0x38 and <= 0x3F));
 
-    /// <summary>One write to one chip, at the 100 kHz that a bus has by default.</summary>
+    /// <summary>The least that a write to one chip takes, at the 100 kHz that a bus has by default.</summary>
     public TimeSpan WriteTime => TimeSpan.FromMicroseconds(90 * (1 + (PinsEach / 8) + (Chip == ExpanderChip.Mcp23017 ? 1 : 0)));
 }
 

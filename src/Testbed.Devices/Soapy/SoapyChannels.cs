@@ -52,19 +52,6 @@ internal sealed class SoapyChannels
         }
     }
 
-    /// <summary>Throws away what a stopped stream still holds.</summary>
-    public void Drain()
-    {
-        var (flags, timeNs) = (0, 0L);
-        for (var deadline = Deadline.After(TimeSpan.FromSeconds(1)); !deadline.HasPassed; flags = 0)
-        {
-            if (SoapyApi.Read(_device.Handle, _stream, _buffers, (nuint)_capacity, ref flags, ref timeNs, new(1000)) is <= 0 and not SoapyApi.Overflow)
-            {
-                return;
-            }
-        }
-    }
-
     /// <summary>The next samples with the time of the first, which are none after a time-out; or null where some were lost.</summary>
     public (byte[] Samples, long? TimeNs)? Read()
     {

@@ -115,7 +115,7 @@ internal sealed unsafe class SoapyDevice : IDisposable
             throw new BadInputException($"radio.soapy.{name}.channels must list {antennas} different channel(s).", "Give one for each antenna.");
         }
 
-        const string PowerOnly = "Set radio.soapy.powerOnly to read the power of another transmitter.";
+        const string PowerOnly = "Set radio.power.of to tone or band, to read the power of another transmitter.";
         if (wanted.Any(channel => channel < 0 || channel >= has))
         {
             throw new BadInputException(

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Testbed.Numerics;
 
 namespace Testbed.Devices;
 
@@ -27,9 +26,6 @@ internal sealed class SoapyReceiver(SoapyDevice device, SoapyChannels channels, 
 
     public long TimeNs(long sample) => _originNs + (long)Math.Round(sample * 1e9 / channels.RateHz);
 
-    public static DeviceFaultException Dead(SoapyDevice device) =>
-        device.Fault("receive", $"no samples have come for {device.Settings.TimeoutMs / 1000.0:G3} s");
-
     /// <summary>Returns once samples flow.</summary>
     public void Start()
     {
@@ -52,7 +48,7 @@ internal sealed class SoapyReceiver(SoapyDevice device, SoapyChannels channels, 
         _lost |= packet is null;
         if (Stopwatch.GetElapsedTime(_heardAt).TotalMilliseconds > device.Settings.TimeoutMs && _startedAt > _heardAt)
         {
-            throw Dead(device);
+            throw device.Fault("receive", $"no samples have come for {device.Settings.TimeoutMs / 1000.0:G3} s");
         }
 
         // After an overflow a B210 may time out for good, until its stream is started again.

@@ -41,17 +41,6 @@ internal sealed record SoapySettings
     /// <summary>The silence after which the device counts as dead, in milliseconds.</summary>
     [Range(100, 600_000)]
     public int TimeoutMs { get; init; } = 5000;
-
-    /// <summary>Sends nothing, and reads the power of another transmitter on one channel.</summary>
-    public bool PowerOnly { get; init; }
-
-    /// <summary>The time over which a power is averaged, in milliseconds.</summary>
-    [Range(0.01, 10_000.0)]
-    public double AverageMs { get; init; } = 10;
-
-    /// <summary>The power at the antenna that gives full scale; with 0, powers are in dB below full scale.</summary>
-    [Range(-200.0, 100.0)]
-    public double FullScaleDbm { get; init; }
 }
 
 /// <summary>One direction of a software radio.</summary>

@@ -1,6 +1,6 @@
 namespace Testbed.Devices;
 
-/// <summary>Samples to and from a SoapySDR device. It knows nothing of the waveform.</summary>
+/// <summary>Samples to and from a SoapySDR device. It knows nothing of the waveform. With no transmit channels it only receives.</summary>
 internal sealed class SoapyStream(SoapySettings settings, double frequencyHz, double sampleRateHz, int transmitChannels, int receiveChannels)
     : ISampleStream
 {
@@ -11,7 +11,7 @@ internal sealed class SoapyStream(SoapySettings settings, double frequencyHz, do
 
     public int Channels => receiveChannels;
 
-    public string Identity => $"{_device?.Identity}; {(_transmitter is TimedTransmitter ? "timed bursts" : "a stream")}";
+    public string Identity => _device?.Identity + _transmitter switch { null => "", TimedTransmitter => "; timed bursts", _ => "; a stream" };
 
     public long Latency => (2 * Transmitter.Lead) + Receiver.PacketSamples;
 
@@ -19,14 +19,14 @@ internal sealed class SoapyStream(SoapySettings settings, double frequencyHz, do
 
     public long NextSent => Transmitter.NextSent;
 
+    // A search starts here. It must not find the leader of a try that was given up, or each try would find the one before.
     public long Received
     {
         get
         {
-            lock (Pump.Gate)
-            {
-                return Receiver.Samples.End;
-            }
+            long end = 0;
+            Pump.Await(() => (end = Receiver.Samples.End) >= (_transmitter?.Quiet ?? 0));
+            return end;
         }
     }
 
@@ -40,6 +40,12 @@ internal sealed class SoapyStream(SoapySettings settings, double frequencyHz, do
     {
         (_device, _pump) = (new(settings), new(cancellation));
         _receiver = new(_device, _device.Open(SoapyDirection.Receive, receiveChannels, frequencyHz, sampleRateHz), _pump);
+        if (transmitChannels == 0)
+        {
+            _receiver.Start();
+            return;
+        }
+
         var sending = _device.Open(SoapyDirection.Transmit, transmitChannels, frequencyHz, sampleRateHz);
         sending.Start();
         _receiver.Start();
@@ -58,7 +64,7 @@ internal sealed class SoapyStream(SoapySettings settings, double frequencyHz, do
     {
         long until = from + (samples.Length / (2 * Channels));
         Pump.Await(() => Receiver.Samples.End >= until);
-        Transmitter.Confirm(until);
+        _transmitter?.Confirm(until);
         lock (Pump.Gate)
         {
             if (Receiver.Samples.CopyTo(from, samples) is > 0 and var missing)

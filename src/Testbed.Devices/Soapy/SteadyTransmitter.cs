@@ -6,7 +6,7 @@ namespace Testbed.Devices;
 /// </summary>
 internal sealed class SteadyTransmitter : ISoapyTransmitter
 {
-    private const double DefaultLeadMs = 40;
+    public const double DefaultLeadMs = 40;
     private readonly SoapyDevice _device;
     private readonly SoapyChannels _channels;
     private readonly SoapyReceiver _receiver;
@@ -42,6 +42,8 @@ internal sealed class SteadyTransmitter : ISoapyTransmitter
         }
     }
 
+    public long Quiet { get; private set; }
+
     public long Send(float[] samples, long? at)
     {
         lock (_pump.Gate)
@@ -59,7 +61,11 @@ internal sealed class SteadyTransmitter : ISoapyTransmitter
         }
     }
 
-    public void Silence() => _pump.Change(_bursts.Clear);
+    public void Silence() => _pump.Change(() =>
+    {
+        _bursts.Clear();
+        Quiet = _receiver.Samples.End + (2 * Lead);
+    });
 
     private void Step()
     {

@@ -46,6 +46,8 @@ internal sealed class TimedTransmitter : ISoapyTransmitter
 
     public long NextSent => Math.Max(_free, _receiver.Now + Lead);
 
+    public long Quiet { get; private set; }
+
     public long Send(float[] samples, long? at)
     {
         if (_unconfirmed.Count == 0)
@@ -101,6 +103,7 @@ internal sealed class TimedTransmitter : ISoapyTransmitter
             _waiting.Clear();
         });
         _unconfirmed.Clear();
+        Quiet = _free;
     }
 
     private BlockLostException Lost(string trouble)

@@ -6,7 +6,7 @@ namespace Testbed.Signals;
 /// <param name="LosesSync">Whether timing and carrier must be found anew, and blocks since the last reference are in doubt.</param>
 internal sealed record BurstFault(string Cause, string Cure, bool LosesSync = true)
 {
-    private const string Streaming = "Look for underruns (U) and overruns (O) in the radio's output; lower radio.waveform.sampleRateHz, or raise radio.zmq.leadMs.";
+    private const string Streaming = "Look for underruns (U) and overruns (O) in the radio's output; lower radio.waveform.sampleRateHz, or raise radio.zmq.leadMs or radio.soapy.leadMs.";
 
     public static BurstFault NoLeader { get; } = new(
         "no sync was found: the leader was not heard",

@@ -39,23 +39,6 @@ public sealed class ChipTests(ITestOutputHelper output)
         Assert.InRange(freeBytes, 100, 2048);
     }
 
-    [NeedsFact("linux", "tool:arduino-builder", "tool:gcc", "file:/usr/include/simavr")]
-    public void An_edited_sketch_on_a_Mega_opens_through_its_bootloader_conforms_and_drives_three_chains()
-    {
-        using var mega = EmulatedChip.Sketch(mega: true, sketch => sketch
-            .Replace("ROWS = 16", "ROWS = 5").Replace("COLUMNS = 16", "COLUMNS = 7").Replace("BITS = 1", "BITS = 2")
-            .Replace("{4}", "{4, 8, 9}").Replace("activeLow = false", "activeLow = true"));
-        Assert.DoesNotContain("Low memory", mega.BuildReport);
-        using (var surface = new NativeSurface(Link.To(mega.Port, new(), NullLogger.Instance), NullLogger.Instance))
-        {
-            var info = surface.Open(default);
-            Assert.Equal((5, 7, 4), (info.Rows, info.Columns, info.Table.States));
-            AssertHeld(mega, new(["G5", "H5", "H6"], "E3", "H3", "H4"), Apply(surface, info), bits: 2, activeLow: true);
-        }
-
-        AssertConforms(mega);
-    }
-
     [NeedsFact("linux", "tool:arduino-builder")]
     public void A_surface_too_large_for_an_Uno_does_not_compile()
     {

@@ -1,3 +1,4 @@
+using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
 using Testbed.Signals;
@@ -55,6 +56,14 @@ public sealed class ExpanderTests
             Assert.Equal(round, updates);
             expanders[0].DipPower();
         }
+    }
+
+    [Fact]
+    public void A_run_on_emulated_expanders_finds_the_channel()
+    {
+        using var folder = new TempFolder();
+        string[] settings = ["surface.driver=expander", "surface.expander.bits=2", "surface.expander.activeLow=true", "elements=20", "snrDb=40"];
+        Assert.InRange(Experiments.Run(new() { Set = settings, Folder = folder.PathTo("run") }).NmseDb!.Value, -80, -35);
     }
 
     [Fact]

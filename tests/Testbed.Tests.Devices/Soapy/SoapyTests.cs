@@ -1,7 +1,6 @@
 using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
-using Testbed.Signals;
 using Testbed.Storage;
 using Xunit.Abstractions;
 using static Testbed.Tests.Support.SoapyLoopback;
@@ -16,11 +15,13 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
     [NeedsTheory("linux", Compiler, Headers)]
     [InlineData("late=13,underflow=17,overflow=230,stuck=1", "timed bursts", "late underflows overflows")]
     [InlineData("reports=0,late=11,overflow=170", "timed bursts", "late overflows")]
+    [InlineData("reports=0,late=2,times=2", "timed bursts", "late")]
+    [InlineData("late=20,times=1", "timed bursts", "late", "capture.mode=continuous", "capture.dwellMs=2")]
     [InlineData("time=0,underflow=600,overflow=1400,times=1", "a stream", "underflows overflows")]
-    public void A_run_with_two_antennas_stores_each_block_against_its_own_pattern(string faults, string way, string met)
+    public void A_run_with_two_antennas_stores_each_block_against_its_own_pattern(string faults, string way, string met, params string[] more)
     {
         var surface = new LoopbackSurface(receiveAntennas: 2, transmitAntennas: 2);
-        var result = Run(surface, $"partial=1,{faults}");
+        var result = Run(surface, $"partial=1,{faults}", more);
         Assert.All([.. met.Split(' '), "partial"], what => Assert.True(Count(what) > 0, what));
         Assert.True(result.Estimate.Quality.Trusted, string.Join(' ', result.Estimate.Quality.Doubts));
         Assert.Contains(way, File.ReadAllText(Path.Combine(result.Folder, "run.json")));
@@ -39,24 +40,6 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
         Assert.InRange(worstDb, -80, -25);
     }
 
-    [NeedsTheory("linux", Compiler, Headers)]
-    [InlineData("time=1")]
-    [InlineData("time=0,partial=1,overflow=9")]
-    public void A_power_is_that_of_the_pattern_that_is_on_now(string device)
-    {
-        using var meter = new SoapyPowerMeter(Own($"tone=0.5,{device}") with { FullScaleDbm = -10, AverageMs = 2 }, 2.4e9, 1e6, 0.98);
-        meter.Open(default);
-        foreach (double amplitude in (double[])[1, 0.1, 0.5, 0.05])
-        {
-            Latch([amplitude], 1);
-            Assert.Equal(Decibels.FromPower(Math.Pow(0.5 * amplitude, 2)) - 10, meter.ReadDbm(0, default), 0.1);
-        }
-
-        Assert.Equal(0, Count("bursts"));
-        Latch([3], 1);
-        Assert.Contains("clipped", Assert.Throws<BlockLostException>(() => meter.ReadDbm(0, default)).Cause);
-    }
-
     [NeedsFact("linux", Compiler, Headers)]
     public void What_the_device_took_is_read_back()
     {
@@ -72,7 +55,7 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
     [InlineData("", 2.4e9, 3e6, 1, 0, "took 2909090.909")]
     [InlineData("", 2.4e9, 1e6, 1, 61, "0 to 60")]
     [InlineData("", 2.4e9, 1e6, 5, 0, "4 transmit channel(s)")]
-    [InlineData("duplex=0", 2.4e9, 1e6, 1, 0, "powerOnly")]
+    [InlineData("duplex=0", 2.4e9, 1e6, 1, 0, "radio.power.of")]
     public void What_the_device_cannot_do_is_refused(string device, double frequencyHz, double rateHz, int antennas, double gainDb, string told)
     {
         using var stream = new SoapyStream(Own(device) with { Transmit = new() { GainDb = gainDb } }, frequencyHz, rateHz, antennas, 1);
@@ -120,11 +103,10 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
 
     private static SoapySettings Own(string arguments) => new() { Module = Module, Device = $"driver=loopback,{arguments}", TimeoutMs = 60_000 };
 
-    private ExperimentResult Run(LoopbackSurface surface, string arguments) => Experiments.Run(new()
+    private ExperimentResult Run(LoopbackSurface surface, string arguments, string[] more) => Experiments.Run(new()
     {
         Surface = surface,
         Folder = _folder.PathTo("run"),
-        Radio = new SampleRadio("soapy", new SoapyStream(Own(arguments), 2.4e9, 1e6, 2, 2), new Waveform(new(), 2, 1.0001), default),
-        Set = ["elements=16", "receiveAntennas=2", "transmitAntennas=2", "capture.retries=100", "tracking.enabled=true"],
+        Set = [.. SoapyLoopback.Settings(arguments), "radio.soapy.timeoutMs=60000", "capture.retries=100", "elements=16", "receiveAntennas=2", "transmitAntennas=2", .. more],
     });
 }

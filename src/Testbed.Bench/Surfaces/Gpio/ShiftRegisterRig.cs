@@ -4,13 +4,13 @@ internal sealed class ShiftRegisterRig : GpioRig
 {
     public override string Name => ShiftRegisterSurface.Driver;
 
-    public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted)
-    {
-        var map = Map(settings, wanted);
-        return new(map.Rows, map.Columns, StateTable.Uniform(map.Bits));
-    }
+    public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted) => Describe(Map(settings, wanted));
 
-    public override TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo board) => TimeSpan.FromSeconds((double)Map(settings, board).Length / settings.ShiftRegister.ClockHz);
+    // Through an expander a clock pulse is two writes.
+    public override TimeSpan WireTime(SurfaceSettings settings, SurfaceInfo board) =>
+        Map(settings, board).Length * (settings.Port is { } port && GpioPort.Parse(port).Expanders is { } bank
+            ? 2 * bank.WriteTime.TotalSeconds
+            : 1.0 / settings.ShiftRegister.ClockHz) * TimeSpan.FromSeconds(1);
 
     public override ISurface Create(BoardContext context)
     {
@@ -30,24 +30,14 @@ internal sealed class ShiftRegisterRig : GpioRig
         return new ShiftRegisterSurface(bus, context.Info with { Serial = panel?.Info.Serial ?? "" }, map, activeLow);
     }
 
-    private static WiringMap Map(SurfaceSettings settings, SurfaceInfo board) => settings.ShiftRegister is { Wiring: { } path } own
-        ? WiringFile.Read(path, own.Polarisation)
-        : WiringMap.InOrder(board.Rows, board.Columns, settings.ShiftRegister.Bits, settings.Port is null ? 1 : GpioPort.Parse(settings.Port).Chains);
+    private static WiringMap Map(SurfaceSettings settings, SurfaceInfo board) =>
+        Map(settings.ShiftRegister, board, settings.Port is null ? 1 : Math.Max(1, GpioPort.Parse(settings.Port).Chains));
 
     private static PinBoard Emulate(Panel panel, GpioPort port, WiringMap map, bool activeLow)
     {
         var pins = new PinBoard();
         var chips = new ShiftRegisterChips(pins, port, map.Length, transparent: true);
-        chips.Updated += () =>
-        {
-            int[] states = new int[panel.Info.Elements];
-            foreach (var wired in map.Outputs)
-            {
-                states[wired.Element] |= chips.Outputs[wired.Chain][wired.Output] != activeLow ? 1 << wired.Bit : 0;
-            }
-
-            panel.Latch(new(states));
-        };
+        chips.Updated += () => Latch(panel, map, wired => chips.Outputs[wired.Chain][wired.Output] != activeLow);
         return pins;
     }
 }

@@ -1,5 +1,3 @@
-using Testbed.Devices;
-
 namespace Testbed.Simulation;
 
 /// <summary>An I²C expander between the bus and its pins, which are those of a header from <c>firstPin</c> on.</summary>
