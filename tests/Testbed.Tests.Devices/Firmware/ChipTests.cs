@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.Extensions.Logging.Abstractions;
+using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
 using Testbed.Signals;
@@ -10,8 +11,6 @@ namespace Testbed.Tests.Devices;
 
 public sealed class ChipTests(ITestOutputHelper output)
 {
-    // The first HELLO is lost in a bootloader, so the wait cannot be as long as elsewhere.
-    private static readonly LinkOptions Patient = new() { Timeout = TimeSpan.FromSeconds(2), Retries = 30 };
     private readonly SeededRandom _random = new(19);
 
     [NeedsFact("linux", "tool:arduino-builder", "tool:gcc", "file:/usr/include/simavr")]
@@ -22,7 +21,7 @@ public sealed class ChipTests(ITestOutputHelper output)
         Assert.DoesNotContain("Low memory", uno.BuildReport);
         AssertConforms(uno);
 
-        using var surface = new NativeSurface(Link.To(uno.Port, Patient, NullLogger.Instance), NullLogger.Instance);
+        using var surface = new NativeSurface(Connect(uno), NullLogger.Instance);
         var info = surface.Open(default);
         var wiring = new Wiring(["D4"], "D5", "D6", "D7");
         AssertHeld(uno, wiring, Apply(surface, info), bits: 1);
@@ -39,6 +38,27 @@ public sealed class ChipTests(ITestOutputHelper output)
         Assert.InRange(freeBytes, 100, 2048);
     }
 
+    [NeedsFact("linux", "tool:arduino-builder", "tool:gcc", "file:/usr/include/simavr")]
+    public void An_edited_sketch_on_a_Mega_opens_through_its_bootloader_conforms_and_drives_three_chains()
+    {
+        using var mega = EmulatedChip.Sketch(mega: true, sketch => sketch
+            .Replace("ROWS = 16", "ROWS = 5").Replace("COLUMNS = 16", "COLUMNS = 7").Replace("BITS = 1", "BITS = 2")
+            .Replace("{4}", "{4, 8, 9}").Replace("activeLow = false", "activeLow = true"));
+        Assert.DoesNotContain("Low memory", mega.BuildReport);
+
+        // A busy machine runs the chip late, so the tries are counted by the chip, and must be no more than the default allows.
+        var settings = new SurfaceSettings { Port = mega.Port, Retries = 200 };
+        using (var surface = new NativeRig().Create(new(settings, NativeBench.Plain, null, _random, NullLogger.Instance)))
+        {
+            var info = surface.Open(default);
+            Assert.InRange(Number(mega.Trace().Last(words => words[0] == "frames")[1]), 2, new SurfaceSettings().Retries + 1);
+            Assert.Equal((5, 7, 4), (info.Rows, info.Columns, info.Table.States));
+            AssertHeld(mega, new(["G5", "H5", "H6"], "E3", "H3", "H4"), Apply(surface, info), bits: 2, activeLow: true);
+        }
+
+        AssertConforms(mega);
+    }
+
     [NeedsFact("linux", "tool:arduino-builder")]
     public void A_surface_too_large_for_an_Uno_does_not_compile()
     {
@@ -52,8 +72,21 @@ public sealed class ChipTests(ITestOutputHelper output)
     {
         using var chip = EmulatedChip.MicroBit();
         AssertConforms(chip);
-        using var surface = new NativeSurface(Link.To(chip.Port, Patient, NullLogger.Instance), NullLogger.Instance);
+        using var surface = new NativeSurface(Connect(chip), NullLogger.Instance);
         AssertHeld(chip, new(["3"], "2", "1", "18"), Apply(surface, surface.Open(default)), bits: 1);
+    }
+
+    // Keeps quiet until a bootloader has ended.
+    private static Link Connect(EmulatedChip chip)
+    {
+        ITransport Open()
+        {
+            var transport = Ports.Open(chip.Port);
+            Thread.Sleep(chip.BootTime);
+            return transport;
+        }
+
+        return new(chip.Port, Open, new() { Timeout = TimeSpan.FromSeconds(20) }, NullLogger.Instance);
     }
 
     private static int Number(string text) => int.Parse(text, CultureInfo.InvariantCulture);
@@ -61,7 +94,7 @@ public sealed class ChipTests(ITestOutputHelper output)
     // Also that no latch, by the chip's own clock, took longer than the shortest period that it offers.
     private void AssertConforms(EmulatedChip chip)
     {
-        using var link = Link.To(chip.Port, Patient, NullLogger.Instance);
+        using var link = Connect(chip);
         var (board, checks) = ConformanceSuite.Run(link, default);
         Assert.All(checks.Where(check => check.Name != "sensed"), check => Assert.True(check.Verdict == CheckVerdict.Passed, $"{check}"));
 
@@ -74,7 +107,7 @@ public sealed class ChipTests(ITestOutputHelper output)
         output.WriteLine($"The shortest period is {board.MinPeriodMicroseconds} µs.");
     }
 
-    private SurfacePattern[] Apply(NativeSurface surface, SurfaceInfo info)
+    private SurfacePattern[] Apply(ISurface surface, SurfaceInfo info)
     {
         SurfacePattern[] patterns = [.. Enumerable.Range(0, 5).Select(_ => RandomPatterns.Draw(info, _random))];
         Array.ForEach(patterns, pattern => surface.Apply(pattern, default));
@@ -94,7 +127,7 @@ public sealed class ChipTests(ITestOutputHelper output)
             List<(int Updates, bool[] Levels)> held = [];
             int updates = 0;
             registers.Updated += () => updates++;
-            foreach (string[] words in chip.Trace().Where(words => words[0] != "stack"))
+            foreach (string[] words in chip.Trace().Where(words => words.Length > 2))
             {
                 var (name, high) = words is [_, "line", var line, "value", var value] ? (line, value == "1") : (words[0] + words[1], words[2] == "1");
                 pins.Set(Array.IndexOf(lines, name), high);

@@ -17,12 +17,14 @@ internal sealed class EmulatedChip : IDisposable
     /// <summary>What arduino-builder printed.</summary>
     public string BuildReport { get; private set; } = "";
 
+    public TimeSpan BootTime { get; private init; }
+
     private string TracePath => _folder.PathTo("trace");
 
     /// <summary>Builds the ready sketch as the Arduino IDE would, after <paramref name="edit"/>, and runs it under simavr.</summary>
     public static EmulatedChip Sketch(bool mega, Func<string, string> edit)
     {
-        var chip = new EmulatedChip();
+        var chip = new EmulatedChip { BootTime = TimeSpan.FromSeconds(mega ? 1.5 : 0.2) };
         var folder = chip._folder;
         chip.BuildReport = Build(folder, mega, edit).Expect(0).Output;
         string simulator = folder.PathTo("arduino");

@@ -1,7 +1,8 @@
 /* An Arduino under simavr, behind a pseudo-terminal whose path it prints. Like the real one, it resets when
  * the port is opened. SIGUSR1 is a pulse on Arduino pin 2.
  * usage: arduino atmega328p|atmega2560 SKETCH.hex TRACE END_OF_VARIABLES [BOOTLOADER.hex]
- * TRACE gets a line "PORT BIT LEVEL MICROSECONDS" for each edge, and "stack BYTES" as the free memory shrinks. */
+ * TRACE gets a line "PORT BIT LEVEL MICROSECONDS" for each edge, "stack BYTES" as the free memory shrinks,
+ * and "frames COUNT" for what the chip had been sent when it first answered. */
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <signal.h>
@@ -29,7 +30,7 @@ static volatile sig_atomic_t triggered;
  * for its own time on the chip's clock. That clock is set by the wall's at a reset, and whenever the chip speaks. */
 static long long wall_less_chip_us;
 static struct { long long wall_us; uint8_t byte; } queue[QUEUE];
-static unsigned queued, delivered;
+static unsigned queued, delivered, zeros_delivered, has_spoken;
 
 static long long wall_us(void)
 {
@@ -46,6 +47,10 @@ static void on_output(avr_irq_t *irq, uint32_t value, void *unused)
     if (wall_us() - chip_us() > wall_less_chip_us) {
         wall_less_chip_us = wall_us() - chip_us();
     }
+    if (!has_spoken) {
+        fprintf(trace, "frames %u\n", zeros_delivered / 2);
+    }
+    has_spoken = 1;
     fflush(trace);
     if (write(terminal, &byte, 1) < 0) {
         perror("write");
@@ -88,7 +93,7 @@ static void reset(void)
     avr->data[MCUSR] = EXTERNAL_RESET;
     wall_less_chip_us = wall_us() - chip_us();
     delivered = queued;
-    uart_full = 0;
+    uart_full = zeros_delivered = has_spoken = 0;
 }
 
 static int open_terminal(void)
@@ -118,6 +123,7 @@ static void carry_bytes(void)
         queue[queued++ % QUEUE].wall_us = wall_us();
     }
     while (delivered != queued && !uart_full && queue[delivered % QUEUE].wall_us <= chip_us() + wall_less_chip_us) {
+        zeros_delivered += queue[delivered % QUEUE].byte == 0;
         avr_raise_irq(uart(UART_IRQ_INPUT), queue[delivered++ % QUEUE].byte);
     }
 }
