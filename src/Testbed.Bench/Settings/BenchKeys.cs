@@ -1,7 +1,7 @@
 namespace Testbed.Bench;
 
 /// <summary>
-/// The programs to start, and the turntable's limits. People pass experiments and run folders around, so these come
+/// The programs to start or load, leave to search the network, and the turntable's limits. People pass experiments and run folders around, so these come
 /// only from the bench's own settings, the environment and the command line.
 /// </summary>
 internal static class BenchKeys
@@ -16,7 +16,11 @@ internal static class BenchKeys
     public static Settings From(Settings bench, Settings stored) => stored with
     {
         Surface = stored.Surface with { Command = bench.Surface.Command },
-        Radio = stored.Radio with { Command = bench.Radio.Command },
+        Radio = stored.Radio with
+        {
+            Command = bench.Radio.Command,
+            Soapy = stored.Radio.Soapy with { Module = bench.Radio.Soapy.Module, SearchNetwork = bench.Radio.Soapy.SearchNetwork },
+        },
         Turntable = bench.Turntable == new TurntableSettings() ? stored.Turntable : bench.Turntable,
     };
 
@@ -24,6 +28,8 @@ internal static class BenchKeys
     [
         ("surface.command", settings.Surface.Command?.ToJsonString()),
         ("radio.command", settings.Radio.Command?.ToJsonString()),
+        ("radio.soapy.module", settings.Radio.Soapy.Module),
+        ("radio.soapy.searchNetwork", settings.Radio.Soapy.SearchNetwork),
         ("turntable.profile", settings.Turntable.Profile),
         ("turntable.minDeg", settings.Turntable.MinDeg),
         ("turntable.maxDeg", settings.Turntable.MaxDeg),

@@ -10,11 +10,11 @@ internal sealed record SoapySettings
     [DeviceAddress]
     public string? Device { get; init; }
 
-    /// <summary>The file of the one SoapySDR module to load; null loads all that are installed.</summary>
+    /// <summary>The file of the one SoapySDR module to load; null loads all that are installed. An experiment cannot set it.</summary>
     [DeviceAddress]
     public string? Module { get; init; }
 
-    /// <summary>Lets the driver look for the device on the network.</summary>
+    /// <summary>Lets the driver look for the device on the network; an experiment cannot set it.</summary>
     [DeviceAddress]
     public bool SearchNetwork { get; init; }
 

@@ -40,6 +40,34 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
         Assert.InRange(worstDb, -80, -25);
     }
 
+    [NeedsTheory("linux", Compiler, Headers)]
+    [InlineData("time=1")]
+    [InlineData("time=0,partial=1,duplex=0")]
+    public void A_receiver_alone_reads_the_power_of_each_pattern(string device)
+    {
+        var surface = new LoopbackSurface(receiveAntennas: 1, transmitAntennas: 1);
+        string[] settings = [.. SoapyLoopback.Settings($"tone=0.5,{device}"), "radio.soapy.timeoutMs=60000", "radio.frequencyHz=2.3998e9",
+            "radio.power.of=tone", "radio.power.offsetHz=2e5", "radio.power.fullScaleDbm=-10", "measure.random=4", "tracking.enabled=false"];
+        var result = Experiments.Measure(new() { Surface = surface, Folder = _folder.PathTo("run"), Set = settings });
+        var readings = ArrayFile.Read(Path.Combine(result.Folder, "readings.npz"));
+        for (int k = 0; k < 4; k++)
+        {
+            var channel = surface.Channel([.. Enumerable.Range(0, 16).Select(n => (int)readings["states"][k, n].Real)]);
+            Assert.Equal(Decibels.FromPower(0.25 * channel.Energy) - 10, readings["powerDb"].Data[k].Real, 0.1);
+        }
+
+        Assert.Equal(0, Count("bursts"));
+    }
+
+    [Theory]
+    [InlineData("\"module\": \"theirs.so\"")]
+    [InlineData("\"searchNetwork\": true")]
+    public void An_experiment_can_neither_load_a_module_nor_start_a_search(string setting)
+    {
+        string experiment = _folder.Write("theirs.json", $"{{ \"radio\": {{ \"soapy\": {{ {setting} }} }} }}");
+        Assert.Contains("may not set radio.soapy", Assert.Throws<BadInputException>(() => new Settings().WithExperiment(experiment)).Cause);
+    }
+
     [NeedsFact("linux", Compiler, Headers)]
     public void What_the_device_took_is_read_back()
     {
