@@ -40,7 +40,12 @@ internal abstract class ProcedureKind : JobKind
     {
         var settings = Admit(request, policy);
         job = job with { AdmitBoard = board => policy.RequireSize(settings, board.Elements) };
-        return (File.Exists(folder.Record) || OldRecord(folder) is not null ? Resume(settings, folder, job) : Start(settings, folder, job)).Doubts.Count == 0;
+        if (!File.Exists(folder.Record) && OldRecord(folder) is null)
+        {
+            return Start(settings, folder, job).Doubts.Count == 0;
+        }
+
+        return Resume(settings with { Schedule = settings.Schedule with { Revision = Of(folder).Settings.Schedule.Revision } }, folder, job).Doubts.Count == 0;
     }
 
     /// <summary>The record of a folder of format version 1 that has no run.json, if it is this procedure's.</summary>

@@ -7,6 +7,11 @@ internal abstract class MeasurementModel : IEntry, ISignalModel
 
     public virtual bool HasSurface => true;
 
+    public virtual string? ScheduleName => null;
+
+    /// <summary>Whether an estimate from this training predicts patterns that it has not seen.</summary>
+    public virtual bool Predicts(Training training) => HasSurface;
+
     /// <summary>Whether one known symbol a block is enough, as from an analyser.</summary>
     public virtual bool WorksWithoutData => false;
 

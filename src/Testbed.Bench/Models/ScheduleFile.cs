@@ -8,6 +8,7 @@ internal static class ScheduleFile
     {
         own ??= settings.Schedule;
         var request = new ScheduleRequest(settings.TransmitAntennas) { Kind = own.Kind, Blocks = settings.Blocks, StaticPath = settings.StaticPath, Seed = own.Seed };
+        request = request with { Revision = own.Revision ?? request.Revision };
         return (own.Kind, own.Path) switch
         {
             (ScheduleKind.File, null) => throw new BadInputException("schedule.kind is file, but no file is named.", "Set schedule.path."),

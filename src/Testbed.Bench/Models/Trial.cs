@@ -7,6 +7,9 @@ namespace Testbed.Bench;
 /// <param name="NoiseVariance">The noise of one sample.</param>
 internal sealed record Trial(ArraySet Blocks, ArraySet Symbols, ArraySet Truth, double NoiseVariance)
 {
+    /// <summary>Null where none were played.</summary>
+    public CheckReadings? Checks { get; init; }
+
     /// <summary>The block file for a receiver that is told the symbols.</summary>
     public ArraySet BlocksWithSymbols => Blocks.With(Symbols);
 }

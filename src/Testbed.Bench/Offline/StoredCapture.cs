@@ -34,6 +34,15 @@ internal sealed class StoredCapture(string path)
         return settings.KnownSymbols || Decoding.Receivers(settings).NeedsSymbols(settings.Receiver) ? blocks.With(sent ?? ArrayFile.Read(_run.Sent)) : blocks;
     }
 
+    /// <summary>The estimate with its verdict: by the run's own checks, or else by blocks that are held out.</summary>
+    public Estimate Judge(Settings settings, ArraySet blocks, Estimate estimate, CancellationToken cancellation)
+    {
+        var model = MeasurementModel.Named(settings.Model);
+        return _run is not null && CheckReadings.Read(_run) is { } checks
+            ? estimate with { Quality = Verdicts.Of(model, blocks, estimate, checks) }
+            : new CrossValidation(model, model.Receivers(settings), settings.Receiver, cancellation).Of(blocks, estimate);
+    }
+
     /// <summary>The result with its errors, where the run folder holds the truth.</summary>
     public RunResult Score(RunResult result, Estimate estimate) =>
         _run is not null && File.Exists(_run.Truth) ? result.WithNmse(MeasurementModel.Named(result.Model), estimate, ArrayFile.Read(_run.Truth)) : result;

@@ -15,9 +15,14 @@ internal sealed class ExperimentDesign : Design
         Training = Model.Design(settings, Surface);
         SampleRadios.Check(settings, Radio.WorksOnSamples);
         Driver.Check(Training);
-        References = settings.Tracking.Enabled ?? Radio.WorksOnSamples ? References.For(Surface, settings.Tracking.Every, settings.Tracking.PatternSeed) : null;
+        // A radio that knows only stored patterns can play neither references nor checks.
+        bool free = settings.Schedule.Revision > 1 && Radio.StoredPatterns is null, required = settings.Tracking.Enabled ?? Radio.WorksOnSamples;
+        Checked = free && settings.Check.Blocks > 0 && Model.Predicts(Training) ? new CheckedSeries(Training, Surface, settings.Check.Blocks, settings.Schedule.Seed) : null;
+        References = required || (free && settings.Tracking.Enabled is null)
+            ? References.For(Surface, settings.Tracking.Every ?? (required ? 8 : 12), settings.Tracking.PatternSeed) with { Required = required }
+            : null;
 
-        double samples = (double)Training.BlockCount * settings.ReceiveAntennas * settings.SymbolsPerBlock * (Radio.SweepPoints ?? 1);
+        double samples = (double)Shots.BlockCount * settings.ReceiveAntennas * settings.SymbolsPerBlock * (Radio.SweepPoints ?? 1);
         if (samples > MaxSamples)
         {
             throw new BadInputException($"The capture would hold {samples:N0} samples, and the limit is {MaxSamples:N0}.", "Use fewer blocks, symbols a block, antennas or points of a sweep.");
@@ -38,6 +43,8 @@ internal sealed class ExperimentDesign : Design
 
     public override Training Training { get; }
 
+    public override CheckedSeries? Checked { get; }
+
     public override References? References { get; }
 
     public override IEnumerable<string> Warnings => Calibration.Warnings.Concat(SettingsReview.Warnings(this));
@@ -49,8 +56,21 @@ internal sealed class ExperimentDesign : Design
     {
         settings = RadioDriver.Of(settings).Adapt(settings);
         var model = MeasurementModel.Named(settings.Model);
-        return settings with { Model = model.Name, Receiver = model.Receivers(settings).Resolve(settings.Receiver), Constellation = Constellation.Parse(settings.Constellation).Name };
+        return settings with
+        {
+            Model = model.Name,
+            Receiver = model.Receivers(settings).Resolve(settings.Receiver),
+            Constellation = Constellation.Parse(settings.Constellation).Name,
+            Schedule = settings.Schedule with { Revision = settings.Schedule.Revision ?? ScheduleRequest.NewestRevision },
+        };
     }
+
+    /// <summary>The settings of a Monte Carlo trial, which plays checks only when asked, and references also when a radio is real.</summary>
+    public static Settings ForTrials(Settings settings) => settings with
+    {
+        Check = settings.Sweep.Check ? settings.Check : new() { Blocks = 0 },
+        Tracking = settings.Tracking with { Enabled = settings.Tracking.Enabled ?? (RadioDriver.TraitsOf(settings) is { Simulated: true, WorksOnSamples: false } ? false : null) },
+    };
 
     /// <summary>The surface that the experiment needs.</summary>
     public static SurfaceInfo Wanted(Settings settings) => MeasurementModel.Named(settings.Model).WantedSurface(settings);

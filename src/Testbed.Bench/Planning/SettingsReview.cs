@@ -19,7 +19,7 @@ internal static class SettingsReview
         (string Key, bool Changed)[] general =
         [
             ("blocks", settings.Blocks is not null), ("frames", settings.Frames != Defaults.Frames),
-            ("schedule", settings.Schedule != Defaults.Schedule), ("channel", settings.Channel != Defaults.Channel),
+            ("schedule", settings.Schedule with { Revision = null } != Defaults.Schedule), ("channel", settings.Channel != Defaults.Channel),
         ];
         foreach (var (key, _) in general.Where(setting => setting.Changed && design.Model.UnusedSettings(settings).Contains(setting.Key)))
         {

@@ -29,6 +29,9 @@ internal sealed record JobRecord
     /// <summary>Of a job that is done: false where the command would exit with 4.</summary>
     public bool? Trusted { get; init; }
 
+    /// <summary>Of a run or an optimisation that is done: whether it was tested on readings that it had not seen.</summary>
+    public bool? Checked { get; init; }
+
     public string? Error { get; init; }
 
     /// <summary>Of a running job; never stored.</summary>

@@ -88,6 +88,8 @@ internal sealed class JobStore : IDisposable
 
     public JsonObject? Result(string id) => File.Exists(Folder(id).Result) ? JsonInput.Read(Folder(id).Result) : null;
 
+    public bool? IsChecked(string id) => Result(id)?["checked"] is JsonValue value && value.TryGetValue(out bool tested) ? tested : null;
+
     /// <summary>The files of a job, with forward slashes. Links and hidden files are left out, so none leads outside the folder.</summary>
     public IReadOnlyList<string> Files(string id)
     {
@@ -115,6 +117,7 @@ internal sealed class JobStore : IDisposable
             Finished = run.Finished,
             Attempts = 1 + run.Resumed.Count,
             Trusted = run.Status == RunStatus.Done && Result(id)?["doubts"] is JsonArray doubts ? doubts.Count == 0 : null,
+            Checked = run.Status == RunStatus.Done ? IsChecked(id) : null,
             Error = run.Error,
         };
     }

@@ -92,7 +92,7 @@ internal sealed class JobWorker
             _desk.Lend(job.Id);
             using var input = InputWarnings.Listen(context.Warn);
             bool trusted = JobKind.Named(job.Kind).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
-            job = job with { Status = RunStatus.Done, Trusted = trusted };
+            job = job with { Status = RunStatus.Done, Trusted = trusted, Checked = _store.IsChecked(job.Id) };
         }
         catch (Exception e) when (e.GetBaseException() is OperationCanceledException && stop.IsCancellationRequested)
         {

@@ -83,8 +83,10 @@ internal static class SettingsLayers
     /// <summary>The settings that a run was made with.</summary>
     public static Settings Of(RunFolder folder, RunRecord record) => Anchored(Stored(record.Settings, folder.Record), folder.Root);
 
-    /// <summary>Settings that a job has stored, less any program that they name.</summary>
-    public static Settings Stored(JsonObject json, string source) => BenchKeys.From(new Settings(), JsonBinder.Bind<Settings>(json, source));
+    /// <summary>Settings as a job or a recording stored them, less any program that they name. Those without checks keep the first schedules.</summary>
+    public static Settings Stored(JsonObject json, string source) => BenchKeys.From(new Settings(), JsonBinder.Bind<Settings>(json, source)) is var settings && json.ContainsKey("check")
+        ? settings
+        : settings with { Schedule = settings.Schedule with { Revision = 1 } };
 
     /// <summary>
     /// Makes each relative path absolute, so that a run can be resumed from anywhere. Earlier layers are

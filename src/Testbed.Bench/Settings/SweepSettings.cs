@@ -27,6 +27,9 @@ internal sealed record SweepSettings
     /// <summary>Whether to add the model's bounds and the fit that is told the symbols. A case may set its own.</summary>
     public bool Bounds { get; init; }
 
+    /// <summary>Whether each trial also plays check.blocks fresh patterns, as a run does.</summary>
+    public bool Check { get; init; }
+
     /// <summary>Whether trials go through the bench's drivers, one at a time; null does so unless the bench is wholly simulated.</summary>
     public bool? Bench { get; init; }
 

@@ -22,18 +22,19 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
         if (!onBench)
         {
             var trial = simulator.Value.Draw(seed);
-            return Decode(simulator.Value.Design, trial.Blocks, trial.Symbols, trial, []);
+            return Decode(simulator.Value.Design, trial.Blocks, trial.Symbols, trial, trial.Checks, []);
         }
 
         // The emulated board keeps its flaws from trial to trial, as it does without the wire.
         var (settings, emulator) = (point.Settings, point.Settings.Surface.Emulator);
         settings = settings with { Seed = seed, Surface = settings.Surface with { Emulator = emulator with { Seed = emulator.Seed ?? settings.Seed } } };
-        using var rig = Rig.Open(new Workbench(settings), job with { Progress = _ => { } });
-        var blocks = rig.Capture();
-        return Decode((ExperimentDesign)rig.Design, blocks, rig.Symbols, (rig.Scorer as Scorer)?.Trial(blocks), rig.Findings.Doubts);
+        using var rig = Rig.Open(new Workbench(ExperimentDesign.ForTrials(settings)), job with { Progress = _ => { } });
+        var batch = rig.Capture();
+        var blocks = rig.Design.Assemble(batch);
+        return Decode((ExperimentDesign)rig.Design, blocks, rig.Symbols, (rig.Scorer as Scorer)?.Trial(blocks), CheckReadings.Of(rig.Design, batch), rig.Findings.Doubts);
     }
 
-    private TrialRow[] Decode(ExperimentDesign design, ArraySet blocks, ArraySet sent, Trial? trial, IReadOnlyList<string> doubts)
+    private TrialRow[] Decode(ExperimentDesign design, ArraySet blocks, ArraySet sent, Trial? trial, CheckReadings? checks, IReadOnlyList<string> doubts)
     {
         // The models' own metrics and bounds are those of one frequency.
         var scored = SweptDecoding.IsSwept(blocks) ? null : trial;
@@ -59,7 +60,7 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
             long start = Stopwatch.GetTimestamp();
             var estimate = decoder.Decode(given);
             double microseconds = (Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency;
-            var quality = DriftTracking.Review(blocks, estimate.Quality);
+            var quality = Verdicts.Of(design.Model, blocks, estimate, checks);
             return new TrialRow(
             [
                 .. trial is null ? [] : Errors(design, estimate, trial),

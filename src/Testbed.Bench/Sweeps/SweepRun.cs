@@ -17,6 +17,11 @@ internal static class SweepRun
     public static SweepResult Run(Settings settings, string baseFolder, (int Shard, int Shards) part, RunFolder folder, JobContext job)
     {
         var clock = Stopwatch.StartNew();
+        if (SweepState.IsIn(folder))
+        {
+            settings = settings with { Schedule = settings.Schedule with { Revision = settings.Schedule.Revision ?? SweepState.Read(folder).ReadSettings().Schedule.Revision } };
+        }
+
         var points = SweepPoint.All(settings, baseFolder);
         bool onBench = OnBench(settings, points);
         using var claim = Claim(folder);

@@ -11,7 +11,7 @@ internal static class SampleTrial
         // The simulated radio leaves the settling time between its bursts, so the engine need not wait.
         using var engine = new Engine(surface, design.Surface, settings.Capture, TimeSpan.Zero, new Findings(job.Logger), job);
         engine.Connect(new SampleRadio(design.Driver.Name, SampleRadios.Simulated(settings, waveform, air, surface), waveform, settings.SettleTime), design.References);
-        return engine.ReadAll(design.Training, symbols, "");
+        return engine.ReadAll(design.Shots, symbols, "");
     }
 
     private sealed class HeldSurface(SurfaceInfo info, Func<SurfacePattern, SurfaceResponse> physics) : ISurface, ISensing, IEmulatedSurface

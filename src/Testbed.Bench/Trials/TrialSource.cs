@@ -1,6 +1,6 @@
 namespace Testbed.Bench;
 
-/// <summary>The simulated bench without the wire: with ideal blocks, a seed gives the arrays that a run gives. Thread-safe.</summary>
+/// <summary>The simulated bench without the wire: with ideal blocks,  a seed gives the arrays of a run. Thread-safe.</summary>
 internal sealed class TrialSource
 {
     // Responses are kept between trials up to this many coefficients (64 MB).
@@ -8,9 +8,10 @@ internal sealed class TrialSource
     private readonly Func<int, SurfaceResponse> _response;
     private readonly Func<SurfacePattern, SurfaceResponse> _physics;
     private readonly Scene? _fixedScene;
+    private readonly int[] _noisePlaces;
 
     public TrialSource(Settings settings)
-        : this(new ExperimentDesign(settings))
+        : this(new ExperimentDesign(ExperimentDesign.ForTrials(settings)))
     {
     }
 
@@ -18,7 +19,7 @@ internal sealed class TrialSource
     /// <param name="physics">What the surface does under each pattern; null takes the emulated board's.</param>
     public TrialSource(ExperimentDesign design, Func<SurfacePattern, SurfaceResponse>? physics = null)
     {
-        Design = design;
+        (Design, _noisePlaces) = (design, NoisePlaces(design));
         _fixedScene = design.Driver.FixedScene(Settings);
         _physics = physics ?? SurfaceRig.Physics(Settings.Surface, Model.WantedSurface(Settings), Settings.Seed);
         _response = block => _physics(Training.Pattern(block));
@@ -46,7 +47,7 @@ internal sealed class TrialSource
         var (air, blocks) = Prepare(seed, symbols);
         if (Design.Radio.WorksOnSamples)
         {
-            return Trial(air, Design.Assemble(SampleTrial.Capture(Design, symbols, air, _physics)), symbols);
+            return Trial(air, SampleTrial.Capture(Design, symbols, air, _physics), symbols);
         }
 
         var gains = Design.Driver.Gains(Settings, air);
@@ -56,14 +57,14 @@ internal sealed class TrialSource
             gains?.Apply(blocks[k].Received, k);
         }
 
-        return Trial(air, Design.Assemble(blocks), symbols);
+        return Training == Design.Training ? Trial(air, Design.Assemble(blocks), symbols) : Trial(air, Design.Corrected(blocks), symbols);
     }
 
     /// <summary>The channel and noise of one seed, for a simulated radio.</summary>
     public Air Air(long seed, ArraySet symbols)
     {
         var scene = DrawScene(seed);
-        return new(scene, NoiseVariance(scene, symbols, null), new SeededRandom(seed));
+        return new(scene, NoiseVariance(scene, symbols, null), new SeededRandom(seed)) { NoisePlaces = _noisePlaces };
     }
 
     /// <summary>A capture with the truth of the air that it was heard in.</summary>
@@ -73,14 +74,34 @@ internal sealed class TrialSource
         return new(blocks, symbols, Design.Driver.Truth(Settings, TruthAt), air.NoiseVariance);
     }
 
+    // A training block hears the same noise with checks and references around it as without.
+    private static int[] NoisePlaces(Design design)
+    {
+        if (design.Played == design.Training || design.References is { Required: true })
+        {
+            return [];
+        }
+
+        var (places, own, other) = (new int[design.Played.BlockCount], 0, design.Training.BlockCount);
+        for (int k = 0; k < places.Length; k++)
+        {
+            int shot = design.Played is TrackedSeries tracked ? tracked.InnerBlock(k) : k;
+            places[k] = shot < 0 || design.Checked?.IsCheck(shot) == true ? other++ : own++;
+        }
+
+        return places;
+    }
+
     private Scene DrawScene(long seed) => _fixedScene ?? Model.DrawScene(Settings, Surface, new SeededRandom(seed).Fork("scene"));
+
+    private Trial Trial(Air air, Batch batch, ArraySet symbols) => Trial(air, Design.Assemble(batch), symbols) with { Checks = CheckReadings.Of(Design, batch) };
 
     private (Air Air, CapturedBlock[] Clean) Prepare(long seed, ArraySet symbols)
     {
         var scene = DrawScene(seed);
         var clean = Propagate(scene, symbols, timed: true);
         bool still = Settings.Channel.Room is { PersonAt: null, StepAt: null };
-        return (new Air(scene, NoiseVariance(scene, symbols, still ? clean : null), new SeededRandom(seed)), clean);
+        return (new Air(scene, NoiseVariance(scene, symbols, still ? clean : null), new SeededRandom(seed)) { NoisePlaces = _noisePlaces }, clean);
     }
 
     private CapturedBlock[] Propagate(Scene scene, ArraySet symbols, bool timed = false)

@@ -8,6 +8,8 @@ internal sealed class Programme
 {
     public Programme(Settings settings)
     {
+        // A recording may be cut by the experiment's name, which must then give what any release exported.
+        settings = settings with { Schedule = settings.Schedule with { Revision = settings.Schedule.Revision ?? 1 } };
         Design = new ExperimentDesign(settings with { Tracking = settings.Tracking with { Enabled = true } });
         Training = Design.Radio.SweepPoints is null ? (TrackedSeries)Design.Played : throw new BadInputException($"The '{Design.Driver.Name}' radio sends no waveform.", "Set radio.driver to zmq or simulated.");
         TrackedCapture.RequireNoSensing(Training, "A waveform that plays by itself");

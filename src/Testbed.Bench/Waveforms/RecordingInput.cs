@@ -11,7 +11,7 @@ internal static class RecordingInput
     public static bool IsOfRun(SigmfMeta meta) => meta.Global.Run is not null && meta.Annotations?.Any(annotation => annotation.Cut is not null) == true;
 
     /// <summary>The settings of the experiment that the recording holds, over <paramref name="bench"/>.</summary>
-    public static Settings ReadSettings(string path, Settings bench) => Read(path).Global.Run!.ReadSettings<Settings>(path) with { Logging = bench.Logging };
+    public static Settings ReadSettings(string path, Settings bench) => SettingsLayers.Stored(Read(path).Global.Run!.SettingsJson(path), path) with { Logging = bench.Logging };
 
     public static ArraySet Cut(string path, Settings settings, Findings findings, JobContext job)
     {
@@ -62,7 +62,7 @@ internal static class RecordingInput
         // The payload file may be gone, and only a receiver that is told the symbols needs it.
         var settings = design.Settings;
         bool told = settings.KnownSymbols || design.Receivers.NeedsSymbols(settings.Receiver);
-        return design.BlockFile(design.Assemble(captures), told ? design.DrawSymbols(settings.Seed) : new ArraySet(), settings.Receiver);
+        return design.BlockFile(design.Assemble(design.Corrected(captures)), told ? design.DrawSymbols(settings.Seed) : new ArraySet(), settings.Receiver);
     }
 
     private static SigmfMeta Read(string path) => SigmfMeta.Read(path) is var meta && IsOfRun(meta)

@@ -55,12 +55,13 @@ internal sealed class DecodeCommand : TestbedCommand
         var findings = new Findings(job.Logger);
         var blocks = capture.ReadBlocks(settings, findings, job);
         var (decoder, estimate) = receivers.Run(settings.Receiver, blocks, job.Cancellation);
+        estimate = capture.Judge(settings, blocks, estimate, job.Cancellation);
         if (output is not null)
         {
             ArrayFile.Write(output, estimate.Arrays);
         }
 
-        var result = capture.Score(RunResult.Of(settings, estimate with { Quality = DriftTracking.Review(blocks, estimate.Quality) }, findings), estimate);
+        var result = capture.Score(RunResult.Of(settings, estimate, findings), estimate);
         double? time = repeats is { } count
             ? Decoding.MedianTime(decoder, () => Decoding.Prepare(settings, blocks), blocks, count, threads, job.Cancellation).TotalMicroseconds
             : null;

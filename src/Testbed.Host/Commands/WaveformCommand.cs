@@ -69,7 +69,7 @@ internal sealed class WaveformCommand : Command
 
         protected override Settings Layer(Settings bench, ParseResult arguments) => (arguments.GetValue(_experiment) ?? arguments.GetRequiredValue(_files)[0]) switch
         {
-            var path when SigmfMeta.Names(path) && SigmfMeta.Read(path).Global.Run is { } run => BenchKeys.From(bench, run.ReadSettings<Settings>(path)) with { Logging = bench.Logging },
+            var path when SigmfMeta.Names(path) && SigmfMeta.Read(path).Global.Run is { } run => BenchKeys.From(bench, SettingsLayers.Stored(run.SettingsJson(path), path)) with { Logging = bench.Logging },
             var path when arguments.GetValue(_experiment) is not null && !SigmfMeta.Names(path) => bench.WithExperiment(path),
             var path => throw new BadInputException($"{path} does not say which experiment was played.", "Give --experiment: the experiment, or the .sigmf-meta that `waveform export` wrote."),
         };

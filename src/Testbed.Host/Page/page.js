@@ -5,7 +5,7 @@ import { showDevices } from "./surface.js";
 
 /**
  * @typedef {{ id: string, stage: string, done: number, total: number }} Progress
- * @typedef {{ id: string, kind: string, name: string, status: string, submitted: string, trusted: boolean | null, error: string | null, progress: Progress | null }} Job
+ * @typedef {{ id: string, kind: string, name: string, status: string, submitted: string, trusted: boolean | null, checked: boolean | null, error: string | null, progress: Progress | null }} Job
  */
 
 const PAGE = 20, QUEUE_ROWS = 5, RECONNECT_MS = 2000;
@@ -73,7 +73,7 @@ function drawPast() {
       : job.kind === "run" ? [report, button("Show", job, () => show(job))] : [report];
     return make("tr", {},
       make("td", {}, job.submitted ? new Date(job.submitted).toLocaleString() : job.id), make("td", {}, job.name), make("td", {}, job.kind),
-      make("td", { className: job.trusted === false ? "doubtful" : job.status }, job.trusted === false ? "done, not to be trusted" : job.status, make("div", { className: "note" }, job.error ?? "")),
+      make("td", { className: job.trusted === false ? "doubtful" : job.status }, job.trusted === false ? "done, not to be trusted" : job.checked === false ? "done, not checked" : job.status, make("div", { className: "note" }, job.error ?? "")),
       make("td", {}, ...actions));
   }));
 }

@@ -32,13 +32,12 @@ internal sealed class ChannelCheck
     public void Clear() => _witnesses.Clear();
 
     /// <summary>Checks once, unless the job goes on in a new frame, where the channel may differ anyway.</summary>
-    public void Check(int frame, Func<Shot, long, Reading> take, Findings findings)
+    public void Check(int frame, Func<Shot, long, Reading> take, Findings findings, Func<bool> needed)
     {
-        if (_witnesses is [var first, ..] && (_byReference || first.Shot.Frame == frame))
+        if (_witnesses is [var first, ..] && (_byReference || first.Shot.Frame == frame) && needed())
         {
-            Complex[] Values(Shot shot, Reading reading) => _byReference ? reading.Channel(shot.Transmit) : reading.Samples.Data;
-            Complex[] Fresh() => [.. _witnesses.SelectMany(witness => Values(witness.Shot, take(witness.Shot, witness.Index)))];
-            Judge([.. _witnesses.SelectMany(witness => Values(witness.Shot, witness.Reading))], Fresh(), Fresh(), _byReference, findings);
+            Complex[] Fresh() => [.. _witnesses.SelectMany(witness => take(witness.Shot, witness.Index).Samples.Data)];
+            Judge([.. _witnesses.SelectMany(witness => witness.Reading.Samples.Data)], Fresh(), Fresh(), _byReference, findings);
         }
 
         _witnesses.Clear();

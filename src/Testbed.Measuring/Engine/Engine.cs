@@ -10,9 +10,12 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
 {
     private readonly Apparatus _devices = new(surface, info, settings, settle, findings, job);
     private Logbook _log = new(null, TimeSpan.Zero);
+    private readonly Timeline _timeline = new();
     private References? _references;
+    private TrackedCapture? _capture;
+    private bool _paused;
 
-    // The place of the next reading in the job; a reading that is taken again keeps its own.
+    // The place of the next reading in the job; one that was lost and is captured again keeps its own.
     private long _index;
 
     /// <summary>The number of readings so far, references included.</summary>
@@ -20,6 +23,12 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
 
     /// <summary>The time of the last reading, from the start of the job.</summary>
     public double Seconds => _log.Seconds;
+
+    /// <summary>Rises when the references show that the earlier batches are not of the present channel.</summary>
+    public int Changes => _timeline.Changes;
+
+    /// <summary>Whether a block can be taken again after its series; a recording has one place for each.</summary>
+    public bool CanRetake => _capture?.KeepsSamples != true;
 
     public bool ReadsPhase => _devices.Meter is null;
 
@@ -40,8 +49,9 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     /// <summary>Opens the radio, which is then ours to close. With <paramref name="references"/>, every series is tracked.</summary>
     public RadioInfo Connect(IRadio radio, References? references, SignalGenerator? generator = null, Turntable? turntable = null)
     {
-        _references = references;
-        return _devices.Connect(radio, generator, turntable);
+        var found = _devices.Connect(radio, generator, turntable);
+        (_references, _capture) = (references, new TrackedCapture(_devices, findings, job.Cancellation));
+        return found;
     }
 
     /// <summary>Replays the journal, and then adds to it; <paramref name="elapsed"/> is the time since the job began.</summary>
@@ -54,7 +64,7 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
         return Replay(shot, index) ?? _log.Store(shot, Take(shot, index));
     }
 
-    /// <summary>A reading for each shot of a series, with drift taken out where the bench plays references.</summary>
+    /// <summary>A reading for each shot of a series, all of one channel: where the bench plays references, drift is taken out and what was disturbed is taken again.</summary>
     /// <param name="series">The shots.</param>
     /// <param name="symbols">The data that they carry.</param>
     /// <param name="stage">What the progress is called.</param>
@@ -66,14 +76,11 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     /// <summary>Any number of readings in level memory: batch after batch, all on the scale and phase of the first.</summary>
     public IEnumerable<Batch> Stream(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots, string stage, int batchSize)
     {
-        Complex[]? reference = null;
         for (int first = 0; first < count; first += batchSize)
         {
             int start = first, size = Math.Min(batchSize, count - first);
-            var batch = ReadAll(Series.Of(size, k => pattern(start + k), pilots), new ArraySet(), 0, mayStore: true, (done, total) =>
+            yield return ReadAll(Series.Of(size, k => pattern(start + k), pilots), new ArraySet(), 0, mayStore: true, (done, total) =>
                 job.Progress(new JobProgress(stage, start + ((long)done * size / total), count)));
-            yield return reference is null ? batch : batch.JoinedTo(reference);
-            reference ??= batch.Reference;
         }
     }
 
@@ -108,11 +115,15 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     /// <summary>Applies a pattern, and waits under it; a replay does neither.</summary>
     public void Hold(SurfacePattern pattern, TimeSpan time)
     {
+        _paused = true;
         if (!_log.Replaying)
         {
             _devices.Hold(pattern, time > TimeSpan.Zero ? time : TimeSpan.FromTicks(1));
         }
     }
+
+    /// <summary>Says that the channel was changed on purpose, so that later references are not compared with earlier ones.</summary>
+    public void NewChannel() => _timeline.Clear();
 
     /// <summary>The pattern that the board says it holds; null when it cannot say.</summary>
     public SurfacePattern? ReadBack() => surface.Find<IReadBack>()?.ReadPattern(job.Cancellation);
@@ -122,6 +133,7 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
     {
         _devices.AngleDeg = angleDeg;
         _log.Witnesses.Clear();
+        NewChannel();
     }
 
     /// <summary>Where the turntable says it stands; null when it cannot say.</summary>
@@ -154,30 +166,77 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
 
     private Batch ReadAll(Series series, ArraySet symbols, int firstFrame, bool mayStore, Action<int, int> progress)
     {
-        var tracked = _references is null ? null : new TrackedSeries(series, _references);
-        var played = tracked ?? series;
-        long first = _index;
-        _index += played.BlockCount;
-        Shot ShotAt(int k) => played.Shot(k, symbols, firstFrame);
-
-        var capture = tracked is null ? null : new TrackedCapture(tracked, _devices, ShotAt, first, findings, job.Cancellation);
-        List<Reading> readings = [];
-        for (int k = 0; k < played.BlockCount && Replay(ShotAt(k), first + k, tracked?.IsReference(k) == true) is { } stored; k++)
+        if (_references is null)
         {
-            readings.Add(stored);
+            List<Reading> readings = [];
+            while (readings.Count < series.BlockCount)
+            {
+                readings.Add(Read(series.Shot(readings.Count, symbols, firstFrame)));
+                Report(readings.Count, series.BlockCount);
+            }
+
+            return new Batch(readings, new ArraySet()) { FrequenciesHz = FrequenciesHz };
         }
 
-        var fresh = capture?.After([.. readings], mayStore)
-            ?? Enumerable.Range(readings.Count, played.BlockCount - readings.Count).Select(k => ShotAt(k) is var shot ? (shot, Take(shot, first + k)) : default);
-        foreach (var (shot, reading) in fresh)
+        var whole = new TrackedSeries(series, _references);
+        _timeline.Begin(whole);
+        Play(whole, symbols, firstFrame, mayStore, done => Report(done, whole.BlockCount));
+
+        // The latest first, and a stretch at a time: while someone passes, the earlier readings only seem to be of another channel.
+        int retaken = 0, most = CanRetake ? (2 * series.BlockCount) + (4 * _references.Every) : 0;
+        for (int[] spoilt; (spoilt = _timeline.Spoilt()).Length > 0;)
         {
-            readings.Add(_log.Store(shot, reading));
-            progress(readings.Count, played.BlockCount);
+            if (retaken >= most)
+            {
+                findings.Doubt("The references show movement, and the readings that it spoilt could not all be taken again. Keep people and the antennas still, and measure again.");
+                break;
+            }
+
+            findings.Warn("The references showed movement, or a jump of the radio's gain or phase. The readings that it spoilt were taken again.");
+            int[] next = [.. spoilt.TakeLast(_references.Every)];
+            Play(new TrackedSeries(whole, next), symbols, firstFrame, mayStore: false, _ => job.Cancellation.ThrowIfCancellationRequested());
+            retaken += next.Length;
+            findings.Count("retakenBlocks", next.Length);
         }
 
-        job.Cancellation.ThrowIfCancellationRequested();
+        return _timeline.Finish() with { FrequenciesHz = FrequenciesHz };
 
-        return (tracked?.Correct(readings) ?? new Batch(readings, new ArraySet())) with { FrequenciesHz = FrequenciesHz };
+        void Report(int done, int total)
+        {
+            if (_log.IsLive)
+            {
+                progress(done, total);
+                job.Cancellation.ThrowIfCancellationRequested();
+            }
+        }
+    }
+
+    private void Play(TrackedSeries series, ArraySet symbols, int firstFrame, bool mayStore, Action<int> progress)
+    {
+        // The reference that has just closed one stretch also opens the next.
+        int k = !_paused && !_capture!.KeepsSync && _timeline.Precedes(_index, firstFrame + series.Frame(0)) ? 1 : 0;
+        var pass = new Pass(series, block => series.Shot(block, symbols, firstFrame), _index - k, mayStore);
+        (_index, _paused) = (pass.FirstIndex + series.BlockCount, false);
+        void Note(Shot shot, Reading reading)
+        {
+            _timeline.Add(series.InnerBlock(k), pass.FirstIndex + k, shot.Frame, reading);
+            if (series.IsReference(k))
+            {
+                _capture!.Anchor(shot, pass.FirstIndex + k, reading);
+            }
+
+            progress(++k);
+        }
+
+        while (k < series.BlockCount && pass.Shot(k) is var shot && Replay(shot, pass.FirstIndex + k, series.IsReference(k)) is { } stored)
+        {
+            Note(shot, stored);
+        }
+
+        foreach (var taken in _capture!.From(k, pass))
+        {
+            Note(taken.Shot, _log.Store(taken.Shot, taken.Reading));
+        }
     }
 
     private Reading Take(Shot shot, long index) => _devices.Retrying(() => _devices.TakeOnce(shot, index));
@@ -188,7 +247,9 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
         if (_log.Replay(shot, FrequenciesHz?.Count ?? 1) is not { } reading)
         {
             _devices.Prepare();
-            _log.Witnesses.Check(shot.Frame, Take, findings);
+
+            // Enough references show a change by themselves, and mend it.
+            _log.Witnesses.Check(shot.Frame, Take, findings, needed: () => _references is not { Required: false } || !_timeline.CanJudge);
             return null;
         }
 

@@ -18,6 +18,9 @@ internal sealed class Logbook(Journal? journal, TimeSpan elapsed)
 
     public bool Replaying => journal?.Position < journal?.Count;
 
+    /// <summary>Whether the last reading was a fresh one.</summary>
+    public bool IsLive { get; private set; }
+
     public ChannelCheck Witnesses { get; } = new();
 
     /// <summary>Adds a shot to a hash. Values are rounded, so that it is the same on every processor.</summary>
@@ -94,7 +97,7 @@ internal sealed class Logbook(Journal? journal, TimeSpan elapsed)
     private Reading Append(Shot shot, Reading reading, bool more)
     {
         journal?.Append(new JournalEntry(reading, Hash(shot), more));
-        Count++;
+        (Count, IsLive) = (Count + 1, true);
         return reading;
     }
 }

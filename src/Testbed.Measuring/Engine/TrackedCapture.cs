@@ -16,60 +16,65 @@ internal interface ISampleKeeper
     void Finish();
 }
 
+/// <summary>One pass through a tracked series.</summary>
+/// <param name="Series">The blocks.</param>
+/// <param name="Shot">The shot of each.</param>
+/// <param name="FirstIndex">The place of its first block in the job.</param>
+/// <param name="MayStore">Whether the board may play it from its memory.</param>
+internal sealed record Pass(TrackedSeries Series, Func<int, Shot> Shot, long FirstIndex, bool MayStore);
+
 /// <summary>
-/// Captures a tracked series. On a radio that can lose sync, a block counts only once the reference after it has shown
-/// that sync held. After any break the last reference that counts is captured again, and the blocks that follow are
-/// turned by its change of phase, so the whole series keeps one phase reference.
+/// Captures tracked series. On a radio that can lose sync, a block counts only once the reference after it has shown that
+/// sync held. Where drift is expected, the last reference that counts is captured again after any break, and the blocks that
+/// follow are turned by its change of phase, so the whole job keeps one phase reference.
 /// </summary>
-internal sealed class TrackedCapture
+internal sealed class TrackedCapture(Apparatus devices, Findings findings, CancellationToken cancellation)
 {
-    private readonly TrackedSeries _series;
-    private readonly Apparatus _devices;
-    private readonly Func<int, Shot> _shot;
-    private readonly long _firstIndex;
-    private readonly Findings _findings;
-    private readonly CancellationToken _cancellation;
-    private readonly SampleRadio? _radio;
-    private readonly ISampleKeeper? _keeper;
+    private readonly SampleRadio? _radio = devices.Radio.Find<SampleRadio>();
+    private readonly ISampleKeeper? _keeper = devices.Radio.Find<ISampleKeeper>();
     private SchedulePlayer? _player;
-    private (int Block, Reading Reading)? _anchor;
+    private (Shot Shot, long Index, Reading Reading)? _anchor;
     private (double Received, double Sensed)? _turn;
 
-    public TrackedCapture(TrackedSeries series, Apparatus devices, Func<int, Shot> shot, long firstIndex, Findings findings, CancellationToken cancellation)
+    public bool KeepsSync => _radio is not null;
+
+    /// <summary>Whether the raw samples are kept, block by block as the series has them.</summary>
+    public bool KeepsSamples => _keeper is not null;
+
+    /// <summary>Notes a reference that counts.</summary>
+    public void Anchor(Shot shot, long index, Reading reading)
     {
-        (_series, _devices, _shot, _firstIndex, _findings, _cancellation) = (series, devices, shot, firstIndex, findings, cancellation);
-        (_radio, _keeper) = (devices.Radio.Find<SampleRadio>(), devices.Radio.Find<ISampleKeeper>());
-        _radio?.ReferenceSignal = series.ReferenceSignal;
+        _anchor = (shot, index, reading);
+        _radio?.ReferenceSignal = shot.Transmit;
     }
 
-    /// <summary>The readings after those already stored, in order. Each is final once it is yielded.</summary>
-    public IEnumerable<(Shot Shot, Reading Reading)> After(IReadOnlyList<Reading> stored, bool mayStore)
+    /// <summary>The readings from one block on, in order. Each is final once it is yielded.</summary>
+    public IEnumerable<TakenBlock> From(int first, Pass pass)
     {
-        bool continuous = mayStore && _devices.Settings.Mode == CaptureMode.Continuous;
-        int lastReference = Enumerable.Range(0, stored.Count).LastOrDefault(_series.IsReference, -1);
-        _anchor = lastReference < 0 ? null : (lastReference, stored[lastReference]);
-        for (int first = stored.Count; first < _series.BlockCount;)
+        var (series, continuous, start) = (pass.Series, pass.MayStore && devices.Settings.Mode == CaptureMode.Continuous, first);
+        _player = null;
+        while (first < series.BlockCount)
         {
-            int last = Math.Min(first + (continuous ? _devices.Settings.SegmentBlocks : 1), _series.BlockCount) - 1;
-            while (_radio is not null && !_series.IsReference(last))
+            int last = Math.Min(first + (continuous ? devices.Settings.SegmentBlocks : 1), series.BlockCount) - 1;
+            while (KeepsSync && !series.IsReference(last))
             {
                 last++;
             }
 
             List<TakenBlock> group = [];
-            foreach (var taken in _devices.Retrying(() => continuous ? Continuous(first, last) : Stepwise(first, last, group)))
+            foreach (var taken in devices.Retrying(() => continuous ? Continuous(pass, first, last) : Stepwise(pass, first, last, group)))
             {
-                _keeper?.Append(first, taken);
-                _anchor = _series.IsReference(first) ? (first, taken.Reading) : _anchor;
-                first++;
-                yield return (taken.Shot, taken.Reading);
+                _keeper?.Append(first++, taken);
+                yield return taken;
             }
+
+            first = last + 1;
         }
 
         _keeper?.Finish();
-        if (_radio is not null && stored.Count < _series.BlockCount)
+        if (_radio is not null && start < series.BlockCount)
         {
-            Report(_radio.Receiver, _findings);
+            Report(_radio.Receiver, findings);
         }
     }
 
@@ -88,73 +93,74 @@ internal sealed class TrackedCapture
     }
 
     // A further try keeps what the last one took, unless sync was lost since.
-    private List<TakenBlock> Stepwise(int first, int last, List<TakenBlock> taken)
+    private List<TakenBlock> Stepwise(Pass pass, int first, int last, List<TakenBlock> taken)
     {
         if (_turn is null || _radio?.Receiver.Locked == false)
         {
             taken.Clear();
             _turn = null;
-            Join(_anchor is var (block, _) ? TakeOnce(block).Reading : null);
+            _radio?.ReferenceSignal = _anchor?.Shot.Transmit;
+            Join(pass.Series.References.Required && _anchor is var (shot, index, _) ? devices.TakeOnce(shot, index) : null);
         }
 
-        while (first + taken.Count <= last)
+        _radio?.ReferenceSignal = pass.Series.ReferenceSignal;
+        for (int k = first + taken.Count; k <= last; k++)
         {
-            taken.Add(Turned(TakeOnce(first + taken.Count)));
+            var shot = pass.Shot(k);
+            taken.Add(Turned(Taken(shot, devices.TakeOnce(shot, pass.FirstIndex + k))));
         }
 
         return taken;
     }
 
     // Storing the next segment is a break too.
-    private List<TakenBlock> Continuous(int first, int last)
+    private List<TakenBlock> Continuous(Pass pass, int first, int last)
     {
-        int[] anchor = _anchor is var (block, _) ? [block] : [], blocks = [.. anchor, .. Enumerable.Range(first, last - first + 1)];
-        Shot[] shots = Array.ConvertAll(blocks, k => _shot(k));
-        _player ??= Player(_radio!);
-        if (!_radio!.Receiver.Locked)
+        var series = pass.Series;
+        (Shot Shot, long Index)[] anchor = _anchor is var (own, index, _) && own.Pattern.Equals(series.ReferencePattern) && own.Transmit.Data.AsSpan().SequenceEqual(series.ReferenceSignal.Data)
+            ? [(own with { Transmit = series.ReferenceSignal }, index)]
+            : [];
+        (Shot Shot, long Index)[] shots = [.. anchor, .. Enumerable.Range(first, last - first + 1).Select(k => (pass.Shot(k), pass.FirstIndex + k))];
+        _player ??= Player(pass, _radio!);
+        _radio!.ReferenceSignal = series.ReferenceSignal;
+        if (!_radio.Receiver.Locked)
         {
-            TakeOnce(blocks[0]);
+            devices.TakeOnce(shots[0].Shot, shots[0].Index);
         }
 
         List<TakenBlock> played = [];
         _player.Play(
-            [.. shots.Zip(blocks, (shot, k) => (shot.Pattern, new BlockRequest(_firstIndex + k, shot.Frame, shot.Transmit)))],
-            received => played.Add(Taken(shots[played.Count], Reading.Of(new CapturedBlock(received)))),
-            _cancellation);
-        _findings.Figures["boardClockPpm"] = _player.BoardClockPpm;
+            [.. shots.Select(one => (one.Shot.Pattern, new BlockRequest(one.Index, one.Shot.Frame, one.Shot.Transmit)))],
+            received => played.Add(Taken(shots[played.Count].Shot, Reading.Of(new CapturedBlock(received)))),
+            cancellation);
+        findings.Figures["boardClockPpm"] = _player.BoardClockPpm;
         Join(anchor.Length > 0 ? played[0].Reading : null);
         return [.. played.Skip(anchor.Length).Select(Turned)];
     }
 
-    private SchedulePlayer Player(SampleRadio radio)
+    private SchedulePlayer Player(Pass pass, SampleRadio radio)
     {
-        var (surface, settings) = (_devices.Surface, _devices.Settings);
+        var (surface, settings, series) = (devices.Surface, devices.Settings, pass.Series);
         var schedule = surface.Find<IStoredSchedule>() ?? throw new BadInputException("This board cannot play a stored schedule.", "Set capture.mode to stepwise.");
-        RequireNoSensing(_series, "Continuous capture");
-        int longest = Enumerable.Range(0, _series.BlockCount).Max(k => _shot(k).Transmit.Columns);
-        var slots = new SlotPlan(radio.Waveform, longest, _devices.SettleTime, TimeSpan.FromMilliseconds(settings.DwellMs));
-        double silenceMs = (settings.SegmentBlocks + _series.Every + 20) * slots.Period.TotalMilliseconds;
+        RequireNoSensing(series, "Continuous capture");
+        int longest = Enumerable.Range(0, series.BlockCount).Max(k => pass.Shot(k).Transmit.Columns);
+        var slots = new SlotPlan(radio.Waveform, longest, devices.SettleTime, TimeSpan.FromMilliseconds(settings.DwellMs));
+        double silenceMs = (settings.SegmentBlocks + series.References.Every + 20) * slots.Period.TotalMilliseconds;
         if (surface.Find<IWatchdog>() is not null && settings.WatchdogMs > 0 && silenceMs > settings.WatchdogMs)
         {
             throw new BadInputException($"A segment lasts up to {silenceMs:F0} ms, so the board's watchdog would end it.", "Lower capture.segmentBlocks, or raise capture.watchdogMs.");
         }
 
-        _findings.Figures["slotSeconds"] = slots.Period.TotalSeconds;
-        return new SchedulePlayer(radio, schedule, slots, _series.ReferencePattern, _series.OppositePattern);
+        findings.Figures["slotSeconds"] = slots.Period.TotalSeconds;
+        return new SchedulePlayer(radio, schedule, slots, series.ReferencePattern, series.OppositePattern);
     }
 
     private void Join(Reading? again)
     {
         double Angle(Reading? now, Reading? before) => now is null || before is null || now.Samples.Data.AsSpan().SequenceEqual(before.Samples.Data)
             ? 0
-            : Vectors.Inner(now.Channel(_series.ReferenceSignal), before.Channel(_series.ReferenceSignal)).Phase;
+            : Vectors.Inner(now.Channel(_anchor!.Value.Shot.Transmit), before.Channel(_anchor.Value.Shot.Transmit)).Phase;
         _turn = (Angle(again, _anchor?.Reading), Angle(again?.SensedPart(), _anchor?.Reading.SensedPart()));
-    }
-
-    private TakenBlock TakeOnce(int block)
-    {
-        var shot = _shot(block);
-        return Taken(shot, _devices.TakeOnce(shot, _firstIndex + block));
     }
 
     private TakenBlock Taken(Shot shot, Reading reading) =>

@@ -44,5 +44,5 @@ internal sealed class Findings(ILogger logger)
         }
     }
 
-    public void Count(string figure) => Figures[figure] = Figures.GetValueOrDefault(figure) + 1;
+    public void Count(string figure, int more = 1) => Figures[figure] = Figures.GetValueOrDefault(figure) + more;
 }

@@ -9,7 +9,7 @@ internal static class DriftTracking
     /// <summary>The quality with the drift that the block file shows.</summary>
     public static FitQuality Review(ArraySet blocks, FitQuality quality)
     {
-        if (blocks.Find(TrackedSeries.ErrorName) is not { Data: [{ Real: var errorDb }, ..] } || !double.IsFinite(errorDb))
+        if (blocks.Find(Timeline.ErrorName) is not { Data: [{ Real: var errorDb }, ..] } || !double.IsFinite(errorDb))
         {
             return quality;
         }
@@ -22,7 +22,7 @@ internal static class DriftTracking
         return quality with
         {
             PredictedNmseDb = quality.PredictedNmseDb is { } predictedDb ? Decibels.FromPower(Decibels.ToPower(predictedDb) + unseen) : null,
-            Figures = new Dictionary<string, double>(quality.Figures) { ["driftSpanDeg"] = Span("driftDeg"), ["driftSpanDb"] = Span("driftDb"), [TrackedSeries.ErrorName] = errorDb },
+            Figures = new Dictionary<string, double>(quality.Figures) { ["driftSpanDeg"] = Span("driftDeg"), ["driftSpanDb"] = Span("driftDb"), [Timeline.ErrorName] = errorDb },
             Doubts = [.. quality.Doubts, .. errorDb > UsableErrorDb ? message : []],
             Warnings = [.. quality.Warnings, .. errorDb <= UsableErrorDb && errorDb > Math.Max(quality.PredictedNmseDb ?? 0, -40) + NotableExcessDb ? message : []],
         };

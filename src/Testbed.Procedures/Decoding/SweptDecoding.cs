@@ -16,6 +16,23 @@ internal static class SweptDecoding
     /// <summary>A decoder for every frequency of <paramref name="blocks"/>, from one for a single frequency.</summary>
     public static IDecoder Wrap(IDecoder single, ArraySet blocks) => IsSwept(blocks) ? new SweptDecoder(single) : single;
 
+    /// <summary>An estimate at one frequency; one without frequencies is returned as it is.</summary>
+    public static ArraySet EstimateAt(ArraySet estimate, int index)
+    {
+        if (estimate.Find(Frequency)?.Data.Length is not { } count)
+        {
+            return estimate;
+        }
+
+        var slice = new ArraySet();
+        foreach (string name in estimate.Names.Where(name => estimate[name].Shape is [var first, _, ..] && first == count))
+        {
+            slice[name] = new ComplexArray(estimate[name].AsMatrix().Row(index).ToArray(), [.. estimate[name].Shape.Skip(1)]);
+        }
+
+        return slice;
+    }
+
     /// <summary>The block file of a sweep, from that of each frequency.</summary>
     public static ArraySet Stack(IReadOnlyList<double> frequenciesHz, Func<int, ArraySet> at)
     {
@@ -37,7 +54,7 @@ internal static class SweptDecoding
         return blocks;
     }
 
-    private static ArraySet AtFrequency(ArraySet blocks, int index)
+    public static ArraySet AtFrequency(ArraySet blocks, int index)
     {
         int count = new ShapeBinder(blocks).RequireShape(Frequency, "F").Data.Length;
         var slices = new ArraySet();

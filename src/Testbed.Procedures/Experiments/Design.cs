@@ -17,6 +17,9 @@ internal interface ISignalModel
 
     /// <summary>The M×L channel that an estimate predicts under a response of the surface; null when it predicts none.</summary>
     ComplexMatrix? Predict(ArraySet estimate, SurfaceResponse response, int frame);
+
+    /// <summary>The name of the block file's schedule, where each of its K blocks is (Hd + Σ cascaded·schedule)·W·Xᵀ; else null.</summary>
+    string? ScheduleName { get; }
 }
 
 /// <summary>What an experiment will play on one surface, and how its readings make a block file. It touches no device and knows no truth.</summary>
@@ -38,6 +41,12 @@ internal abstract class Design
     /// <summary>The model's own blocks.</summary>
     public abstract Training Training { get; }
 
+    /// <summary>The training with checks among its blocks; null where none are played.</summary>
+    public abstract CheckedSeries? Checked { get; }
+
+    /// <summary>What the engine is asked for: the training, with its checks.</summary>
+    public Series Shots => Checked ?? (Series)Training;
+
     /// <summary>Null where the bench plays none.</summary>
     public abstract References? References { get; }
 
@@ -52,8 +61,8 @@ internal abstract class Design
     /// <summary>The surface as it is believed to be, with its calibration.</summary>
     public SurfaceInfo Surface => Calibration.Surface;
 
-    /// <summary>Every block that is played, references included.</summary>
-    public Series Played => field ??= References is null ? Training : new TrackedSeries(Training, References);
+    /// <summary>Every block that is played, checks and references included.</summary>
+    public Series Played => field ??= References is null ? Shots : new TrackedSeries(Shots, References);
 
     /// <summary>The experiment's payload file, read once however many trials send it.</summary>
     public byte[] PayloadBytes => field ??= Payload.Read(this);
@@ -69,14 +78,18 @@ internal abstract class Design
         return Training.FillSymbols(() => payload.TryDequeue(out var point) ? point : Constellation.Draw(random));
     }
 
-    /// <summary>The block file of every block that was played at one frequency, references included, without the symbols.</summary>
-    public ArraySet Assemble(IReadOnlyList<CapturedBlock> played) =>
-        Played is TrackedSeries tracked ? Assemble(tracked.Correct([.. played.Select(Reading.Of)])) : Calibrated(played);
+    /// <summary>The readings of <see cref="Shots"/>, from every block that was played at one frequency.</summary>
+    public Batch Corrected(IEnumerable<CapturedBlock> played) =>
+        Played is TrackedSeries tracked ? Timeline.Correct(tracked, played.Select(Reading.Of)) : new Batch([.. played.Select(Reading.Of)], new ArraySet());
 
-    /// <summary>The block file of the training's readings, without the symbols.</summary>
+    /// <summary>The block file of the training's own blocks at one frequency, without the symbols.</summary>
+    public ArraySet Assemble(IReadOnlyList<CapturedBlock> blocks) => Training.Assemble(
+        Calibration is { Chains: [], PowerSplitError: 0 } ? blocks : [.. blocks.Select((block, k) => Calibration.Corrected(block, Training.Pattern(k).PowerSplit))]);
+
+    /// <summary>The block file of the readings of <see cref="Shots"/>, without the symbols.</summary>
     public ArraySet Assemble(Batch batch)
     {
-        ArraySet At(int f) => Calibrated([.. batch.Readings.Select(reading => reading.At(f))]);
+        ArraySet At(int f) => Assemble([.. batch.Readings.Where((_, k) => Checked?.IsCheck(k) != true).Select(reading => reading.At(f))]);
         return (batch.FrequenciesHz is { } frequencies ? SweptDecoding.Stack(frequencies, At) : At(0)).With(batch.Drift);
     }
 
@@ -120,7 +133,4 @@ internal abstract class Design
 
         return hash.GetCurrentHashAsUInt64().ToString("x16", CultureInfo.InvariantCulture);
     }
-
-    private ArraySet Calibrated(IReadOnlyList<CapturedBlock> blocks) => Training.Assemble(
-        Calibration is { Chains: [], PowerSplitError: 0 } ? blocks : [.. blocks.Select((block, k) => Calibration.Corrected(block, Training.Pattern(k).PowerSplit))]);
 }

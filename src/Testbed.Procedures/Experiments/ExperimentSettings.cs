@@ -51,6 +51,9 @@ internal abstract record ExperimentSettings
     /// <summary>Drift tracking from interleaved reference patterns.</summary>
     public TrackingSettings Tracking { get; init; } = new();
 
+    /// <summary>The test of a result on readings that it was not fitted to.</summary>
+    public CheckSettings Check { get; init; } = new();
+
     /// <summary>The calibration that schedules, receivers and the optimiser use.</summary>
     public CalibrationSettings Calibration { get; init; } = new();
 

@@ -72,6 +72,11 @@ internal sealed class MeasureProcedure(IBench bench, MeasureSettings request) : 
             }
         }
 
+        if (rig.Engine.Changes > 0)
+        {
+            rig.Findings.Doubt("The references show that the channel changed for good during the measurement, so early and late readings differ. Keep the room still, and measure again; to record the change itself, set tracking.enabled=false.");
+        }
+
         rig.Engine.Rest();
         files.Finish();
         PatternPower Named((int Pattern, double Power) one) => new(

@@ -18,7 +18,7 @@ internal static class MeasureReport
 
         static string Note(int values, Thinned curve) => values > curve.Points.Count ? "Each point is the mean of its neighbours; bars reach their least and greatest." : "";
         page.Figure("patterns", "Power under each pattern", Note(result.Patterns * (result.Angles ?? 1), summary.ByPattern), Charts.Lines(radiation is null ? "Pattern" : "Pattern, angle after angle", unit, [new Curve("", summary.ByPattern.Points)]));
-        page.Figure("time", "Power over time", Note(result.Readings, summary.ByTime), Charts.Lines("Time (s)", unit, [new Curve("", summary.ByTime.Points)]));
+        page.Figure("time", "Power over time", Note(result.Readings, summary.ByTime), Charts.Lines("Time (s)", unit, [new Curve("", [.. summary.ByTime.Points.OrderBy(point => point.X)])]));
         if (frequenciesHz is { Count: > 1 })
         {
             Curve Spectrum(string label, double[] powers) => new(label, [.. frequenciesHz.Zip(powers, (hz, power) => new CurvePoint(hz / 1e9, Decibels.FromPower(power)))]);

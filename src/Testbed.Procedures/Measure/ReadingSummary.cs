@@ -22,7 +22,7 @@ internal sealed class Thinned(int count)
 internal sealed class ReadingSummary(int patterns, int repeats)
 {
     private double[] _spectrum = [];
-    private double _power, _first;
+    private double _power, _last, _first = double.PositiveInfinity;
     private (double Least, double Most)? _drift;
     private int _count;
 
@@ -30,7 +30,7 @@ internal sealed class ReadingSummary(int patterns, int repeats)
 
     public Thinned ByTime { get; } = new(patterns * repeats);
 
-    public double Seconds { get; private set; }
+    public double Seconds => _last - _first;
 
     public double MeanPower { get; private set; }
 
@@ -45,8 +45,8 @@ internal sealed class ReadingSummary(int patterns, int repeats)
 
     public void Add(double powerDb, double seconds, ComplexArray? response, Complex? drift)
     {
-        _first = _count == 0 ? seconds : _first;
-        Seconds = seconds - _first;
+        // A reading that was taken again is later than its neighbours.
+        (_first, _last) = (Math.Min(_first, seconds), Math.Max(_last, seconds));
         ByTime.Add(seconds, Decibels.ToPower(powerDb));
         _power += Decibels.ToPower(powerDb) / repeats;
         if (drift is { } log && Decibels.FromPower(Math.Exp(2 * log.Real)) is var driftDb)

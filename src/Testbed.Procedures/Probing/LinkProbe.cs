@@ -17,7 +17,7 @@ internal sealed class LinkProbe(Rig rig)
     public int Frame { get; set; }
 
     /// <summary>Whether the phase of a reading can be compared with that of the next, with no reference between them.</summary>
-    public bool HoldsPhase => _engine.ReadsPhase && rig.Design.References is null;
+    public bool HoldsPhase => _engine.ReadsPhase && rig.Design.References is not { Required: true };
 
     public string PowerUnit => _engine.ReadsPhase ? "dB" : "dBm";
 
@@ -38,11 +38,11 @@ internal sealed class LinkProbe(Rig rig)
     public double Apart(Complex[] a, Complex[] b) =>
         HoldsPhase ? Vectors.DistanceSquared(a, b) : Math.Max(0, Vectors.Energy(a) + Vectors.Energy(b) - (2 * Vectors.Inner(a, b).Magnitude));
 
-    /// <summary>Orthogonal chirps of unit power, L×T; a radio may block a constant. An instrument sends no symbols, and gets one.</summary>
+    /// <summary>Known symbols, L×T. An instrument sends none, and gets one.</summary>
     public ComplexMatrix Pilots(int symbols)
     {
-        int streams = rig.Settings.TransmitAntennas, length = _engine is { ReadsPhase: true, FrequenciesHz: null } ? Math.Max(symbols, streams) : streams;
-        return ComplexMatrix.Create(streams, length, (l, t) => Phases.Root((long)t * (t + (2 * l)), 2 * length));
+        int streams = rig.Settings.TransmitAntennas;
+        return Series.Chirps(streams, _engine is { ReadsPhase: true, FrequenciesHz: null } ? Math.Max(symbols, streams) : streams);
     }
 
     /// <summary>The least-squares channel at the carrier, which is the middle of a sweep; for a power, its amplitude.</summary>

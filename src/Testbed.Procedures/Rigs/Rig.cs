@@ -5,6 +5,11 @@ namespace Testbed.Procedures;
 /// <summary>An open bench: its engine, and what is known of its devices. Disposing leaves the transmitter off and the surface safe.</summary>
 internal sealed class Rig : IDisposable
 {
+    private const int RetakeRounds = 3;
+
+    // Drift may leave two readings of one shot this far apart.
+    private const double Tolerance = 0.01;
+
     private Design? _design;
 
     /// <summary>Opens the board alone.</summary>
@@ -69,30 +74,79 @@ internal sealed class Rig : IDisposable
         Design.Calibration.Doubts.ToList().ForEach(Findings.Doubt);
     }
 
-    /// <summary>Plays the training, and decodes it. The capture is stored before any receiver can fail on it.</summary>
+    /// <summary>Plays the training with its checks, decodes it, and takes single bad blocks again.</summary>
     public DecodedTraining Train(RunFolder folder, int firstFrame = 0)
     {
         var (before, clock) = (Engine.Readings, Stopwatch.StartNew());
-        var assembled = Capture(firstFrame);
-        Engine.Rest();
+        var batch = Capture(firstFrame);
         Findings.Figures["captureSeconds"] = clock.Elapsed.TotalSeconds;
-        Findings.Figures["surfaceRetries"] = Engine.SurfaceRetries;
-
-        var blocks = Design.BlockFile(assembled, Symbols, Settings.Receiver);
-        ArrayFile.Write(folder.Blocks, blocks);
         ArrayFile.Write(folder.Sent, Symbols);
-        var (_, estimate) = Design.Receivers.Run(Settings.Receiver, blocks, Job.Cancellation);
-        ArrayFile.Write(folder.Estimate, estimate.Arrays);
-        return new(assembled, blocks, estimate with { Quality = DriftTracking.Review(blocks, estimate.Quality) }, (int)(Engine.Readings - before));
+        var training = Decode(batch, folder);
+        for (int round = 0; round < RetakeRounds && Mended(batch, training, firstFrame) is { } mended; round++)
+        {
+            training = Decode(batch = mended, folder);
+        }
+
+        Engine.Rest();
+        Findings.Figures["surfaceRetries"] = Engine.SurfaceRetries;
+        ArrayFile.Write(folder.Estimate, training.Estimate.Arrays);
+        return training with { Readings = (int)(Engine.Readings - before) };
     }
 
-    /// <summary>Plays the training, and gives its block file without the symbols.</summary>
-    public ArraySet Capture(int firstFrame = 0) => Design.Assemble(Engine.ReadAll(Design.Training, Symbols, "Capturing", firstFrame, mayStore: true));
+    /// <summary>Plays the training with its checks.</summary>
+    public Batch Capture(int firstFrame = 0) => Engine.ReadAll(Design.Shots, Symbols, "Capturing", firstFrame, mayStore: true);
 
     public void Dispose()
     {
         Engine.Dispose();
         Board.Dispose();
+    }
+
+    // The capture is stored before any receiver can fail on it.
+    private DecodedTraining Decode(Batch batch, RunFolder folder)
+    {
+        Engine.Rest();
+        var (assembled, checks) = (Design.Assemble(batch), CheckReadings.Of(Design, batch));
+        var blocks = Design.BlockFile(assembled, Symbols, Settings.Receiver);
+        ArrayFile.Write(folder.Blocks, blocks);
+        if (checks is not null)
+        {
+            ArrayFile.Write(folder.Checks, checks.Arrays);
+        }
+
+        var (_, estimate) = Design.Receivers.Run(Settings.Receiver, blocks, Job.Cancellation);
+        var residuals = batch.FrequenciesHz is null ? BlockResiduals.Of(Design, blocks, estimate.Arrays, Symbols) : null;
+        return new(assembled, blocks, estimate with { Quality = Verdicts.Of(Design.Model, blocks, estimate, checks) }, checks, residuals);
+    }
+
+    // Null unless a suspect, taken again, turns out to have been bad: misfit makes the same block stand out every time.
+    private Batch? Mended(Batch batch, DecodedTraining training, int firstFrame)
+    {
+        int[] suspects = Engine.CanRetake && training.Checks is not null ? BadBlocks.In(Design, Symbols, training.Residuals, training.Checks, training.Estimate.Arrays) : [];
+        if (suspects.Length == 0)
+        {
+            return null;
+        }
+
+        int changes = Engine.Changes;
+        var again = Engine.ReadAll(Design.Shots.Part(suspects), Symbols, "Capturing again", firstFrame).Readings;
+        if (Engine.Changes > changes)
+        {
+            return Capture(firstFrame);
+        }
+
+        double noise = (training.Checks!.Noise ?? 0) * Design.Checked!.Pilots.Energy / Design.Checked.Pilots.Rows;
+        bool Differs(Complex[] now, Complex[] before) =>
+            Vectors.DistanceSquared(now, before) > (2 * noise * NoiseLimits.Energy(now.Length, 5)) + (Tolerance * Math.Min(Vectors.Energy(now), Vectors.Energy(before)));
+        var bad = suspects.Zip(again).Where(pair => Differs(pair.Second.Samples.Data, batch.Readings[pair.First].Samples.Data)).ToDictionary();
+        if (bad.Count == 0)
+        {
+            return null;
+        }
+
+        Findings.Count("badBlocks", bad.Count);
+        Findings.Warn("Single blocks did not fit the rest, and were taken again. Look for interference, or for a pattern that does not latch.");
+        return batch with { Readings = [.. batch.Readings.Select((reading, k) => bad.GetValueOrDefault(k, reading))] };
     }
 
     private void Connect(RunFolder? samples)
@@ -115,6 +169,11 @@ internal sealed class Rig : IDisposable
 /// <summary>A training that was played and decoded.</summary>
 /// <param name="Assembled">Its block file without the symbols.</param>
 /// <param name="Blocks">The block file as the receiver got it.</param>
-/// <param name="Estimate">What the receiver made of it, judged with the drift.</param>
-/// <param name="Readings">The readings that it took, references included.</param>
-internal sealed record DecodedTraining(ArraySet Assembled, ArraySet Blocks, Estimate Estimate, int Readings);
+/// <param name="Estimate">What the receiver made of it, judged with the drift and the checks.</param>
+/// <param name="Checks">Null where none were played.</param>
+/// <param name="Residuals">What the estimate leaves of each block, where it predicts them.</param>
+internal sealed record DecodedTraining(ArraySet Assembled, ArraySet Blocks, Estimate Estimate, CheckReadings? Checks, BlockResiduals? Residuals)
+{
+    /// <summary>The readings that it took, checks and references included.</summary>
+    public int Readings { get; init; }
+}

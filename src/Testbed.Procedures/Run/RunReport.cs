@@ -12,7 +12,7 @@ internal static class RunReport
         var (settings, estimate) = (rig.Settings, outcome.Estimate.Arrays);
         var page = new ReportPage($"Run: {(settings.Name.Length > 0 ? settings.Name : settings.Model)}");
         page.Paragraph(settings.Notes);
-        page.Verdict("The fit gives no reason for doubt.", result.Doubts, result.Warnings);
+        page.Verdict(result.Checked ? "It predicts patterns that it has not seen, and gives no reason for doubt." : null, result.Doubts, result.Checked ? result.Warnings : [RunResult.Unchecked, .. result.Warnings]);
         page.Pairs(result.Summary());
         if (result.BestPatterns is not null)
         {
@@ -30,7 +30,7 @@ internal static class RunReport
             Symbols(page, rig.Design, estimate);
             Channel(page, rig.Design, estimate);
             page.Heading("Fit");
-            Residuals(page, BlockResiduals.Of(rig.Design, outcome.Blocks, estimate, rig.Symbols));
+            Residuals(page, outcome.Residuals);
         }
 
         Course(page, outcome);

@@ -8,6 +8,8 @@ internal sealed record BestPattern(double AngleDeg, double Pattern, double GainD
 /// <summary>The content of result.json, and of the JSON that <c>run</c> and <c>decode</c> print. docs/runs.md explains each key.</summary>
 internal sealed record RunResult : IJobResult
 {
+    public const string Unchecked = "The result is not checked: no readings were left to test it on, so its trust figures assume that the model is right.";
+
     public string Model { get; init; } = "";
 
     public string Receiver { get; init; } = "";
@@ -23,6 +25,10 @@ internal sealed record RunResult : IJobResult
     public int? Blocks { get; init; }
 
     public bool Trusted { get; init; }
+
+    public bool Checked { get; init; }
+
+    public double? CheckNmseDb { get; init; }
 
     public double Residual { get; init; }
 
@@ -80,13 +86,15 @@ internal sealed record RunResult : IJobResult
             Model = settings.Model,
             Receiver = settings.Receiver,
             Trusted = doubts.Length == 0,
+            Checked = quality.Figures.ContainsKey(PatternCheck.Name),
+            CheckNmseDb = quality.Figures.TryGetValue(PatternCheck.Name, out double checkDb) ? checkDb : null,
             Residual = quality.Residual,
             EstimatedSnrDb = quality.SnrDb,
             Evm = quality.Evm,
             PredictedNmseDb = quality.PredictedNmseDb,
             Converged = quality.Converged,
             Iterations = quality.Iterations,
-            Figures = quality.Figures.Concat(findings.Figures).DistinctBy(f => f.Key).ToDictionary(),
+            Figures = quality.Figures.Concat(findings.Figures).Where(f => f.Key != PatternCheck.Name).DistinctBy(f => f.Key).ToDictionary(),
             Warnings = [.. findings.Warnings.Except(doubts)],
             Doubts = doubts,
         };
@@ -106,14 +114,15 @@ internal sealed record RunResult : IJobResult
         ("Estimated SNR", Db(EstimatedSnrDb)),
         ("EVM", Evm is { } evm ? Invariant($"{100 * evm:F2} %") : null),
         ("Iterations", Iterations > 0 ? $"{Iterations}{(Converged ? "" : ", not converged")}" : null),
-        ("Drift", Figures.TryGetValue("driftSpanDeg", out double drift) ? Invariant($"{drift:F1} degrees, tracked") : null),
+        ("Drift", Figures.TryGetValue("driftSpanDeg", out double drift) && drift > 0 ? Invariant($"{drift:F1} degrees, tracked") : null),
         ("Predicted NMSE", Db(PredictedNmseDb)),
+        ("On unseen patterns", Db(CheckNmseDb)),
         ("True NMSE", IsTurned ? $"{Db(NmseDb)}; {Db(NmseUpToPhaseDb)} up to a common phase" : Db(NmseDb)),
         ("Known-symbol fit", IsTurned ? null : Db(KnownSymbolNmseDb)),
         ("Symbol errors", Ser is { } ser ? Invariant($"{100 * ser:G3} %") : null),
         ("Payload", Figures.TryGetValue("payloadBytes", out double bytes) ? Invariant($"{bytes} bytes, {Figures["payloadByteErrors"]} wrong") : null),
         ("Decode time", DecodeMicroseconds is { } time ? Invariant($"{time:F1} us") : null),
-        ("Trusted", Trusted ? "yes" : "NO"),
+        ("Trusted", !Trusted ? "NO" : Checked ? "yes, checked" : "not checked"),
         ("Run folder", Folder),
     ];
 

@@ -10,6 +10,11 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
     /// <summary>Above this predicted error an estimate is of little more use than answering zero.</summary>
     public const double UsableNmseDb = -5;
 
+    /// <summary>How every doubt ends that blames the noise, so that a check which knows better can put it aside.</summary>
+    public const string NoiseCure = "Raise the power or the number of blocks, and check that the signal arrives and that the board played this schedule.";
+
+    public const string NoSpareSamples = "There are no more samples than unknowns, so the fit cannot be checked. Add blocks or symbols.";
+
     // An estimate no stronger than its own error says only that the error is far above the channel.
     private const double HopelessNmseDb = 20;
 
@@ -46,16 +51,16 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
             predictedDb = Math.Min(-RatioDb(channelEnergy - error, error), HopelessNmseDb);
             if (ReceivedEnergy - ResidualEnergy < NoiseFitFactor * noise * (Parameters + (4 * Math.Sqrt(Parameters))))
             {
-                doubts.Add($"The model explains no more than it would of noise (residual {ResidualEnergy / ReceivedEnergy:P0}). Check that the signal arrives, and that the schedule is the one the board played.");
+                doubts.Add($"The model explains no more than it would of noise (residual {ResidualEnergy / ReceivedEnergy:P0}). {NoiseCure}");
             }
             else if (predictedDb > UsableNmseDb)
             {
-                doubts.Add($"The predicted NMSE is {predictedDb:F1} dB. Raise the SNR or the number of blocks, and check that the schedule is the one the board played.");
+                doubts.Add($"The predicted NMSE is {predictedDb:F1} dB. {NoiseCure}");
             }
         }
         else
         {
-            warnings.Add("There are no more samples than unknowns, so the fit cannot be checked. Add blocks or symbols.");
+            warnings.Add(NoSpareSamples);
         }
 
         var quality = new FitQuality

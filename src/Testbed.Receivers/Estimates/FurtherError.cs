@@ -11,7 +11,7 @@ internal static class FurtherError
     /// is not averaged down as noise is, so it can cost the channel its whole share.
     /// </summary>
     public static FitQuality WithMisfit(this FitQuality quality, double share) => share > 0 && quality.PredictedNmseDb is not null
-        ? Add(quality, share, "counting the misfit. Calibrate the board, and track the drift.") with
+        ? Add(quality, share, "counting the misfit, which drift, coupling or wrong coefficients can cause.") with
         {
             Figures = new Dictionary<string, double>(quality.Figures) { [MisfitName] = Decibels.FromPower(share) },
         }

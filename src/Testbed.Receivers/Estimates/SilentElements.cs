@@ -58,10 +58,10 @@ internal readonly record struct SilentElements(int Freedom, int Diversity)
         }
 
         int[] silent = [.. Enumerable.Range(0, energies.Length).Where(n => energies[n] < limit)];
-        string names = string.Join(", ", silent.Take(MostNamed)) + (silent.Length > MostNamed ? $" and {silent.Length - MostNamed} more" : "");
+        string names = string.Join(", ", silent.Take(MostNamed).Select(n => n + 1)) + (silent.Length > MostNamed ? $" and {silent.Length - MostNamed} more" : "");
         double shareDb = Decibels.FromPower((double)silent.Length / energies.Length);
         return [FormattableString.Invariant(
-            $"No channel shows above the noise for element(s) {names} (counting from 0), while the others are clear. Unless shadowed they are stuck, and the channels that they hide make the NMSE about {shareDb:F0} dB. `testbed calibrate` tells which.")];
+            $"No channel shows above the noise for element(s) {names} (counted from 1), while the others are clear. They may be in a fade or stuck; if stuck, the channels that they hide make the NMSE about {shareDb:F0} dB. `testbed calibrate` tells which.")];
     }
 
     private static (int Count, double Largest) Below(double[] energies, double limit)

@@ -23,7 +23,7 @@ internal static class ScheduleDescription
 
         blocks.Texts[TextName] = string.Create(
             CultureInfo.InvariantCulture,
-            $"version=1 kind={request.Kind} elements={surface.Elements} static={(request.StaticPath ? 1 : 0)} seed={request.Seed} off={(surface.CanSwitchOff ? 1 : 0)} bits={(table.IsUniform ? int.Log2(table.States) : 0)}").ToLowerInvariant();
+            $"version={request.Revision} kind={request.Kind} elements={surface.Elements} static={(request.StaticPath ? 1 : 0)} seed={request.Seed} off={(surface.CanSwitchOff ? 1 : 0)} bits={(table.IsUniform ? int.Log2(table.States) : 0)}").ToLowerInvariant();
         if (!table.IsUniform)
         {
             blocks[TableName] = ComplexMatrix.Create(table.IsCommon ? 1 : surface.Elements, table.States, table.Coefficient).AsArray();
@@ -48,7 +48,7 @@ internal static class ScheduleDescription
         long Number(string key, long least, long most) =>
             long.TryParse(fields[key].FirstOrDefault(), CultureInfo.InvariantCulture, out long value) && value >= least && value <= most ? value : throw Unreadable(key);
 
-        Number("version", 1, 1);
+        int revision = (int)Number("version", 1, ScheduleRequest.NewestRevision);
         int elements = (int)Number("elements", 1, MaxElements), bits = (int)Number("bits", 0, 16);
         var shapes = new ShapeBinder(blocks);
         var given = bits == 0 ? shapes.Require(TableName, "elements", "states").AsMatrix() : null;
@@ -61,6 +61,7 @@ internal static class ScheduleDescription
         return ScheduleDesign.For(SurfaceInfo.Of(elements, table) with { CanSwitchOff = Number("off", 0, 1) == 1 }, new ScheduleRequest(streams)
         {
             Kind = Enum.TryParse(fields["kind"].FirstOrDefault(), ignoreCase: true, out ScheduleKind kind) ? kind : throw Unreadable("kind"),
+            Revision = revision,
             Blocks = blockCount,
             StaticPath = Number("static", 0, 1) == 1,
             Seed = Number("seed", long.MinValue, long.MaxValue),

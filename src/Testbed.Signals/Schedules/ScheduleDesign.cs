@@ -33,7 +33,7 @@ internal static class ScheduleDesign
 
         request = request with { Kind = ScheduleKind.File };
         return code is null
-            ? Repeated(surface, request, patterns.Count, (k, states) => patterns[k].CopyTo(states))
+            ? Repeated(surface, request, patterns.Count, (k, states) => patterns[k % patterns.Count].CopyTo(states))
             : new Schedule(surface, request, code, (k, states) => patterns[k].CopyTo(states));
     }
 
@@ -107,12 +107,16 @@ internal static class ScheduleDesign
                 .FirstOrDefault(found => found is not null) ?? matrix;
         }
 
+        // Random signs keep the columns orthogonal, and avoid near-uniform patterns, which couple unlike the rest. The rounds
+        // that keep the streams apart share theirs, which decodes fastest; each further round has new ones, and so new patterns.
+        var random = new SeededRandom(request.Seed);
         return Repeated(surface, request, matrix.Order, (k, states) =>
         {
-            int[] signs = matrix.Row(k);
+            int round = k / matrix.Order;
+            var (signs, flips) = (matrix.Row(k % matrix.Order), random.Fork("signs", round < request.Streams ? 0 : round));
             for (int n = 0; n < states.Length; n++)
             {
-                states[n] = signs[n + first] < 0 ? pairs.Minus[n] : pairs.Plus[n];
+                states[n] = signs[n + first] < 0 != (request.Revision > 1 && flips.Next(2) == 1) ? pairs.Minus[n] : pairs.Plus[n];
             }
         });
     }
@@ -126,8 +130,9 @@ internal static class ScheduleDesign
             throw new BadInputException("An identity schedule needs elements that can be switched off, and this surface has none.", "Set schedule.kind to auto or on-off.");
         }
 
-        return Repeated(surface, request, surface.Elements + first, (k, states) =>
+        return Repeated(surface, request, surface.Elements + first, (block, states) =>
         {
+            int k = block % (surface.Elements + first);
             for (int n = 0; n < states.Length; n++)
             {
                 states[n] = surface.CanSwitchOff ? (n == k - first ? 0 : SurfacePattern.Off) : n == k - first ? pairs.Minus[n] : pairs.Plus[n];
@@ -157,6 +162,6 @@ internal static class ScheduleDesign
     {
         int blocks = request.Blocks ?? (request.Streams * patterns), rounds = Math.Max(request.Streams, blocks / patterns);
         var code = ComplexMatrix.Create(blocks, request.Streams, (k, l) => Phases.Root(-(long)(k / patterns) * l, rounds));
-        return new Schedule(surface, request, code, (k, row) => states(k % patterns, row));
+        return new Schedule(surface, request, code, states);
     }
 }

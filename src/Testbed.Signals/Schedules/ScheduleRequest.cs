@@ -16,6 +16,11 @@ internal enum ScheduleKind
 /// <param name="Streams">Transmit antennas, L.</param>
 internal sealed record ScheduleRequest(int Streams)
 {
+    public const int NewestRevision = 2;
+
+    /// <summary>Revision 1 repeats a Hadamard matrix as it is; revision 2 gives its columns random signs.</summary>
+    public int Revision { get; init; } = NewestRevision;
+
     public ScheduleKind Kind { get; init; }
 
     /// <summary>K; null takes the least that the kind needs.</summary>

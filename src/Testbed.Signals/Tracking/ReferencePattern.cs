@@ -3,6 +3,9 @@ namespace Testbed.Signals;
 /// <summary>How a bench plays references: their states, those turned by half a cycle, and the most blocks between two.</summary>
 internal sealed record References(int[] States, int[] Opposite, int Every)
 {
+    /// <summary>Whether drift is expected, so that it is always taken out. Otherwise a link that seems steady is left as it is.</summary>
+    public bool Required { get; init; }
+
     public static References For(SurfaceInfo surface, int every, long seed) =>
         new(ReferencePattern.States(surface, seed, 1), ReferencePattern.States(surface, seed, -1), every);
 }

@@ -16,13 +16,19 @@ internal readonly record struct WalkStep(double Change, double Span, double Nois
 internal static class WalkSmoother
 {
     /// <summary>The changes without their noise, the slope, and the expected squared error of a straight line between two references.</summary>
-    public static (double[] Changes, double Slope, double Error) Smooth(WalkStep[] steps)
+    /// <param name="steps">The measured changes.</param>
+    /// <param name="noiseIsBound">Whether their noise is known only from above, so that less is tried too.</param>
+    public static (double[] Changes, double Slope, double Error) Smooth(WalkStep[] steps, bool noiseIsBound) =>
+        (noiseIsBound && steps.Length >= 8 ? [1, 0.3, 0.1, 0.01] : (double[])[1])
+            .Select(share => Smooth([.. steps.Select(step => step with { Noise = share * step.Noise })])).MinBy(fit => fit.Cost).Fit;
+
+    private static (double Cost, (double[] Changes, double Slope, double Error) Fit) Smooth(WalkStep[] steps)
     {
         double span = steps.Average(step => step.Span), noise = steps.Average(step => step.Noise), mean = steps.Average(step => step.Change) / span;
         double largest = 2 * steps.Average(step => Math.Pow(step.Change - (mean * step.Span), 2) / step.Span);
-        var (walk, _, slope, weights) = Enumerable.Range(0, 24).Select(i => Try(steps, i == 0 ? 0 : largest * Math.Pow(1.5, 1 - i))).MinBy(fit => fit.Cost);
+        var (walk, cost, slope, weights) = Enumerable.Range(0, 24).Select(i => Try(steps, i == 0 ? 0 : largest * Math.Pow(1.5, 1 - i))).MinBy(fit => fit.Cost);
         double kept = Math.Max(Math.Sqrt(walk * span / ((walk * span) + (4 * noise))), 2.0 / (steps.Length + 1));
-        return ([.. steps.Select((step, j) => (slope + (walk * weights[j])) * step.Span)], slope, (walk * span / 6) + (noise * kept));
+        return (cost, ([.. steps.Select((step, j) => (slope + (walk * weights[j])) * step.Span)], slope, (walk * span / 6) + (noise * kept)));
     }
 
     // The changes have the tridiagonal covariance C = walk·diag(spans) + noise·tridiag(−1, 2, −1); the weights are C⁻¹(changes − slope·spans).

@@ -33,10 +33,20 @@ internal sealed record Reading(ComplexArray Samples, ComplexMatrix? Sensed = nul
     public Complex[] Channel(ComplexMatrix signal) =>
         PowerDbm is null ? Samples.AsMatrix(2).TimesAdjoint(signal).Scaled(signal.Rows / signal.Energy).Data : Samples.Data;
 
+    /// <summary>The variance of one entry of that channel, from what the signal leaves unexplained; null when it has no symbol to spare.</summary>
+    public double? Noise(ComplexMatrix signal)
+    {
+        var samples = Samples.AsMatrix(2);
+        double spare = (double)samples.Rows * (signal.Columns - signal.Rows);
+        return PowerDbm is null && spare > 0
+            ? samples.Minus(new ComplexMatrix(samples.Rows, signal.Rows, Channel(signal)).Times(signal)).Energy / spare * signal.Rows / signal.Energy
+            : null;
+    }
+
     /// <summary>What an HRIS sensed, as a reading of its own.</summary>
     public Reading? SensedPart() => Sensed is null ? null : Of(new CapturedBlock(Sensed));
 
-    public Reading Scaled(Complex received, Complex sensed) => this with
+    public Reading Scaled(Complex received, Complex sensed) => received == 1 && sensed == 1 ? this : this with
     {
         Samples = new ComplexArray(Samples.AsMatrix().Scaled(PowerDbm is null ? received : received.Magnitude).Data, [.. Samples.Shape]),
         Sensed = Sensed?.Scaled(sensed),
@@ -55,23 +65,6 @@ internal sealed record Batch(IReadOnlyList<Reading> Readings, ArraySet Drift)
     /// <summary>The log of the gain that was taken out of each reading; empty without references.</summary>
     public IReadOnlyList<Complex> LogGains { get; init; } = [];
 
-    /// <summary>The mean channel under the reference pattern, on the scale of these readings.</summary>
-    public Complex[] Reference { get; init; } = [];
-
-    /// <summary>This batch on the scale and phase of an earlier one.</summary>
-    public Batch JoinedTo(Complex[] reference)
-    {
-        if (Vectors.Inner(reference, Reference) is not { Magnitude: > 0 } overlap)
-        {
-            return this;
-        }
-
-        var gain = Complex.FromPolarCoordinates(Math.Sqrt(Vectors.Energy(Reference) / Vectors.Energy(reference)), overlap.Phase);
-        return this with
-        {
-            Readings = [.. Readings.Select(reading => reading.Scaled(1 / gain, 1))],
-            LogGains = [.. LogGains.Select(own => own + Complex.Log(gain))],
-            Reference = reference,
-        };
-    }
+    /// <summary>The variance of one entry of a channel, as the references show it; null without them.</summary>
+    public double? Noise { get; init; }
 }

@@ -9,8 +9,15 @@ internal abstract class Series
     /// <summary>The symbol arrays that the blocks carry.</summary>
     public abstract IReadOnlyList<SymbolLayout> Symbols { get; }
 
+    /// <summary>The series that this one is a part of, or itself.</summary>
+    public virtual Series Whole => this;
+
     /// <summary>Known symbols under given patterns.</summary>
     public static Series Of(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots) => new Soundings(count, pattern, pilots);
+
+    /// <summary>Orthogonal chirps of unit power, L×T; a radio may block a constant.</summary>
+    public static ComplexMatrix Chirps(int streams, int symbols) =>
+        ComplexMatrix.Create(streams, symbols, (l, t) => Phases.Root((long)t * (t + (2 * l)), 2 * symbols));
 
     public abstract SurfacePattern Pattern(int block);
 
@@ -36,6 +43,32 @@ internal abstract class Series
         }
 
         return symbols;
+    }
+
+    /// <summary>Some of its blocks, in that order.</summary>
+    public Series Part(int[] blocks) => new Selection(this, blocks);
+
+    /// <summary>The size and the amplitude of a known signal with orthogonal rows that is like the last block.</summary>
+    public (int Streams, int Symbols, double Amplitude) LikeLastBlock()
+    {
+        var sample = Transmit(BlockCount - 1, FillSymbols(new SeededRandom(0).Phasor));
+        return (sample.Rows, Math.Max(sample.Rows, sample.Columns), sample.Energy > 0 ? Math.Sqrt(sample.Energy / sample.Data.Length) : 1);
+    }
+
+    private sealed class Selection(Series whole, int[] blocks) : Series
+    {
+        public override int BlockCount => blocks.Length;
+
+        public override IReadOnlyList<SymbolLayout> Symbols => whole.Symbols;
+
+        // The same references as the whole keep both on one scale.
+        public override Series Whole => whole;
+
+        public override SurfacePattern Pattern(int block) => whole.Pattern(blocks[block]);
+
+        public override int Frame(int block) => whole.Frame(blocks[block]);
+
+        public override ComplexMatrix Transmit(int block, ArraySet symbols) => whole.Transmit(blocks[block], symbols);
     }
 
     private sealed class Soundings(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots) : Series

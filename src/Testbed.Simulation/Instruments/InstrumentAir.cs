@@ -17,7 +17,7 @@ internal sealed class InstrumentAir(Air air, IEmulatedSurface surface, double ca
     public Complex[][] Sweep(IEnumerable<string?> parameters, double[] frequenciesHz, bool sourceOn)
     {
         var channels = air.Sweep(surface.Response(), Index, Frame, Array.ConvertAll(frequenciesHz, hz => hz - carrierHz));
-        var noise = air.Random.Fork("sweep", Index++);
+        var noise = air.Noise("sweep", Index++);
         return [.. parameters.Select(parameter =>
         {
             int m = !sourceOn ? -1 : parameter is null ? 0 : links.ToList().IndexOf(parameter);

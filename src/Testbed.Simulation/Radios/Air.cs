@@ -6,6 +6,11 @@ internal sealed record Air(Scene Scene, double NoiseVariance, SeededRandom Rando
     /// <summary>The highest index that has been heard, which tells metrics what has happened in a room.</summary>
     public long Latest { get; private set; } = Room.Undisturbed;
 
+    /// <summary>The place in the noise of each of the first indices, a permutation; later ones keep their own.</summary>
+    public IReadOnlyList<int> NoisePlaces { get; init; } = [];
+
+    public SeededRandom Noise(string label, long index) => Random.Fork(label, index >= 0 && index < NoisePlaces.Count ? NoisePlaces[(int)index] : index);
+
     public CapturedBlock Hear(SurfaceResponse response, long index, int frame, ComplexMatrix transmit) =>
         AddNoise(Scene.Propagate(response, frame, transmit, index), index);
 
@@ -19,7 +24,7 @@ internal sealed record Air(Scene Scene, double NoiseVariance, SeededRandom Rando
     /// <summary>Adds the noise of that block in place.</summary>
     public CapturedBlock AddNoise(CapturedBlock block, long index)
     {
-        var noise = Random.Fork("noise", Note(index));
+        var noise = Noise("noise", Note(index));
         noise.AddNoise(block.Received.Data, NoiseVariance);
         noise.AddNoise(block.Sensed?.Data, NoiseVariance);
         return block;

@@ -22,9 +22,11 @@ internal sealed class RunFolder(string path)
 
     public string Truth => File("truth.npz");
 
+    public string Checks => File("checks.npz");
+
     public string Readings => File("readings.npz");
 
-    public IReadOnlyList<string> Arrays => [Blocks, Sent, Estimate, Truth, Readings];
+    public IReadOnlyList<string> Arrays => [Blocks, Sent, Estimate, Truth, Checks, Readings];
 
     public string Result => File("result.json");
 

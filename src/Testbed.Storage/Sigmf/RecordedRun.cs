@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace Testbed.Storage;
 
@@ -12,7 +13,7 @@ internal sealed record RecordedRun(int FormatVersion, JsonElement Settings, stri
 {
     public const int NewestFormat = 1;
 
-    public T ReadSettings<T>(string source) => JsonBinder.Bind<T>(JsonInput.Parse(Settings.GetRawText(), source), source);
+    public JsonObject SettingsJson(string source) => JsonInput.Parse(Settings.GetRawText(), source);
 }
 
 /// <summary>The form of a board; <paramref name="Bits"/> is null unless its phases are evenly spaced.</summary>

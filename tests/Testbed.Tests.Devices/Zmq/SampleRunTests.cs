@@ -37,7 +37,7 @@ public sealed class SampleRunTests : IDisposable
     [Fact]
     public void The_same_seed_gives_the_same_blocks_with_and_without_the_wire()
     {
-        var settings = Small();
+        var settings = Small("check.blocks=0");
         Assert.Equal(new TrialSource(settings).Draw(settings.Seed).Blocks["Y"].Data, Run(settings).Decoded!.Blocks["Y"].Data);
     }
 
@@ -57,7 +57,7 @@ public sealed class SampleRunTests : IDisposable
     [Fact]
     public void A_resumed_run_with_ideal_blocks_equals_an_unbroken_one()
     {
-        var settings = new Settings().With("elements=16", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=2");
+        var settings = new Settings().With("elements=16", "tracking.enabled=true", "radio.impairments.phaseWalkDeg=2", "check.blocks=0");
         Interrupt(settings);
         Assert.Equal(new TrialSource(settings).Draw(settings.Seed).Blocks["Y"].Data, new RunJob().Resume(settings, Folder, new JobContext()).Decoded!.Blocks["Y"].Data);
     }

@@ -70,7 +70,7 @@ public sealed class RadioTests(ITestOutputHelper output) : IDisposable
     public void Our_metadata_is_valid_SigMF_and_a_runs_recording_gives_its_estimate()
     {
         int blocks = Testbed(["run", "radio", "--out", "run", .. Set("capture.keepSamples=true", "radio.frequencyHz=5.5e9", "radio.impairments.slipRate=0.01")]).Expect(0).Json.GetProperty("blocks").GetInt32();
-        Testbed("waveform", "export", "radio", "--out", "tx", "--format", "ci16").Expect(0);
+        Testbed("waveform", "export", "radio", "--out", "tx", "--format", "ci16", "--set", "schedule.revision=2").Expect(0);
         Tool.Python("""
             import json, jsonschema, sys
             for path in sys.argv[3:]:

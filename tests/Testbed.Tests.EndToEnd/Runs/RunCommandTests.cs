@@ -20,7 +20,7 @@ public sealed class RunCommandTests : IDisposable
         Assert.InRange(result.GetProperty("nmseDb").GetDouble(), -30.5, -28);
         Assert.Equal(0, result.GetProperty("ser").GetDouble());
         Assert.Equal(
-            ["blocks.npz", "estimate.npz", "plots", "report.html", "result.json", "run.json", "run.log", "sent.npz", "truth.npz"],
+            ["blocks.npz", "checks.npz", "estimate.npz", "plots", "report.html", "result.json", "run.json", "run.log", "sent.npz", "truth.npz"],
             Directory.GetFileSystemEntries(run).Select(Path.GetFileName).Order(StringComparer.Ordinal));
         var record = new RunFolder(run).ReadRecord();
         Assert.Equal((RunStatus.Done, "native", true), (record.Status, record.Surface.Driver, record.Surface.Simulated));
@@ -104,7 +104,7 @@ public sealed class RunCommandTests : IDisposable
         var plan = Testbed("plan", "--set", "surface.port=no-such-port", "--json").Expect(0).Json;
         var refused = Testbed("plan", "--set", "blocks=4", "--json").Expect(2);
 
-        Assert.Equal((128, 128), (plan.GetProperty("blocks").GetInt32(), plan.GetProperty("rank").GetInt32()));
+        Assert.Equal((175, 128), (plan.GetProperty("blocks").GetInt32(), plan.GetProperty("rank").GetInt32()));
         Assert.InRange(plan.GetProperty("durationSeconds").GetDouble(), 1.4, 3);
         Assert.False(refused.Json.GetProperty("works").GetBoolean());
         Assert.Contains("needs", refused.Error, StringComparison.Ordinal);

@@ -21,7 +21,7 @@ public sealed class StoredCaptureTests : IDisposable
         IReadOnlyList<string> Given(params string[] changes) => new StoredCapture(run.Root).ReadBlocks(settings.With(changes), new Findings(job.Logger), job).Names;
 
         Assert.Contains("X", Given());
-        Assert.Equal(["Y", "S", "W"], Given("receiver=auto", "staticPath=false"));
+        Assert.Equal(["Y", "S", "W"], Given("receiver=auto", "staticPath=false").Where(name => !name.StartsWith("drift", StringComparison.Ordinal)));
     }
 
     [NeedsFact("linux")]

@@ -83,7 +83,7 @@ public sealed class CalibrationStepTests(ITestOutputHelper output) : SimulatedLa
     {
         var settings = LineOfSight([.. Flawed, "radio.impairments.phaseWalkDeg=3", "channel.directDb=0"]);
         const string Step = "{ 'step': 'state-table', 'limits': { 'predictionErrorDb': { 'max': -15 } } }";
-        Assert.False(Calibrate(settings, Step).Passed);
+        Assert.False(Calibrate(settings.With("tracking.enabled=false"), Step).Passed);
         Assert.True(Calibrate(settings.With("tracking.enabled=true", "tracking.every=2"), Step).Passed);
     }
 

@@ -22,7 +22,7 @@ public class FlawedBoardTests
         var trial = rig.Source.Draw(1);
         var estimate = rig.Decode(receiver == "pilot-ls" ? trial.BlocksWithSymbols : trial.Blocks, receiver);
         double[] found = SilentElements.Energies(estimate.Arrays["cascaded"]), actual = SilentElements.Energies(trial.Truth["cascaded"]);
-        var lost = Enumerable.Range(0, found.Length).OrderBy(n => found[n] / actual[n]).Take((int)Math.Round(settings.Surface.Emulator.StuckFraction * found.Length)).Order();
+        var lost = Enumerable.Range(0, found.Length).OrderBy(n => found[n] / actual[n]).Take((int)Math.Round(settings.Surface.Emulator.StuckFraction * found.Length)).Order().Select(n => n + 1);
         Assert.True(estimate.Quality.Trusted);
         Assert.Contains(estimate.Quality.Warnings, warning => warning.StartsWith($"{Silent} above the noise for element(s) {string.Join(", ", lost)} (", StringComparison.Ordinal));
     }

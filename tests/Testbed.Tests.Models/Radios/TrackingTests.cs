@@ -17,7 +17,7 @@ public class TrackingTests(ITestOutputHelper output)
         var walking = Experiment("ris", "radio.impairments.phaseWalkDeg=1");
         var tracked = walking.With("tracking.enabled=true");
         double still = MeanDb(Experiment("ris"), 100), untracked = MeanDb(walking, 100), corrected = MeanDb(tracked, 100);
-        var design = new ExperimentDesign(tracked);
+        var design = new TrialSource(tracked).Design;
         output.WriteLine($"still {still:F2}, untracked {untracked:F2}, tracked {corrected:F2} dB; {design.Played.BlockCount} blocks");
         Assert.InRange(corrected - still, 0, 1.5);
         Assert.True(untracked - still > 3);
@@ -90,7 +90,7 @@ public class TrackingTests(ITestOutputHelper output)
 
     private static ArraySet Assemble(TrackedSeries series, CapturedBlock[] blocks)
     {
-        var batch = series.Correct([.. blocks.Select(Reading.Of)]);
+        var batch = Timeline.Correct(series, blocks.Select(Reading.Of));
         return ((Training)series.Inner).Assemble([.. batch.Readings.Select(reading => reading.At(0))]).With(batch.Drift);
     }
 
@@ -98,7 +98,7 @@ public class TrackingTests(ITestOutputHelper output)
 
     private static (TrackedSeries Training, CapturedBlock[] Blocks) Clean(int seed = 1, string experiment = "ris")
     {
-        var design = new ExperimentDesign(Experiment(experiment, "tracking.enabled=true"));
+        var design = new TrialSource(Experiment(experiment, "tracking.enabled=true")).Design;
         var (training, symbols) = ((TrackedSeries)design.Played, design.DrawSymbols(1));
         var scene = design.Model.DrawScene(design.Settings, design.Surface, new SeededRandom(seed));
         return (training, [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(SurfaceResponse.Of(training.Pattern(k), design.Surface.Table), training.Frame(k), training.Transmit(k, symbols)))]);

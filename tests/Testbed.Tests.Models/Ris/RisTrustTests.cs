@@ -99,8 +99,8 @@ public class RisTrustTests
         }
 
         Warns("do not lie on qpsk", Reference, new() { Constellation = Constellation.Parse("qpsk") });
-        Warns("Transmit antenna 1", Reference with { Edit = (_, g) => g.SetColumn(1, new Complex[64]) }, new());
-        Warns("Receive antenna 2", Reference with { Edit = (h, _) => h.Row(2).Clear() }, new());
+        Warns("Transmit antenna 2", Reference with { Edit = (_, g) => g.SetColumn(1, new Complex[64]) }, new());
+        Warns("Receive antenna 3", Reference with { Edit = (h, _) => h.Row(2).Clear() }, new());
         Warns("any schedule would fit", RisCase.Dft(4, 8, 1, 8) with { SnrDb = 20 }, new());
         Warns("more than the noise explains", Reference with { SnrDb = 50, S = Reference.S.Plus(new SeededRandom(1).GaussianMatrix(128, 64, 1e-3)) }, new(), Reference.S);
     }
@@ -129,7 +129,7 @@ public class RisTrustTests
     [InlineData("varying", "cascaded-krf", "same pattern")]
     [InlineData("twin elements", "auto", "no two channels")]
     [InlineData("twin streams", "tals", "no two channels")]
-    [InlineData("never on", "auto", "element 3")]
+    [InlineData("never on", "auto", "element 4")]
     [InlineData("silent stream", "auto", "column 1 of W")]
     [InlineData("few blocks", "auto", "Use more blocks; K = 16")]
     [InlineData("static", "auto", "static path")]

@@ -12,6 +12,8 @@ internal sealed class BdRisModel : MeasurementModel
             : throw new BadInputException($"{settings.Elements} elements cannot form groups of {group}.", $"Set bdRis.groupSize to a divisor of elements, at most {BdRisSettings.MaxGroup}.");
     }
 
+    public override string ScheduleName => "P";
+
     public override bool WorksWithoutData => true;
 
     public override bool TakesStaticPath(Settings settings) => true;

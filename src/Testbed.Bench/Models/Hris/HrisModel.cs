@@ -6,6 +6,8 @@ internal sealed class HrisModel : MeasurementModel
 {
     public override string Name => "hris";
 
+    public override string ScheduleName => "S";
+
     public override SurfaceInfo WantedSurface(Settings settings) => base.WantedSurface(settings) with
     {
         SensingChains = settings.Hris.Connectivity == SensingConnectivity.Single ? settings.Elements : settings.Hris.SensingChains,

@@ -7,6 +7,11 @@ internal sealed class RisModel : MeasurementModel
 
     public override string Name => "ris";
 
+    public override string ScheduleName => "S";
+
+    // A surface that is held still shows only its sum, and blocks with the surface off may each be a frame of their own.
+    public override bool Predicts(Training training) => training is RisTraining { OffBlocksAreFrames: false, Schedule.Request.Kind: not ScheduleKind.Constant };
+
     public override bool WorksWithoutData => true;
 
     public override bool TakesStoredPatterns => true;

@@ -52,7 +52,7 @@ internal abstract class RisDecoder(RisProblem problem, ScheduleOperator schedule
         {
             if (!(Vectors.Energy(x.AsMatrix().Column(l)) > 0))
             {
-                throw new BadInputException($"Column {l} of X (counting from 0) is all zeros, so that antenna sent nothing.", "Leave it out of X and W.");
+                throw new BadInputException($"Column {l + 1} of X (counted from 1) is all zeros, so that antenna sent nothing.", "Leave it out of X and W.");
             }
         }
 

@@ -70,8 +70,8 @@ internal static class RisIdentifiability
         else if (schedule.BlindElement is { } blind)
         {
             yield return problem.HasStatic
-                ? new($"every element to change, or it cannot be told from the static path (element {blind}, counting from 0, does not)", false, "Design the schedule with staticPath set, which leaves out the constant column; or decode without a static path.")
-                : new($"every element to reflect in some block (element {blind}, counting from 0, never does)", false, "Switch it on in some block, or leave its column out.");
+                ? new($"every element to change, or it cannot be told from the static path (element {blind + 1}, counted from 1, does not)", false, "Design the schedule with staticPath set, which leaves out the constant column; or decode without a static path.")
+                : new($"every element to reflect in some block (element {blind + 1}, counted from 1, never does)", false, "Switch it on in some block, or leave its column out.");
         }
 
         string frames = i > 1 ? "·I" : "";

@@ -123,7 +123,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         }
         else
         {
-            warnings.Add($"{finding}. The predicted NMSE counts that misfit, but not what the fit took for channel, which can be 10 dB more. Calibration or drift tracking may lower both{beside}.");
+            warnings.Add($"{finding}. The predicted NMSE counts that misfit, but not what the fit took for channel, which can be 10 dB more. Drift, coupling or wrong coefficients can cause it{beside}.");
         }
 
         // Where few samples lie beyond the unknowns, even white misfit costs more than its share.
@@ -138,7 +138,7 @@ internal sealed class RisReport(RisProblem problem, RisWorkspace work, RisOutcom
         {
             if (energies[i] < floor && energies.Max() > 10 * floor)
             {
-                warnings.Add($"{side} antenna {i} (counting from 0) is lost in the noise on the surface's path. Check its cable.");
+                warnings.Add($"{side} antenna {i + 1} (counted from 1) is lost in the noise on the surface's path. Check its cable.");
             }
         }
     }
