@@ -71,11 +71,8 @@ internal sealed partial record PatternRow(TextRow Source, IReadOnlyList<string> 
             items = [(whole.Column, $"{whole.Text},{decimals.Text}")];
         }
 
-        return new PatternRow(row, words, items)
-        {
-            Run = words.Count == 0 ? items.Find(item =>
-            IsRun(item.Text)).Text : null
-        };
+        string? run = words.Count == 0 ? items.Find(item => IsRun(item.Text)).Text : null;
+        return new PatternRow(row, words, items) { Run = run };
     }
 
     /// <summary>The state that an item names, or null.</summary>
