@@ -60,6 +60,16 @@ internal sealed class LineReader(Link link)
         _skipping &= midLine;
     }
 
+    // Windows programs may write UTF-16, where every other byte of ASCII is zero. A zero elsewhere is damage, and stays.
+    private static string Decode(ReadOnlySpan<byte> line)
+    {
+        bool padded = line is [0, ..] or [.., 0] or [0xFE, 0xFF, ..];
+        line = padded ? line.TrimStart((ReadOnlySpan<byte>)[0, 0xFF, 0xFE]).TrimEnd((byte)0) : line;
+        bool wide = padded && line.Length % 2 == 1 && line.Count((byte)0) == line.Length / 2 && line.IndexOf("\0\0"u8) < 0;
+        string text = Encoding.UTF8.GetString(line);
+        return wide ? text.Replace("\0", "", StringComparison.Ordinal) : text;
+    }
+
     private void FollowConnection()
     {
         if (_connection != link.Connections)
@@ -97,7 +107,7 @@ internal sealed class LineReader(Link link)
             return null;
         }
 
-        string? line = _skipping ? null : Encoding.UTF8.GetString([.. _line]).Trim(' ', '\t', '\0', '\uFEFF');
+        string? line = _skipping ? null : Decode([.. _line]).Trim(' ', '\t', '\0', '\uFEFF');
         _line.Clear();
         _skipping = false;
         return line;

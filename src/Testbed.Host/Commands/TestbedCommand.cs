@@ -65,9 +65,9 @@ internal abstract class TestbedCommand : Command
     private int Invoke(ParseResult parsed)
     {
         bool json = parsed.GetValue(CommonOptions.Json);
+        using var input = InputWarnings.Listen();
         try
         {
-            using var input = InputWarnings.Listen();
             var settings = Layer(SettingsLayers.Bench(parsed.GetValue(CommonOptions.BenchFile)), parsed)
                 .With([.. parsed.GetValue(CommonOptions.Set) ?? [], .. _shorthands.Select(read => read(parsed)).OfType<string>()]);
             using var logs = new Logs(settings.Logging, parsed.GetValue(CommonOptions.BenchFile));
@@ -90,6 +90,8 @@ internal abstract class TestbedCommand : Command
         }
         catch (Exception e)
         {
+            // A guessed encoding may be why the settings failed, before there was a log.
+            input.Attach(warning => Console.Error.WriteLine($"warning: {warning}"));
             return Endings.Fail(e, json);
         }
     }

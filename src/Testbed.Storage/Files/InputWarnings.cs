@@ -47,11 +47,11 @@ internal sealed class InputWarnings : IDisposable
     }
 
     /// <summary>
-    /// For a listener that could not exist before the first files were read; it hears the earlier warnings too.
+    /// For a listener that could not exist before the first files were read; it hears those that nobody has heard.
     /// </summary>
     public void Attach(Action<string> listener)
     {
-        Array.ForEach(Told, listener);
+        Array.ForEach(_listener is null ? Told : [], listener);
         _listener = listener;
     }
 

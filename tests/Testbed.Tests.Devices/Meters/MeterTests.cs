@@ -18,6 +18,7 @@ public sealed class MeterTests : IDisposable
     [InlineData("\u221242.5 dBm", "")]
     [InlineData("12:30:05 CH1 RSSI: -42.5", "")]
     [InlineData("f=3500 MHz, level -42.5dBm", "")]
+    [InlineData("-\04\02\0.\05\0", "")]
     [InlineData("-42,5", "decimalComma=true")]
     [InlineData("7;-42,5;3,1", "column=2")]
     [InlineData("1700000000 1 -42.5 20.1", "column=3")]

@@ -51,6 +51,14 @@ public sealed class LabFileTests : IDisposable
         Assert.Contains("counts its states from 1", played.Error);
     }
 
+    [Fact]
+    public void Settings_that_their_code_page_has_broken_say_so()
+    {
+        // In Shift JIS, the second byte of this character is a backslash.
+        File.WriteAllBytes(_folder.PathTo("lab.json"), [.. "{ \"name\": \""u8, 0x95, 0x5C, .. "\" }"u8]);
+        Assert.Contains("save the file as UTF-8", Run("plan", "lab.json").Expect(2).Error);
+    }
+
     public void Dispose() => _folder.Dispose();
 
     private ToolResult Run(params string[] arguments) => Tool.Testbed(_folder.Root, [.. arguments, "--json"]);
