@@ -70,6 +70,13 @@ internal static class SettingsLayers
     /// <summary>These settings under assignments of the form <c>key=value</c>.</summary>
     public static Settings With(this Settings settings, params IEnumerable<string> assignments)
     {
+        // What the command line gives a service is part of its bench too.
+        var (below, given) = (settings.BenchLayer, assignments.ToList());
+        return given.Count == 0 ? settings : Assigned(settings, given) with { BenchLayer = under => Assigned(below?.Invoke(under) ?? under, given) };
+    }
+
+    private static Settings Assigned(Settings settings, List<string> assignments)
+    {
         foreach (string assignment in assignments)
         {
             settings = assignment.Split('=', 2) is [{ Length: > 0 } key, var value]

@@ -7,6 +7,7 @@ internal sealed class PowerLine
 {
     // Meters mark a missing value with numbers such as -1000 or 9.91e37.
     private const double LeastDbm = -300, MostDbm = 200;
+    private static readonly string[] PowerWords = ["p", "pwr", "power", "rssi", "rsrp", "rss", "level", "value", "reading"];
     private readonly MeterSettings _settings;
     private readonly NumberField _power;
     private readonly (NumberField Field, string Text)? _only;
@@ -44,20 +45,20 @@ internal sealed class PowerLine
             [] => None(
                 _settings.Column is null ? "holds no number" : $"holds no number in column {_settings.Column}",
                 $"Check radio.meter.{(_settings.Query is null ? "query (it is not set)" : "query")}, radio.meter.column and radio.meter.baud."),
-            [var number] when _settings.Column is not null || Stated(number) is not null || !HasWords(line) => Power(number, line),
+            [var number] when _settings.Column is not null || Stated(number) is not null || !IsRemark(line, number.Value) => Power(number, line),
             _ => None(
                 numbers.Length == 1 ? "may not be a reading" : $"holds {numbers.Length} numbers",
                 "Set radio.meter.column to the place of the power, counted from 1, or to its name. For numbers like -42,5 set radio.meter.decimalComma."),
         };
     }
 
-    // "RSSI: -42" is a reading, but "ERROR 12" and "Firmware 1.2 ready" are none.
-    private static bool HasWords(string line)
+    // "CH1 -42" and "RSSI: 12" are readings, but "Firmware 1.2 ready" and "-113,Undefined header" are none.
+    private static bool IsRemark(string line, double number)
     {
-        string[] powerWords = ["p", "pwr", "power", "rssi", "rsrp", "rss", "level", "dbm", "value", "reading"];
-        string words = string.Concat(line.Select(c => char.IsLetter(c) ? char.ToLowerInvariant(c) : ' '));
-        string[] found = [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).Where(word => word is not ("e" or "db" or "nan" or "inf"))];
-        return found.Length > 0 && !found.Intersect(powerWords).Any();
+        string letters = string.Concat(line.Select(c => char.IsLetter(c) ? char.ToLowerInvariant(c) : ' '));
+        string[] words = [.. letters.Split(' ', StringSplitOptions.RemoveEmptyEntries).Except(["e", "db", "nan", "inf"])];
+        bool isError = words.Any(word => word.StartsWith("err", StringComparison.Ordinal)) || (line.Contains(',') && line[0] == '-');
+        return words.Length > 0 && (isError || (number >= 0 && !words.Intersect(PowerWords).Any()));
     }
 
     private static string? Column(string? column, string key) => column?.Trim() is "" or "0"

@@ -77,9 +77,17 @@ internal sealed class AnswerReader(Link link)
 
     private bool Listen(Deadline deadline, CancellationToken cancellation)
     {
-        int count = link.Read(_buffer, deadline, cancellation);
-        _heard.AddRange(_buffer.AsSpan(0, count));
-        return count > 0;
+        try
+        {
+            int count = link.Read(_buffer, deadline, cancellation);
+            _heard.AddRange(_buffer.AsSpan(0, count));
+            return count > 0;
+        }
+        catch (IOException) when (_heard.Count > 0)
+        {
+            // What a server says before it hangs up still counts, and the next read finds it gone.
+            return false;
+        }
     }
 
     private Verdict Scan(byte[]? good, byte[]? bad, bool final)

@@ -102,6 +102,9 @@ internal sealed record BoardProfile
     [Range(0.0, 60_000.0)]
     public double? OpenWaitMs { get; init; }
 
+    /// <summary>Whether each command needs a connection of its own, since the board's server hangs up after one.</summary>
+    public bool HangsUp { get; init; }
+
     /// <summary>The rate of the serial line, unless surface.baud is changed from its default.</summary>
     [Range(50, 100_000_000)]
     public int? Baud { get; init; }

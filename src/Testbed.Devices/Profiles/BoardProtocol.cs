@@ -22,7 +22,14 @@ internal sealed class BoardProtocol
         PicksBeams = texts.Any(text => text.Contains("{index", StringComparison.OrdinalIgnoreCase));
         _states = PicksBeams ? Beams() : profile.States ?? Math.Max(2, profile.Values.Count);
         var (rows, columns) = PicksBeams ? (1, 1) : Shape();
-        Info = new SurfaceInfo(rows, columns, EvenTable.Of(_states)) { Driver = DriverName, PicksBeams = PicksBeams };
+
+        // Such a board tells no serial number, so a calibration is tied to its profile's name.
+        Info = new SurfaceInfo(rows, columns, EvenTable.Of(_states))
+        {
+            Driver = DriverName,
+            Serial = Path.GetFileNameWithoutExtension(source),
+            PicksBeams = PicksBeams,
+        };
         Order = order is null || PicksBeams ? [.. Enumerable.Range(0, Info.Elements)] : CheckedOrder(order);
         Writer = new StateWriter(profile, _states, profile.Separator.Length == 0 ? [] : CommandTemplate.Bytes(profile.Separator, Where("separator")));
         Commands = [.. texts.Select((text, i) => Parse(text, i == 0 ? "send" : "then")!)];

@@ -14,7 +14,7 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
     private readonly AnswerReader _answers = new(link);
     private readonly Dictionary<string, (int, int)?> _rests = [];
     private SurfacePattern? _applied;
-    private int _startedConnection, _appliedConnection;
+    private int _startedConnection, _usedConnection, _appliedConnection;
 
     // Answers that did not come in time, and may yet pass for those of the next command.
     private (byte[] Command, byte[] Good, int Count) _owed = ([], [], 0);
@@ -98,8 +98,12 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
     // Looking at the port finds it gone, even where the board can be asked nothing.
     private bool StillHolds(SurfacePattern pattern, CancellationToken cancellation)
     {
-        Prepare(cancellation);
-        return _appliedConnection == link.Connections && (!ReadsBack || Holds(pattern, cancellation));
+        if (!protocol.Profile.HangsUp)
+        {
+            Prepare(cancellation);
+        }
+
+        return (protocol.Profile.HangsUp || _appliedConnection == link.Connections) && (!ReadsBack || Holds(pattern, cancellation));
     }
 
     private bool Holds(SurfacePattern pattern, CancellationToken cancellation)
@@ -132,6 +136,13 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
 
     private Verdict Ask(byte[] command, byte[]? good, string kind, CancellationToken cancellation)
     {
+        if (protocol.Profile.HangsUp && _usedConnection == link.Connections)
+        {
+            link.Open();
+        }
+
+        _usedConnection = link.Connections;
+
         // A late answer to the same command is as good as a new one.
         bool isRepeat = _owed.Command == command && _owed.Good.AsSpan().SequenceEqual(good);
         Prepare(cancellation, keepOwed: isRepeat);

@@ -42,7 +42,7 @@ internal sealed class CalibrateProcedure : Procedure<CalibrationResult>
         _progress = new CalibrationProgress { Steps = _progress?.Steps ?? [], Draft = start };
         if (!rig.Design.Radio.ReadsPhase)
         {
-            throw new BadInputException("This instrument reads power and no phase, which a calibration needs.", "Use a network analyser or a radio; `testbed optimize` works from power alone.");
+            rig.Findings.Warn("This instrument reads power and no phase, so it measures no state table and finds no stuck elements.");
         }
     }
 
@@ -107,6 +107,11 @@ internal sealed class CalibrateProcedure : Procedure<CalibrationResult>
         List<StepResult> plan = [.. _steps.Select(step =>
         {
             var result = new StepResult { Name = step.Name, Step = step.Step, Limits = step.Limits };
+            if (step.NeedsPhase && !design.Radio.ReadsPhase)
+            {
+                return result with { Status = StepStatus.Skipped, Notes = ["Skipped, since the instrument reads no phase."] };
+            }
+
             if (step.Obstacle(design) is { } obstacle)
             {
                 return step.Optional
@@ -121,7 +126,7 @@ internal sealed class CalibrateProcedure : Procedure<CalibrationResult>
         })];
         return plan.Exists(step => step.Status == StepStatus.Planned)
             ? plan
-            : throw new BadInputException("Every step of the script would be skipped on this bench.", "Choose a script that suits it.");
+            : throw new BadInputException("Every step of the script would be skipped on this bench.", design.Radio.ReadsPhase ? "Choose a script that suits it." : "Its instrument reads power and no phase; choose a script such as standard.");
     }
 
     private static CalibrationProgress Measure(CalibrationStep step, StepBench bench, CalibrationProgress progress)

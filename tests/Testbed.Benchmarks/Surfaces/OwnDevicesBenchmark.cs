@@ -11,10 +11,10 @@ internal sealed class OwnDevicesBenchmark : IBenchmark
 {
     public string Name => "own-devices";
 
-    public IEnumerable<Figure> Run() => [Paced(), .. Child(), Served()];
+    public IEnumerable<Figure> Run() => [.. Paced(), .. Child(), Served()];
 
     // The command and the answer of the Open Source RIS: 72 bytes a pattern at 115200 baud. The median of five rounds counts.
-    private static Figure Paced()
+    private static IEnumerable<Figure> Paced()
     {
         const int Patterns = 480;
         const double WireRate = 11520.0 / 72;
@@ -23,11 +23,19 @@ internal sealed class OwnDevicesBenchmark : IBenchmark
         var random = new SeededRandom(1);
         string list = folder.Write("list.txt", string.Concat(Enumerable.Range(0, 4 * Patterns).Select(word =>
             $"{(word % 4 == 0 ? "\n0x" : "")}{random.NextBits():X16}")));
-        using var board = new ServedDevice("profile", "--paced", "--set", $"surface.profile={profile}");
-        double rate = Enumerable.Range(0, 5).Select(_ => Patterns / Tool.Testbed(
-            folder.Root, "surface", "play", list, "--json", "--driver", "profile", "--profile", profile, "--port", board.Address)
-            .Expect(0).Json.GetProperty("seconds").GetDouble()).Order().ElementAt(2);
-        return new("a profile's board paced at 115200 baud", $"{rate:0.0} patterns a second, {rate / WireRate:P1} of the wire's", "at least 95%", rate >= 0.95 * WireRate);
+        using ServedDevice board = new("profile", "--paced", "--profile", profile), peer = new("open-source-ris", "--paced");
+        double Rate(params string[] options) =>
+            Patterns / Tool.Testbed(folder.Root, ["surface", "play", list, "--json", .. options]).Expect(0).Json.GetProperty("seconds").GetDouble();
+        var rounds = Enumerable.Range(0, 5).Select(_ => (
+            Own: Rate("--driver", "profile", "--profile", profile, "--port", board.Address),
+            Peer: Rate("--driver", "open-source-ris", "--port", peer.Address))).ToList();
+        double rate = rounds.Select(round => round.Own).Order().ElementAt(2);
+        yield return new("the open-source-ris driver, in turn with it", $"{rounds.Select(round => round.Peer).Order().ElementAt(2):0.0} patterns a second");
+        yield return new(
+            "a profile's board paced at 115200 baud",
+            $"{rate:0.0} patterns a second, {rate / WireRate:P1} of the wire's",
+            "at least 95%",
+            rate >= 0.95 * WireRate);
     }
 
     // The Python child does nothing but answer, so all of the time is what the driver adds.

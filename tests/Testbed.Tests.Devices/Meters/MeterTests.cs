@@ -1,5 +1,6 @@
 using System.Text;
 using Microsoft.Extensions.Logging.Abstractions;
+using Testbed.Bench;
 using Testbed.Devices;
 using Testbed.Numerics;
 using Testbed.Storage;
@@ -16,7 +17,7 @@ public sealed class MeterTests : IDisposable
     [InlineData("-42.5", "")]
     [InlineData("\uFEFF -4.25000E+001 ", "")]
     [InlineData("\u221242.5 dBm", "")]
-    [InlineData("12:30:05 CH1 RSSI: -42.5", "")]
+    [InlineData("12:30:05 CH1 MEAS: -42.5", "")]
     [InlineData("f=3500 MHz, level -42.5dBm", "")]
     [InlineData("-\04\02\0.\05\0", "")]
     [InlineData("-42,5", "decimalComma=true")]
@@ -40,6 +41,7 @@ public sealed class MeterTests : IDisposable
 
     [Theory]
     [InlineData("OVERLOAD\n", "", "line 'OVERLOAD' after 'READ?\\n' holds no number", "radio.meter.query")]
+    [InlineData("-113,\"Undefined header\"\n", "", "Undefined header", "radio.meter.column")]
     [InlineData("ERROR 12\n", "", "'ERROR 12'", "radio.meter.column")]
     [InlineData("1 -42.5 20\n", "", "holds 3 numbers", "radio.meter.column")]
     [InlineData("-42,5\n", "", "holds 2 numbers", "radio.meter.decimalComma")]
@@ -113,10 +115,14 @@ public sealed class MeterTests : IDisposable
     }
 
     [Fact]
-    public void The_emulated_meter_serves_doctor_and_optimize()
+    public void The_emulated_meter_serves_doctor_calibrate_and_optimize()
     {
         _lab.Set("radio.driver=meter", "elements=16", "surface.bits=1", "snrDb=40", "channel.directDb=0");
         Assert.True((bool)_lab.Run("checkup")["healthy"]!);
+        var uncalibrated = _lab.Settings;
+        _lab.Settings = CalibrationJob.WithScript(uncalibrated, JsonInput.Parse("""{"steps": [{"step": "noise-floor"}, {"step": "state-table"}]}""", "script"));
+        Assert.Equal(["passed", "skipped"], _lab.Run("calibration")["steps"]!.AsArray().Select(step => (string?)step!["status"]));
+        _lab.Settings = uncalibrated;
         var result = _lab.Run("optimization");
         Assert.InRange((double)result["trueOptimumDb"]! - (double)result["truePowerDb"]!, 0, 0.3);
     }

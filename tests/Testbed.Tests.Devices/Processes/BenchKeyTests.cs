@@ -49,6 +49,15 @@ public sealed class BenchKeyTests : IDisposable
     }
 
     [Fact]
+    public void The_defaults_of_a_request_yield_to_the_benchs_file_and_to_its_command_line()
+    {
+        string file = _folder.Write("appsettings.json", """{"seed": 2, "snrDb": 2}""");
+        var request = JsonInput.Parse("""{"defaults": {"seed": 1, "snrDb": 1, "elements": 1}}""", "request");
+        var settings = new RequestPolicy(SettingsLayers.Bench(file).With("snrDb=3")).Admit(request);
+        Assert.Equal((1, 2, 3), (settings.Elements, settings.Seed, settings.SnrDb));
+    }
+
+    [Fact]
     public void A_run_folder_and_a_sweep_give_back_no_program()
     {
         var stored = JsonOutput.ToNode(new Settings().With("surface.command=theirs", "radio.command=theirs", "turntable.maxDeg=80")).AsObject();

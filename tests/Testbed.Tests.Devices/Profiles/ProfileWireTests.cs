@@ -110,6 +110,18 @@ public sealed class ProfileWireTests : IDisposable
     }
 
     [Fact]
+    public void A_server_may_hang_up_after_each_answer_and_is_still_quoted()
+    {
+        var server = _lab.Own(new MockServer(stream => stream.Write(stream.ReadByte() switch { '1' => "OK"u8, '0' => "full"u8, _ => [] })));
+        _lab.UseProfile("""{"rows": 1, "columns": 1, "send": "{states}", "expect": "OK", "hangsUp": true}""");
+        var surface = _lab.OpenBoard($"surface.port={server.Address}", "surface.retries=0").Surface;
+        surface.Apply(new([1]), default);
+        surface.Apply(new([1]), default);
+        Assert.True(surface.Confirm(default));
+        Assert.Contains("with 'full'", Assert.Throws<DeviceFaultException>(() => surface.Apply(new([0]), default)).Cause);
+    }
+
+    [Fact]
     public void An_HTTP_error_shows_the_request_and_the_answer_and_a_port_has_one_owner()
     {
         var server = _lab.Own(MockServer.OfLines(line => line.Length == 0 ? "HTTP/1.1 404 No\r\nContent-Length: 7\r\n\r\nno such" : null));

@@ -29,6 +29,9 @@ internal abstract record CalibrationStep
 
     public abstract IReadOnlyList<string> FigureNames { get; }
 
+    /// <summary>Whether it is skipped with a meter, which reads only power.</summary>
+    public virtual bool NeedsPhase => true;
+
     /// <summary>Why this bench cannot do the step; null when it can.</summary>
     public virtual string? Obstacle(Design design) => null;
 

@@ -11,6 +11,8 @@ internal sealed record NoiseFloorStep : CalibrationStep
 
     public override IReadOnlyList<string> FigureNames => ["noiseDb", "signalDb", "snrDb", "surfaceSnrDb"];
 
+    public override bool NeedsPhase => false;
+
     public override long Readings(SurfaceInfo surface) => 2L * Patterns;
 
     public override void Measure(StepBench bench)

@@ -19,6 +19,8 @@ internal sealed record RepeatabilityStep : CalibrationStep
 
     public override TimeSpan Waiting => TimeSpan.FromMilliseconds(Returns * IntervalMs);
 
+    public override bool NeedsPhase => false;
+
     public override long Readings(SurfaceInfo surface) => Candidates + Returns;
 
     public override void Measure(StepBench bench)
@@ -47,10 +49,11 @@ internal sealed record RepeatabilityStep : CalibrationStep
         }
 
         bench.Figures["repeatabilityDb"] = Decibels.FromPower(Math.Max(scatter, 0) / energy);
-        bench.Figures["driftDeg"] = Swing(degrees);
+        bool hasPhase = bench.Rig.Engine.ReadsPhase;
+        bench.Figures["driftDeg"] = hasPhase ? Swing(degrees) : double.NaN;
         bench.Figures["driftDb"] = Swing(decibels);
         bench.Figures["seconds"] = returns[^1].Seconds;
-        bench.Traces.Add(new("Time (s)", "Phase (degrees)", [.. returns.Select(r => r.Seconds)], degrees));
+        bench.Traces.Add(new("Time (s)", hasPhase ? "Phase (degrees)" : "Power (dB)", [.. returns.Select(r => r.Seconds)], hasPhase ? degrees : decibels));
     }
 
     // Peak to peak, of means over an eighth of the returns, so that noise counts little.

@@ -25,6 +25,8 @@ internal sealed record SettlingStep : CalibrationStep
 
     private TimeSpan Window => TimeSpan.FromMilliseconds(WindowMs);
 
+    public override bool NeedsPhase => false;
+
     public override long Readings(SurfaceInfo surface) => Candidates + (Switches * (FinalReadings + 1L));
 
     public override void Measure(StepBench bench)
