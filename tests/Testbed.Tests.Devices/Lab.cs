@@ -31,9 +31,11 @@ internal sealed class Lab : IDisposable
 
     public void Set(params IEnumerable<string> assignments) => Settings = Settings.With(assignments);
 
-    public void UseProfile(string json) => Set("surface.driver=profile", $"surface.profile={Folder.Write("board.json", json)}");
+    public void UseProfile(string json) =>
+        Set("surface.driver=profile", $"surface.profile={Folder.Write("board.json", json)}");
 
-    public void UseMeter(MockServer meter) => Set("radio.driver=meter", $"radio.meter.address={Own(meter).Address}", "radio.meter.query=READ?");
+    public void UseMeter(MockServer meter) =>
+        Set("radio.driver=meter", $"radio.meter.address={Own(meter).Address}", "radio.meter.query=READ?");
 
     public JsonNode Run(string kind, params string[] assignments) => Run(kind, new JobContext(), assignments);
 
@@ -50,10 +52,12 @@ internal sealed class Lab : IDisposable
     public IEnumerable<(int[] States, double PowerDb)> Powers()
     {
         var readings = Readings;
-        return readings["states"].Data.Select(state => (int)state.Real).Chunk(readings["states"].Shape[1]).Zip(readings["powerDb"].Data.Select(db => db.Real));
+        return readings["states"].Data.Select(state => (int)state.Real).Chunk(readings["states"].Shape[1]).Zip(
+            readings["powerDb"].Data.Select(db => db.Real));
     }
 
-    public static SurfacePattern Random(SurfaceInfo info, SeededRandom random) => new([.. Enumerable.Range(0, info.Elements).Select(_ => random.Next(info.Table.States))]);
+    public static SurfacePattern Random(SurfaceInfo info, SeededRandom random) =>
+        new([.. Enumerable.Range(0, info.Elements).Select(_ => random.Next(info.Table.States))]);
 
     /// <summary>A text with a few characters replaced, added or taken out.</summary>
     public static string Mutated(string text, string letters, SeededRandom random)

@@ -1,19 +1,26 @@
 namespace Testbed.Bench;
 
-/// <summary>The generator and the turntable that the settings name, not yet open, and the emulators behind those that are not real.</summary>
+/// <summary>
+/// The generator and the turntable that the settings name, not yet open, and the emulators behind those that are not
+/// real.
+/// </summary>
 internal sealed class AccessoryRig(Settings settings, ILogger logger) : IDisposable
 {
     private const string Emulated = "emulated";
     private readonly List<BoardHost> _hosts = [];
     private TurntableEmulator? _table;
 
-    public SignalGenerator? Generator => field ??= settings.Generator is { Address: { } address } own ? CreateGenerator(address, own) : null;
+    public SignalGenerator? Generator =>
+        field ??= settings.Generator is { Address: { } address } own ? CreateGenerator(address, own) : null;
 
-    public Turntable? Turntable => field ??= settings.Turntable is { Address: { } address } own ? CreateTurntable(address, own) : null;
+    public Turntable? Turntable =>
+        field ??= settings.Turntable is { Address: { } address } own ? CreateTurntable(address, own) : null;
 
     /// <summary>The surface as a simulated receiver sees it, which an emulated turntable moves around it.</summary>
     public IEmulatedSurface Seen(IEmulatedSurface surface, SurfaceInfo info) =>
-        Turntable is not null && _table is { } table ? new TurnedSurface(surface, settings.Geometry(info), () => table.AngleDeg) : surface;
+        Turntable is not null && _table is { } table
+            ? new TurnedSurface(surface, settings.Geometry(info), () => table.AngleDeg)
+            : surface;
 
     public void Dispose() => _hosts.ForEach(host => host.Dispose());
 
@@ -27,15 +34,18 @@ internal sealed class AccessoryRig(Settings settings, ILogger logger) : IDisposa
     {
         var (profile, source) = Read<GeneratorProfile>("calibration/generators", own.Profile ?? "scpi");
         double frequencyHz = own.FrequencyHz ?? settings.Radio.FrequencyHz
-            ?? throw new BadInputException("The generator has no frequency.", "Set radio.frequencyHz, or generator.frequencyHz.");
-        var link = TextDevice.Connect("generator", Served(address, () => new GeneratorEmulator()), profile, own.TimeoutMs, logger);
+            ?? throw new BadInputException(
+                "The generator has no frequency.", "Set radio.frequencyHz, or generator.frequencyHz.");
+        var link = TextDevice.Connect(
+            "generator", Served(address, () => new GeneratorEmulator()), profile, own.TimeoutMs, logger);
         return new SignalGenerator(link, profile, source, frequencyHz, own.PowerDbm);
     }
 
     private Turntable CreateTurntable(string address, TurntableSettings own)
     {
         var (profile, source) = Read<TurntableProfile>("calibration/turntables", own.Profile ?? "text");
-        var link = TextDevice.Connect("turntable", Served(address, () => _table = new TurntableEmulator()), profile, own.TimeoutMs, logger);
+        var link = TextDevice.Connect(
+            "turntable", Served(address, () => _table = new TurntableEmulator()), profile, own.TimeoutMs, logger);
         return new Turntable(link, profile, source, own);
     }
 

@@ -9,10 +9,13 @@ internal static class BenchKeys
     /// <summary>The changed settings, unless <paramref name="source"/> has changed one of these keys.</summary>
     public static Settings Kept(Settings before, Settings after, string source) =>
         Of(before).Zip(Of(after)).FirstOrDefault(pair => !Equals(pair.First.Value, pair.Second.Value)).First.Key is { } key
-            ? throw new BadInputException($"{source} may not set {key}.", "It belongs to the bench: set it in appsettings.json, or with --set.")
+            ? throw new BadInputException(
+                $"{source} may not set {key}.", "It belongs to the bench: set it in appsettings.json, or with --set.")
             : after;
 
-    /// <summary>Settings that a job has stored, with the bench's programs and, where the bench has one, its turntable.</summary>
+    /// <summary>
+    /// Settings that a job has stored, with the bench's programs and, where the bench has one, its turntable.
+    /// </summary>
     public static Settings From(Settings bench, Settings stored) => stored with
     {
         Surface = stored.Surface with { Command = bench.Surface.Command },

@@ -56,7 +56,9 @@ internal sealed record TurntableProfile : TextProfile
     /// <summary>Starts a move to the absolute position {angle}.</summary>
     public required IReadOnlyList<string> Move { get; init; }
 
-    /// <summary>The query for the position, which is asked until the table has arrived; null trusts the answer to a move.</summary>
+    /// <summary>
+    /// The query for the position, which is asked until the table has arrived; null trusts the answer to a move.
+    /// </summary>
     public string? Position { get; init; }
 
     /// <summary>Where the position is on the answer: a column from 1, or a name; null takes the only number.</summary>

@@ -2,7 +2,10 @@ using Testbed.Numerics;
 
 namespace Testbed.Devices;
 
-/// <summary>A signal generator. It is off from its opening until it is switched on, and is switched off again when it is disposed.</summary>
+/// <summary>
+/// A signal generator. It is off from its opening until it is switched on, and is switched off again when it is
+/// disposed.
+/// </summary>
 internal sealed class SignalGenerator : IDisposable
 {
     private readonly TextDevice _device;
@@ -20,8 +23,10 @@ internal sealed class SignalGenerator : IDisposable
             ("{frequencyMHz}", TextDevice.Number(frequencyHz / 1e6, 9)),
             ("{powerDbm}", TextDevice.Number(powerDbm, 3)),
         ];
-        byte[][] Lines(IReadOnlyList<string> commands, string key) => TextDevice.Lines(profile, commands, $"{source}: '{key}'", values);
-        (_device, _setup, _on, _off) = (new(link, profile, source), Lines(profile.Setup, "setup"), Lines(profile.On, "on"), Lines(profile.Off, "off"));
+        byte[][] Lines(IReadOnlyList<string> commands, string key) =>
+            TextDevice.Lines(profile, commands, $"{source}: '{key}'", values);
+        _device = new(link, profile, source);
+        (_setup, _on, _off) = (Lines(profile.Setup, "setup"), Lines(profile.On, "on"), Lines(profile.Off, "off"));
         _isOn = profile.IsOn is null ? null : Lines([profile.IsOn], "isOn")[0];
         if (_on.Length == 0 || _off.Length == 0)
         {
@@ -73,7 +78,8 @@ internal sealed class SignalGenerator : IDisposable
         }
         catch (DeviceFaultException error)
         {
-            throw new DeviceFaultException($"The generator may still be on. {error.Cause}", "Switch it off by hand.", error);
+            throw new DeviceFaultException(
+                $"The generator may still be on. {error.Cause}", "Switch it off by hand.", error);
         }
     }
 
@@ -99,12 +105,14 @@ internal sealed class SignalGenerator : IDisposable
 
     private void Switch(bool on, CancellationToken cancellation)
     {
-        static bool? State(string line) => line.ToUpperInvariant() switch { "1" or "+1" or "ON" => true, "0" or "+0" or "OFF" => false, _ => null };
+        static bool? State(string line) =>
+            line.ToUpperInvariant() switch { "1" or "+1" or "ON" => true, "0" or "+0" or "OFF" => false, _ => null };
         _device.Send(on ? _on : _off, cancellation);
         if (_isOn is not null && _device.Ask(_isOn, "isOn", State, cancellation) != on)
         {
             throw new BadAnswerException(
-                $"its output is {(on ? "off" : "on")} after {ByteText.Quote((on ? _on : _off)[^1])}", $"Check '{(on ? "on" : "off")}' in generator.profile.");
+                $"its output is {(on ? "off" : "on")} after {ByteText.Quote((on ? _on : _off)[^1])}",
+                $"Check '{(on ? "on" : "off")}' in generator.profile.");
         }
     }
 }

@@ -27,13 +27,15 @@ internal sealed class TextDevice(Link link, TextProfile profile, string source) 
             Timeout = TimeSpan.FromMilliseconds(timeoutMs),
             Retries = 3,
             BootTime = isSerial ? TimeSpan.FromMilliseconds(LinkOptions.UsualBootMs) : default,
-            Cure = $"Check {section}.address, and 'baud' and 'lineEnd' in {section}.profile; raise {section}.timeoutMs for a slow device.",
+            Cure = $"Check {section}.address, and 'baud' and 'lineEnd' in {section}.profile; "
+                + $"raise {section}.timeoutMs for a slow device.",
         };
         return Link.To(port, options, logger);
     }
 
     /// <summary>The bytes of commands, with their names filled in. Throws for a name that is not known.</summary>
-    public static byte[][] Lines(TextProfile profile, IReadOnlyList<string> commands, string where, params (string Name, string Value)[] values)
+    public static byte[][] Lines(
+        TextProfile profile, IReadOnlyList<string> commands, string where, params (string Name, string Value)[] values)
     {
         if (commands.Count > MostCommands)
         {
@@ -42,26 +44,36 @@ internal sealed class TextDevice(Link link, TextProfile profile, string source) 
 
         try
         {
-            return [.. commands.Select(command => CommandTemplate.Bytes(
-                values.Aggregate(command, (text, value) => text.Replace(value.Name, value.Value, StringComparison.OrdinalIgnoreCase)) + profile.LineEnd, where))];
+            string Filled(string command) => values.Aggregate(
+                command, (text, value) => text.Replace(value.Name, value.Value, StringComparison.OrdinalIgnoreCase));
+            return [.. commands.Select(command => CommandTemplate.Bytes(Filled(command) + profile.LineEnd, where))];
         }
         catch (BadInputException error)
         {
             string names = string.Concat(values.Select(value => $"{value.Name}, "));
-            throw new BadInputException(error.Cause, $"Write ASCII text, with {names}and raw bytes such as {{0x7E}}.", error);
+            throw new BadInputException(
+                error.Cause, $"Write ASCII text, with {names}and raw bytes such as {{0x7E}}.", error);
         }
     }
 
-    public static string Number(double value, int decimals) => (Math.Round(value, decimals) + 0.0).ToString($"0.{new string('#', decimals)}", CultureInfo.InvariantCulture);
+    public static string Number(double value, int decimals) =>
+        (Math.Round(value, decimals) + 0.0).ToString($"0.{new string('#', decimals)}", CultureInfo.InvariantCulture);
 
-    /// <summary>Sends each command, and waits for its acknowledgement if the device gives one. Call it within an exchange.</summary>
+    /// <summary>
+    /// Sends each command, and waits for its acknowledgement if the device gives one. Call it within an exchange.
+    /// </summary>
     public void Send(IEnumerable<byte[]> commands, CancellationToken cancellation, TimeSpan busy = default)
     {
         foreach (byte[] command in commands)
         {
             if (profile.Expect is { } expect)
             {
-                Ask(command, "expect", line => line.StartsWith(expect, StringComparison.Ordinal) ? true : (bool?)null, cancellation, busy);
+                Ask(
+                    command,
+                    "expect",
+                    line => line.StartsWith(expect, StringComparison.Ordinal) ? true : (bool?)null,
+                    cancellation,
+                    busy);
             }
             else
             {
@@ -76,7 +88,8 @@ internal sealed class TextDevice(Link link, TextProfile profile, string source) 
         if (Errors(cancellation) is [var first, ..])
         {
             throw new DeviceFaultException(
-                $"The device at {link.Name} reports {ByteText.Quote(first)} after '{after}'.", $"Check those commands in {source}, and the values that they carry.");
+                $"The device at {link.Name} reports {ByteText.Quote(first)} after '{after}'.",
+                $"Check those commands in {source}, and the values that they carry.");
         }
     }
 
@@ -90,7 +103,10 @@ internal sealed class TextDevice(Link link, TextProfile profile, string source) 
             var (code, entry) = Ask(
                 Lines(profile, [query], $"{source}: 'nextError'")[0],
                 "nextError",
-                line => int.TryParse(line.Split(',')[0], CultureInfo.InvariantCulture, out int number) ? (number, line) : ((int, string)?)null,
+                line =>
+                    int.TryParse(line.Split(',')[0], CultureInfo.InvariantCulture, out int number)
+                        ? (number, line)
+                        : ((int, string)?)null,
                 cancellation);
             if (code == 0)
             {
@@ -104,8 +120,9 @@ internal sealed class TextDevice(Link link, TextProfile profile, string source) 
     }
 
     /// <summary>What <paramref name="read"/> makes of the first line that it understands.</summary>
-    public T Ask<T>(byte[] query, string key, Func<string, T?> read, CancellationToken cancellation, TimeSpan busy = default)
-        where T : struct
+    public T Ask<T>(
+        byte[] query, string key, Func<string, T?> read, CancellationToken cancellation, TimeSpan busy = default)
+            where T : struct
     {
         _lines.Discard(_owed ? Deadline.After(link.Options.Timeout / 10) : default, midLine: false, cancellation);
         _owed = true;
@@ -123,7 +140,8 @@ internal sealed class TextDevice(Link link, TextProfile profile, string source) 
 
         throw last is null
             ? new BadAnswerException($"no answer to {ByteText.Quote(query)}")
-            : new BadAnswerException($"it answered {ByteText.Quote(query)} with {ByteText.Quote(last)}", $"Check '{key}' in {source}.");
+            : new BadAnswerException(
+                $"it answered {ByteText.Quote(query)} with {ByteText.Quote(last)}", $"Check '{key}' in {source}.");
     }
 
     public void Dispose() => link.Dispose();

@@ -20,19 +20,25 @@ internal sealed class Turntable : IDisposable
     {
         (_device, _profile, _source, _settings) = (new(link, profile, source), profile, source, settings);
         _field = new NumberField(profile.Column, decimalComma: false);
-        (MinDeg, MaxDeg) = (Math.Max(profile.MinDeg, settings.MinDeg ?? profile.MinDeg), Math.Min(profile.MaxDeg, settings.MaxDeg ?? profile.MaxDeg));
+        MinDeg = Math.Max(profile.MinDeg, settings.MinDeg ?? profile.MinDeg);
+        MaxDeg = Math.Min(profile.MaxDeg, settings.MaxDeg ?? profile.MaxDeg);
         (_setup, _stop) = (Lines(profile.Setup, "setup"), Lines(profile.Stop, "stop"));
         _position = profile.Position is null ? null : Lines([profile.Position], "position")[0];
+
+        // Its names are checked now, before any device is touched.
         Move(0);
         string? flaw = MinDeg > MaxDeg ? "'minDeg' and 'maxDeg', with turntable.minDeg and turntable.maxDeg, leave no angle"
             : Math.Abs(profile.UnitsPerDeg) < 1e-6 ? "'unitsPerDeg' is 0"
-            : !profile.Move.Any(command => command.Contains("{angle}", StringComparison.OrdinalIgnoreCase)) ? "'move' holds no {angle}"
-            : profile is { Position: null, Expect: null } && settings.SettleTimeMs == 0 ? "nothing tells when the table has arrived"
+            : !profile.Move.Any(command => command.Contains("{angle}", StringComparison.OrdinalIgnoreCase))
+                ? "'move' holds no {angle}"
+            : profile is { Position: null, Expect: null } && settings.SettleTimeMs == 0
+                ? "nothing tells when the table has arrived"
             : null;
         if (flaw is not null)
         {
             throw new BadInputException(
-                $"{source}: {flaw}.", "Give limits, a move to {angle}, and 'position', 'expect' or a turntable.settleTimeMs as long as a move.");
+                $"{source}: {flaw}.",
+                "Give limits, a move to {angle}, and 'position', 'expect' or a turntable.settleTimeMs as long as a move.");
         }
     }
 
@@ -48,14 +54,17 @@ internal sealed class Turntable : IDisposable
     /// <summary>The angle that the table would be sent to, which is the nearest of its steps within the limits.</summary>
     public double Check(double angleDeg)
     {
-        double stepDeg = Math.Pow(10, -_profile.Decimals) / Math.Abs(_profile.UnitsPerDeg), sentDeg = Math.Round(angleDeg / stepDeg) * stepDeg;
+        double stepDeg = Math.Pow(10, -_profile.Decimals) / Math.Abs(_profile.UnitsPerDeg),
+            sentDeg = Math.Round(angleDeg / stepDeg) * stepDeg;
         const double Slack = 1e-9;
         sentDeg += sentDeg > MaxDeg + Slack ? -stepDeg : sentDeg < MinDeg - Slack ? stepDeg : 0;
         return angleDeg >= MinDeg && angleDeg <= MaxDeg && sentDeg >= MinDeg - Slack && sentDeg <= MaxDeg + Slack
             ? Math.Round(sentDeg, 9)
             : throw new BadInputException(
-                FormattableString.Invariant($"The angle {angleDeg} lies beyond the turntable's limits of {MinDeg} to {MaxDeg} degrees."),
-                $"Choose angles within them. They are 'minDeg' and 'maxDeg' of {_source}, narrowed by turntable.minDeg and turntable.maxDeg.");
+                FormattableString.Invariant(
+                    $"The angle {angleDeg} lies beyond the turntable's limits of {MinDeg} to {MaxDeg} degrees."),
+                $"Choose angles within them. They are 'minDeg' and 'maxDeg' of {_source}, "
+                + "narrowed by turntable.minDeg and turntable.maxDeg.");
     }
 
     /// <summary>Returns once the table has arrived and settled. It is halted if that fails or is cancelled.</summary>
@@ -98,15 +107,18 @@ internal sealed class Turntable : IDisposable
             cancellation) ?? targetDeg;
 
         // It may start outside its limits, and then only come back. Twice on target, it is not just passing.
-        double tolerance = _profile.ToleranceDeg + 1e-9, least = Math.Min(MinDeg, startDeg) - tolerance, most = Math.Max(MaxDeg, startDeg) + tolerance;
+        double tolerance = _profile.ToleranceDeg + 1e-9,
+            least = Math.Min(MinDeg, startDeg) - tolerance,
+            most = Math.Max(MaxDeg, startDeg) + tolerance;
         for (int onTarget = 0; onTarget < 2 && Exchange(() => Position(cancellation), cancellation) is { } nowDeg;)
         {
             onTarget = Math.Abs(nowDeg - targetDeg) <= tolerance ? onTarget + 1 : 0;
             if (nowDeg < least || nowDeg > most || (onTarget == 0 && deadline.HasPassed))
             {
+                string how = deadline.HasPassed ? " after turntable.moveMs" : ", beyond its limits";
                 throw new DeviceFaultException(
                     FormattableString.Invariant(
-                        $"The turntable at {Name}, sent to {targetDeg} degrees, is at {nowDeg:0.###}{(deadline.HasPassed ? " after turntable.moveMs" : ", beyond its limits")}."),
+                        $"The turntable at {Name}, sent to {targetDeg} degrees, is at {nowDeg:0.###}{how}."),
                     $"Check that it turns freely, and 'move', 'unitsPerDeg' and 'toleranceDeg' in {_source}.");
             }
 
@@ -122,14 +134,18 @@ internal sealed class Turntable : IDisposable
         }
         catch (Exception error) when (error is IOException or BadAnswerException)
         {
-            // The fault that is being reported says that the table cannot be reached; it was sent nowhere beyond its limits.
+            // The fault that is being reported says that the table cannot be reached; it was sent nowhere beyond its
+            // limits.
         }
     }
 
     private double? Position(CancellationToken cancellation) => _position is null ? null : _device.Ask(
         _position,
         "position' and 'column",
-        line => _field.Read(line) is [var number] && double.IsFinite(number.Value) ? number.Value / _profile.UnitsPerDeg : (double?)null,
+        line =>
+            _field.Read(line) is [var number] && double.IsFinite(number.Value)
+                ? number.Value / _profile.UnitsPerDeg
+                : (double?)null,
         cancellation);
 
     // It connects when it is first needed, so that jobs without angles leave the table alone.

@@ -25,7 +25,8 @@ internal sealed class LineMeter : IRadio, IPowerMeter, ILaggingMeter
         _query = QueryOf(settings);
     }
 
-    public MeterLag Allowed => new("radio.meter", TimeSpan.FromMilliseconds(_settings.LagMs), _query is null ? _settings.LagReadings : null);
+    public MeterLag Allowed =>
+        new("radio.meter", TimeSpan.FromMilliseconds(_settings.LagMs), _query is null ? _settings.LagReadings : null);
 
     /// <summary>The meter at an address, not yet open.</summary>
     public static LineMeter At(string address, MeterSettings settings, ILogger logger)
@@ -34,7 +35,9 @@ internal sealed class LineMeter : IRadio, IPowerMeter, ILaggingMeter
         var uri = Ports.Address(port);
         if (settings.Query is null && uri is { Scheme: "udp" or "http" or "vxi11" })
         {
-            throw new BadInputException($"The meter at {address} sends nothing unless it is asked.", "Set radio.meter.query, such as READ? or GET /power.");
+            throw new BadInputException(
+                $"The meter at {address} sends nothing unless it is asked.",
+                "Set radio.meter.query, such as READ? or GET /power.");
         }
 
         var options = new LinkOptions
@@ -42,14 +45,17 @@ internal sealed class LineMeter : IRadio, IPowerMeter, ILaggingMeter
             Baud = uri is null ? settings.Baud : null,
             Timeout = TimeSpan.FromMilliseconds(settings.TimeoutMs),
             Retries = 3,
-            BootTime = uri is null && settings.Query is not null ? TimeSpan.FromMilliseconds(LinkOptions.UsualBootMs) : default,
+            BootTime = uri is null && settings.Query is not null
+                ? TimeSpan.FromMilliseconds(LinkOptions.UsualBootMs)
+                : default,
             Cure = "Check radio.meter.address, radio.meter.baud and radio.meter.query; raise radio.meter.timeoutMs for a slow meter.",
         };
         return new LineMeter(Link.To(port, options, logger), settings);
     }
 
     /// <summary>The bytes of the query, or null for a stream.</summary>
-    public static byte[]? QueryOf(MeterSettings settings) => settings.Query is { } query ? CommandTemplate.Line(query, "radio.meter.query") : null;
+    public static byte[]? QueryOf(MeterSettings settings) =>
+        settings.Query is { } query ? CommandTemplate.Line(query, "radio.meter.query") : null;
 
     public RadioInfo Open(CancellationToken cancellation)
     {
@@ -73,7 +79,8 @@ internal sealed class LineMeter : IRadio, IPowerMeter, ILaggingMeter
 
             return _settings.Average == 1
                 ? Next(cancellation)
-                : Decibels.FromPower(Enumerable.Range(0, _settings.Average).Average(_ => Decibels.ToPower(Next(cancellation))));
+                : Decibels.FromPower(
+                    Enumerable.Range(0, _settings.Average).Average(_ => Decibels.ToPower(Next(cancellation))));
         },
         cancellation);
 
@@ -100,7 +107,8 @@ internal sealed class LineMeter : IRadio, IPowerMeter, ILaggingMeter
         }
     }
 
-    public ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation) => throw PowerOnly.NoBlocks("A meter");
+    public ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation) =>
+        throw PowerOnly.NoBlocks("A meter");
 
     public void StopTransmitting()
     {
@@ -181,8 +189,10 @@ internal sealed class LineMeter : IRadio, IPowerMeter, ILaggingMeter
 
         _owed &= last is null;
         string asked = _query is null ? "" : $" after {ByteText.Quote(_query)}";
-        throw last is not null ? new BadAnswerException($"its line {ByteText.Quote(last)}{asked} {_power.Trouble.Clause}", _power.Trouble.Cure)
-            : _lines.Unfinished is { Length: > 0 } part ? new BadAnswerException($"it sent {ByteText.Quote(part)}{asked}, and no line end")
+        throw last is not null
+            ? new BadAnswerException($"its line {ByteText.Quote(last)}{asked} {_power.Trouble.Clause}", _power.Trouble.Cure)
+            : _lines.Unfinished is { Length: > 0 } part
+                ? new BadAnswerException($"it sent {ByteText.Quote(part)}{asked}, and no line end")
             : new BadAnswerException($"no line came within {_settings.TimeoutMs:0} ms{asked}");
     }
 }

@@ -21,7 +21,10 @@ internal sealed record MeterSettings
     [DeviceAddress]
     public string? Address { get; init; }
 
-    /// <summary>What to send for each reading, with LF added unless it ends in CR, LF or a raw byte; null follows a stream of lines.</summary>
+    /// <summary>
+    /// What to send for each reading, with LF added unless it ends in CR, LF or a raw byte; null follows a stream of
+    /// lines.
+    /// </summary>
     [DeviceAddress]
     public string? Query { get; init; }
 
@@ -29,7 +32,9 @@ internal sealed record MeterSettings
     [Range(50, 100_000_000)]
     public int Baud { get; init; } = Ports.DefaultBaud;
 
-    /// <summary>Where the power is on a line: a column from 1, or from -1 at the end, or a name; null takes the only number.</summary>
+    /// <summary>
+    /// Where the power is on a line: a column from 1, or from -1 at the end, or a name; null takes the only number.
+    /// </summary>
     public string? Column { get; init; }
 
     /// <summary>Takes only the lines with that text in that column, as in 2=17 or ue=17.</summary>

@@ -19,13 +19,16 @@ internal sealed class PowerLine
         _only = settings.Only is null ? null
             : settings.Only.Split('=', 2, StringSplitOptions.TrimEntries) is [var column, { Length: > 0 } text]
                 ? (new NumberField(Column(column, "only"), settings.DecimalComma), text)
-                : throw new BadInputException($"radio.meter.only is {ByteText.Quote(settings.Only)}.", "Write COLUMN=TEXT, as in 2=17.");
+                : throw new BadInputException(
+                    $"radio.meter.only is {ByteText.Quote(settings.Only)}.", "Write COLUMN=TEXT, as in 2=17.");
     }
 
     /// <summary>Why the last line gave no power: a clause, and the cure.</summary>
     public (string Clause, string Cure) Trouble { get; private set; }
 
-    /// <summary>The power in dBm, or null for a line without one. Throws for a line that could be read in a wrong way.</summary>
+    /// <summary>
+    /// The power in dBm, or null for a line without one. Throws for a line that could be read in a wrong way.
+    /// </summary>
     public double? Read(string line)
     {
         var numbers = _power.Read(line);
@@ -34,7 +37,9 @@ internal sealed class PowerLine
             return None("is not one of those chosen", "Check radio.meter.only.");
         }
 
-        numbers = numbers.Length > 1 && Array.FindAll(numbers, number => Stated(number) is not null) is [_] stated ? stated : numbers;
+        numbers = numbers.Length > 1 && Array.FindAll(numbers, number => Stated(number) is not null) is [_] stated
+            ? stated
+            : numbers;
         if (line.StartsWith('#') && (numbers.Length != 1 || line is not [_, '-' or '+' or (>= '0' and <= '9'), ..]))
         {
             return None("is a comment", "Check that the meter is measuring.");
@@ -44,11 +49,13 @@ internal sealed class PowerLine
         {
             [] => None(
                 _settings.Column is null ? "holds no number" : $"holds no number in column {_settings.Column}",
-                $"Check radio.meter.{(_settings.Query is null ? "query (it is not set)" : "query")}, radio.meter.column and radio.meter.baud."),
-            [var number] when _settings.Column is not null || Stated(number) is not null || !IsRemark(line, number.Value) => Power(number, line),
+                "Check radio.meter.query, radio.meter.column and radio.meter.baud."),
+            [var number] when _settings.Column is not null || Stated(number) is not null || !IsRemark(line, number.Value) =>
+                Power(number, line),
             _ => None(
                 numbers.Length == 1 ? "may not be a reading" : $"holds {numbers.Length} numbers",
-                "Set radio.meter.column to the place of the power, counted from 1, or to its name. For numbers like -42,5 set radio.meter.decimalComma."),
+                "Set radio.meter.column to the place of the power, counted from 1, or to its name. "
+                + "For numbers like -42,5 set radio.meter.decimalComma."),
         };
     }
 
@@ -57,12 +64,14 @@ internal sealed class PowerLine
     {
         string letters = string.Concat(line.Select(c => char.IsLetter(c) ? char.ToLowerInvariant(c) : ' '));
         string[] words = [.. letters.Split(' ', StringSplitOptions.RemoveEmptyEntries).Except(["e", "db", "nan", "inf"])];
-        bool isError = words.Any(word => word.StartsWith("err", StringComparison.Ordinal)) || (line.Contains(',') && line[0] == '-');
+        bool isError = words.Any(word => word.StartsWith("err", StringComparison.Ordinal))
+            || (line.Contains(',') && line[0] == '-');
         return words.Length > 0 && (isError || (number >= 0 && !words.Intersect(PowerWords).Any()));
     }
 
     private static string? Column(string? column, string key) => column?.Trim() is "" or "0"
-        ? throw new BadInputException($"radio.meter.{key} names the column '{column}'.", "Count columns from 1, or give a name.")
+        ? throw new BadInputException(
+            $"radio.meter.{key} names the column '{column}'.", "Count columns from 1, or give a name.")
         : column?.Trim();
 
     private static PowerUnit? Stated(Quantity number) =>
@@ -77,11 +86,14 @@ internal sealed class PowerLine
     private double? Power(Quantity number, string line)
     {
         var stated = Stated(number);
-        bool isOther = stated is null ? number.Unit.ToUpperInvariant() is not ("" or "DB" or "DBFS") : stated != (_settings.Unit ?? stated);
+        bool isOther = stated is null
+            ? number.Unit.ToUpperInvariant() is not ("" or "DB" or "DBFS")
+            : stated != (_settings.Unit ?? stated);
         if (isOther)
         {
+            string unit = _settings.Unit is null ? "a unit of power" : "the unit of radio.meter.unit";
             throw new DeviceFaultException(
-                $"The meter sends {ByteText.Quote(line)}, which is not in {(_settings.Unit is null ? "a unit of power" : "the unit of radio.meter.unit")}.",
+                $"The meter sends {ByteText.Quote(line)}, which is not in {unit}.",
                 "Correct radio.meter.unit or radio.meter.column, or set the meter to dBm.");
         }
 
@@ -89,10 +101,15 @@ internal sealed class PowerLine
         {
             null or PowerUnit.Dbm => number.Value,
             PowerUnit.Dbw => number.Value + 30,
-            var linear => (10 * Math.Log10(number.Value)) + linear switch { PowerUnit.W => 30, PowerUnit.Mw => 0, PowerUnit.Uw => -30, _ => -60 },
+            PowerUnit.W => 10 * Math.Log10(number.Value * 1e3),
+            PowerUnit.Mw => 10 * Math.Log10(number.Value),
+            PowerUnit.Uw => 10 * Math.Log10(number.Value * 1e-3),
+            _ => 10 * Math.Log10(number.Value * 1e-6),
         };
         return dbm is > LeastDbm and < MostDbm
             ? dbm + _settings.OffsetDb
-            : None("holds no possible power", "Check that the meter has a signal, and radio.meter.column and radio.meter.unit.");
+            : None(
+                "holds no possible power",
+                "Check that the meter has a signal, and radio.meter.column and radio.meter.unit.");
     }
 }

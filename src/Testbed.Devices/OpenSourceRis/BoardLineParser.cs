@@ -20,7 +20,10 @@ internal enum BoardLineKind
 /// <summary>A line, and its value: hex digits, serial number, volts, or the firmware version of a banner.</summary>
 internal readonly record struct BoardLine(BoardLineKind Kind, string Value = "");
 
-/// <summary>Cuts the bytes from an Open Source RIS into lines. A # always starts a new one, so noise never hides the next answer.</summary>
+/// <summary>
+/// Cuts the bytes from an Open Source RIS into lines. A # always starts a new one, so noise never hides the next
+/// answer.
+/// </summary>
 internal sealed class BoardLineParser
 {
     private const int PatternDigits = 64;
@@ -42,7 +45,9 @@ internal sealed class BoardLineParser
         if (value is (byte)'\n' or (byte)'#')
         {
             var text = _line.AsSpan(0, _length).Trim();
-            complete = text.IsEmpty ? null : (value == '\n' && _length < _line.Length ? Answer(text) : null) ?? Remark(text);
+            complete = text.IsEmpty
+                ? null
+                : (value == '\n' && _length < _line.Length ? Answer(text) : null) ?? Remark(text);
             _length = 0;
         }
 
@@ -59,17 +64,20 @@ internal sealed class BoardLineParser
         ['#', 'O' or 'o', 'K' or 'k'] => new(BoardLineKind.Ok),
         ['#', '0', 'X' or 'x', .. var digits] when digits.Length == PatternDigits && !digits.ContainsAnyExcept(HexDigits) =>
             new(BoardLineKind.Pattern, digits.ToString().ToUpperInvariant()),
-        ['#', .. var volts, 'V' or 'v'] when decimal.TryParse(volts.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _) =>
-            new(BoardLineKind.Supply, volts.Trim().ToString()),
-        _ when text.StartsWith("#SerNo:", AnyCase) && uint.TryParse(text[7..].Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out uint serial) =>
-            new(BoardLineKind.Serial, serial.ToString(CultureInfo.InvariantCulture)),
+        ['#', .. var volts, 'V' or 'v'] when decimal.TryParse(
+            volts.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _) =>
+                new(BoardLineKind.Supply, volts.Trim().ToString()),
+        _ when text.StartsWith("#SerNo:", AnyCase)
+            && uint.TryParse(text[7..].Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out uint serial) =>
+                new(BoardLineKind.Serial, serial.ToString(CultureInfo.InvariantCulture)),
         _ => null,
     };
 
     private static BoardLine Remark(ReadOnlySpan<char> text)
     {
         string printable = string.Concat(text.ToArray().Select(c => c is >= ' ' and <= '~' ? c : '?'));
-        return printable.Contains("Firmware", AnyCase) ? new(BoardLineKind.Banner, printable[(printable.LastIndexOfAny([':', ' ']) + 1)..])
+        return printable.Contains("Firmware", AnyCase)
+            ? new(BoardLineKind.Banner, printable[(printable.LastIndexOfAny([':', ' ']) + 1)..])
             : Array.Exists(BannerWords, word => printable.Contains(word, AnyCase)) ? new(BoardLineKind.Banner)
             : new(BoardLineKind.Other, printable);
     }

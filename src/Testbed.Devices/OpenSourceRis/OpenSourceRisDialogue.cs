@@ -23,10 +23,14 @@ internal sealed class OpenSourceRisDialogue(Link link)
     /// <summary>Counts banners and answers that nothing asked for: after any, the pattern is in doubt.</summary>
     public int Disturbances { get; private set; }
 
-    /// <summary>Counts time-outs. Each is a lost answer or a reboot, and only the pattern that the board holds tells which.</summary>
+    /// <summary>
+    /// Counts time-outs. Each is a lost answer or a reboot, and only the pattern that the board holds tells which.
+    /// </summary>
     public int Silences { get; private set; }
 
-    /// <summary>A line of no known form that has come in place of the supply voltage three times running, and so is no damage.</summary>
+    /// <summary>
+    /// A line of no known form that has come in place of the supply voltage three times running, and so is no damage.
+    /// </summary>
     public string? OddSupply { get; private set; }
 
     /// <summary>The firmware version of the last banner, if one was seen.</summary>
@@ -54,7 +58,9 @@ internal sealed class OpenSourceRisDialogue(Link link)
         if (_owed.Count > 0 && Listen(_due, cancellation) is null)
         {
             // The kind that is owed latest, or not at all, settles the most.
-            var kind = (uint)_owed.IndexOf(BoardLineKind.Pattern) > (uint)_owed.IndexOf(BoardLineKind.Supply) ? BoardLineKind.Pattern : BoardLineKind.Supply;
+            var kind = (uint)_owed.IndexOf(BoardLineKind.Pattern) > (uint)_owed.IndexOf(BoardLineKind.Supply)
+                ? BoardLineKind.Pattern
+                : BoardLineKind.Supply;
             Send(Question(kind), kind, cancellation);
         }
 

@@ -41,7 +41,9 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
                 _dialogue.Synchronise(cancellation);
 
                 // Firmware 1.0 answers everything but this question.
-                return serial is null && asked++ >= Math.Clamp(link.Options.Retries, 1, MostSerialQuestions) ? "" : Agreed(BoardLineKind.Serial, ref serial, cancellation);
+                return serial is null && asked++ >= Math.Clamp(link.Options.Retries, 1, MostSerialQuestions)
+                    ? ""
+                    : Agreed(BoardLineKind.Serial, ref serial, cancellation);
             },
             cancellation);
         _identifiedConnection = link.Connections;
@@ -59,7 +61,9 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
         Latch(HexStates.Format(pattern.States), cancellation);
     }
 
-    /// <summary>Always asks the board something: one that is rebooting has lost its pattern long before its banner comes.</summary>
+    /// <summary>
+    /// Always asks the board something: one that is rebooting has lost its pattern long before its banner comes.
+    /// </summary>
     public bool Confirm(CancellationToken cancellation)
     {
         if (_applied is null || Exchange(_ => Holds(cancellation), cancellation))
@@ -82,9 +86,13 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
 
     /// <summary>The voltage at the board's power connector.</summary>
     public double ReadSupplyVolts(CancellationToken cancellation) =>
-        double.Parse(Exchange(_ => _dialogue.Ask(BoardLineKind.Supply, cancellation), cancellation), CultureInfo.InvariantCulture);
+        double.Parse(
+            Exchange(_ => _dialogue.Ask(BoardLineKind.Supply, cancellation), cancellation), CultureInfo.InvariantCulture);
 
-    /// <summary>Every element in state 0, as at power-on. It gives up sooner than other commands, since the user is waiting to leave.</summary>
+    /// <summary>
+    /// Every element in state 0, as at power-on. It gives up sooner than other commands, since the user is waiting to
+    /// leave.
+    /// </summary>
     public void MakeSafe()
     {
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2) + (4 * link.Options.Timeout));
@@ -94,7 +102,10 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
         }
         catch (OperationCanceledException error)
         {
-            throw new DeviceFaultException($"The board on {link.Name} did not take the safe pattern.", "Switch it off and on, which clears it.", error);
+            throw new DeviceFaultException(
+                $"The board on {link.Name} did not take the safe pattern.",
+                "Switch it off and on, which clears it.",
+                error);
         }
     }
 
@@ -115,7 +126,9 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
                 }
 
                 acknowledged = !verify || _dialogue.Ask(BoardLineKind.Pattern, cancellation) == digits;
-                return acknowledged ? History : throw new BadAnswerException("the pattern that it reads back is not the one sent");
+                return acknowledged
+                    ? History
+                    : throw new BadAnswerException("the pattern that it reads back is not the one sent");
             },
             cancellation);
     }
@@ -124,7 +137,10 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
     {
         if (!_supplyIsOdd && _dialogue.OddSupply is { } odd)
         {
-            logger.LogWarning("The board on {Port} answers ?Vext in an unexpected form, '{Answer}'; asking ?Pattern instead", link.Name, odd);
+            logger.LogWarning(
+                "The board on {Port} answers ?Vext in an unexpected form, '{Answer}'; asking ?Pattern instead",
+                link.Name,
+                odd);
             _supplyIsOdd = true;
         }
 
@@ -187,7 +203,8 @@ internal sealed class OpenSourceRisSurface(Link link, bool verify, ILogger logge
         }
 
         Agreed(BoardLineKind.Pattern, ref held, cancellation);
-        if (_applied is not null && _replaced is not null && held != _applied && held != _replaced && held.AsSpan().ContainsAnyExcept('0'))
+        if (_applied is not null && _replaced is not null && held != _applied && held != _replaced
+            && held.AsSpan().ContainsAnyExcept('0'))
         {
             return "holds a pattern that it was not sent, and so is another board";
         }

@@ -36,7 +36,8 @@ internal sealed class ChildTransport : ITransport
         catch (Win32Exception error)
         {
             _leash.Dispose();
-            throw new DeviceFaultException($"The program `{words[0]}` cannot be started: {error.Message}", $"Check {key}.", error);
+            throw new DeviceFaultException(
+                $"The program `{words[0]}` cannot be started: {error.Message}", $"Check {key}.", error);
         }
 
         _leash.Hold(_child);

@@ -17,9 +17,11 @@ internal static class CommandWords
             JsonValue text when text.GetValueKind() == JsonValueKind.String => Split(text.ToString()),
             _ => null,
         };
-        return words is [{ Length: > 0 }, ..] && !words.Any(word => word.Contains('\0')) ? words : throw new BadInputException(
-            $"{key} is {ByteText.Quote(command.ToJsonString())}, which is no command.",
-            "Write the program and its arguments as one text, with any quotes in pairs, or as a list.");
+        return words is [{ Length: > 0 }, ..] && !words.Any(word => word.Contains('\0'))
+            ? words
+            : throw new BadInputException(
+                $"{key} is {ByteText.Quote(command.ToJsonString())}, which is no command.",
+                "Write the program and its arguments as one text, with any quotes in pairs, or as a list.");
     }
 
     // A backslash is no escape, since Windows paths are full of them.

@@ -4,7 +4,9 @@ using Testbed.Numerics;
 
 namespace Testbed.Devices;
 
-/// <summary>The key=value words with which a program says what it is. Lists may be written as Python and MATLAB print them.</summary>
+/// <summary>
+/// The key=value words with which a program says what it is. Lists may be written as Python and MATLAB print them.
+/// </summary>
 internal sealed partial class HelloAnswer
 {
     private const int MostKeys = 64;
@@ -33,14 +35,18 @@ internal sealed partial class HelloAnswer
         {
             if (text[range] is { IsEmpty: false } word)
             {
-                numbers.Add(numbers.Count == most ? throw new BadAnswerException($"it holds more than {most} numbers") : Number(word));
+                numbers.Add(
+                    numbers.Count == most
+                        ? throw new BadAnswerException($"it holds more than {most} numbers")
+                        : Number(word));
             }
         }
 
         return [.. numbers];
     }
 
-    public string? Text(string key) => _values.GetValueOrDefault(key) is { } text ? ByteText.Show([.. text.Take(160).Select(c => (byte)c)]) : null;
+    public string? Text(string key) =>
+        _values.GetValueOrDefault(key) is { } text ? ByteText.Show([.. text.Take(160).Select(c => (byte)c)]) : null;
 
     public double[]? List(string key, int most) => _values.GetValueOrDefault(key) is not { } text ? null
         : Numbers(text, most) is { Length: > 0 } numbers && numbers.All(double.IsFinite) ? numbers
@@ -66,7 +72,8 @@ internal sealed partial class HelloAnswer
     }
 
     private static double Number(ReadOnlySpan<char> word) =>
-        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? double.IsFinite(value) ? value : double.NaN
+        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? double.IsFinite(value) ? value : double.NaN
         : word.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase) ? double.NaN
         : throw new BadAnswerException($"{ByteText.Quote(word.ToString())} is not a number");
 

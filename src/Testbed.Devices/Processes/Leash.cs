@@ -8,7 +8,8 @@ namespace Testbed.Devices;
 internal sealed partial class Leash : IDisposable
 {
     // The guard learns of our death by the end of its input, and then gives the child a second to notice the same.
-    private const string Guard = "trap '' INT HUP TERM; read -r child || exit; read -r now || sleep 1; kill -s KILL -- \"$child\" 2>/dev/null";
+    private const string Guard =
+        "trap '' INT HUP TERM; read -r child || exit; read -r now || sleep 1; kill -s KILL -- \"$child\" 2>/dev/null";
     private static readonly string? NewSession = Array.Find(["/usr/bin/setsid", "/bin/setsid"], File.Exists);
     private readonly Process? _guard;
     private readonly SafeFileHandle? _job;
@@ -32,8 +33,11 @@ internal sealed partial class Leash : IDisposable
         }
     }
 
-    /// <summary>Starts in a session of its own, where it can, so that Ctrl+C leaves it alive to make its device safe.</summary>
-    public static ProcessStartInfo Apart(string[] words) => NewSession is null ? new(words[0], words[1..]) : new(NewSession, ["--", .. words]);
+    /// <summary>
+    /// Starts in a session of its own, where it can, so that Ctrl+C leaves it alive to make its device safe.
+    /// </summary>
+    public static ProcessStartInfo Apart(string[] words) =>
+        NewSession is null ? new(words[0], words[1..]) : new(NewSession, ["--", .. words]);
 
     public void Hold(Process child)
     {

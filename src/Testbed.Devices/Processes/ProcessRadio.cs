@@ -2,7 +2,9 @@ using Testbed.Numerics;
 
 namespace Testbed.Devices;
 
-/// <summary>A meter, or a radio that gives the channel itself, behind a user's program. Its answer to hello says which.</summary>
+/// <summary>
+/// A meter, or a radio that gives the channel itself, behind a user's program. Its answer to hello says which.
+/// </summary>
 internal sealed class ProcessRadio(ProcessSession session) : IRadio, IPowerMeter, INetworkAnalyser
 {
     private const int MostValues = 1 << 18, MostAntennas = 1024, BytesANumber = 32;
@@ -24,12 +26,19 @@ internal sealed class ProcessRadio(ProcessSession session) : IRadio, IPowerMeter
     }
 
     public T? Find<T>()
-        where T : class =>
-        (typeof(T) == typeof(IPowerMeter) && _readsChannel) || (typeof(T) == typeof(INetworkAnalyser) && FrequenciesHz.Count == 0) ? null : this as T;
+        where T : class
+    {
+        bool lacks = typeof(T) == typeof(IPowerMeter)
+            ? _readsChannel
+            : typeof(T) == typeof(INetworkAnalyser) && FrequenciesHz.Count == 0;
+        return lacks ? null : this as T;
+    }
 
-    public double ReadDbm(long index, CancellationToken cancellation) => Read(1, cancellation)[0] is > -1000 and < 1000 and var dbm
-        ? dbm
-        : throw new BlockLostException($"The radio's program `{session.Name}` read no possible power.", "Have it answer in dBm.");
+    public double ReadDbm(long index, CancellationToken cancellation) =>
+        Read(1, cancellation)[0] is > -1000 and < 1000 and var dbm
+            ? dbm
+            : throw new BlockLostException(
+                $"The radio's program `{session.Name}` read no possible power.", "Have it answer in dBm.");
 
     public ComplexArray Sweep(long index, CancellationToken cancellation)
     {
@@ -68,12 +77,16 @@ internal sealed class ProcessRadio(ProcessSession session) : IRadio, IPowerMeter
             "channel" => true,
             _ => throw new BadAnswerException("reads must be power or channel"),
         };
-        int receive = hello.Count("receiveAntennas", 1, MostAntennas) ?? 1, transmit = hello.Count("transmitAntennas", 1, MostAntennas) ?? 1;
+        int receive = hello.Count("receiveAntennas", 1, MostAntennas) ?? 1,
+            transmit = hello.Count("transmitAntennas", 1, MostAntennas) ?? 1;
         double[] frequencies = hello.List("frequenciesHz", MostValues) ?? [];
         long values = (long)Math.Max(frequencies.Length, 1) * receive * transmit;
         if (values > (_readsChannel ? MostValues : 1))
         {
-            throw new BadAnswerException(_readsChannel ? $"a channel may have up to {MostValues} values" : "a power is one number; say reads=channel for more");
+            throw new BadAnswerException(
+                _readsChannel
+                    ? $"a channel may have up to {MostValues} values"
+                    : "a power is one number; say reads=channel for more");
         }
 
         if (frequencies.Any(hz => hz < 0) || frequencies.Zip(frequencies.Skip(1)).Any(pair => pair.First >= pair.Second))
@@ -88,13 +101,19 @@ internal sealed class ProcessRadio(ProcessSession session) : IRadio, IPowerMeter
     private double[] Read(int count, CancellationToken cancellation)
     {
         _mayTransmit = true;
-        double[] numbers = session.Ask(
-            "read",
-            text => HelloAnswer.Numbers(text, count) is var found && found.Length == count ? found : throw new BadAnswerException(
-                _readsChannel ? $"its channel needs {count} numbers, real and imaginary parts in turn" : "a power in dBm must follow ok"),
-            cancellation);
+        string Need() =>
+            _readsChannel
+                ? $"its channel needs {count} numbers, real and imaginary parts in turn"
+                : "a power in dBm must follow ok";
+        double[] Parse(string text) =>
+            HelloAnswer.Numbers(text, count) is var found && found.Length == count
+                ? found
+                : throw new BadAnswerException(Need());
+        double[] numbers = session.Ask("read", Parse, cancellation);
         return numbers.All(value => Math.Abs(value) < 1e100)
             ? numbers
-            : throw new BlockLostException($"The radio's program `{session.Name}` read a value that is not finite.", "Check that its device has a signal.");
+            : throw new BlockLostException(
+                $"The radio's program `{session.Name}` read a value that is not finite.",
+                "Check that its device has a signal.");
     }
 }

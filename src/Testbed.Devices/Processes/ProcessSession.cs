@@ -33,7 +33,8 @@ internal sealed class ProcessSession : IDisposable
         string[]? words = Check(role, command, address);
         string name = words is null ? address! : string.Join(' ', words);
         var options = new LinkOptions { Baud = null, Timeout = TimeSpan.FromMilliseconds(settings.TimeoutMs) };
-        _link = new Link(name, () => words is null ? Ports.Open(name) : _child = new ChildTransport(words, $"{role}.command"), options, logger)
+        ITransport Connect() => words is null ? Ports.Open(name) : _child = new ChildTransport(words, $"{role}.command");
+        _link = new Link(name, Connect, options, logger)
         {
             Identity = $"{role} {(words is null ? Ports.Identity(name) : $"{Environment.CurrentDirectory} {name}")}",
         };
@@ -48,12 +49,19 @@ internal sealed class ProcessSession : IDisposable
     public int MostBytes { set => _lines.MostBytes = value; }
 
     /// <summary>The words of the command, or null for an address; exactly one of the two must be given.</summary>
-    public static string[]? Check(string role, JsonNode? command, string? address)
+    private static string[]? Check(string role, JsonNode? command, string? address)
     {
         string addressKey = role == "surface" ? "surface.port" : "radio.process.address";
-        return command is null != address is null ? command is null ? null : CommandWords.Of(command, $"{role}.command") : throw new BadInputException(
-            $"The process driver has {(command is null ? "neither" : "both")} {role}.command {(command is null ? "nor" : "and")} {addressKey}.",
-            "Give the program to start, in appsettings.json or with --set; or else the address of one that runs.");
+        const string Cure =
+            "Give the program to start, in appsettings.json or with --set; or else the address of one that runs.";
+        return (command, address) switch
+        {
+            (null, null) =>
+                throw new BadInputException($"The process driver has neither {role}.command nor {addressKey}.", Cure),
+            (null, _) => null,
+            (_, null) => CommandWords.Of(command, $"{role}.command"),
+            _ => throw new BadInputException($"The process driver has both {role}.command and {addressKey}.", Cure),
+        };
     }
 
     /// <summary>Starts the program, and reads what it says it is.</summary>
@@ -64,7 +72,7 @@ internal sealed class ProcessSession : IDisposable
     }
 
     /// <param name="request">One line, without its end.</param>
-    /// <param name="read">Reads what follows ok, and throws <see cref="BadAnswerException"/> with a clause about it if it cannot.</param>
+    /// <param name="read">Reads what follows ok, or throws <see cref="BadAnswerException"/> with a clause.</param>
     /// <param name="cancellation">Ends the wait; the answer is then passed over when it comes.</param>
     /// <param name="starting">Whether the program may still be starting.</param>
     public T Ask<T>(string request, Func<string, T> read, CancellationToken cancellation, bool starting = false)
@@ -89,7 +97,8 @@ internal sealed class ProcessSession : IDisposable
             for (; _owed > 0; _owed--)
             {
                 line = NextLine(Deadline.After(TimeSpan.FromMilliseconds(waitMs)), cancellation) ?? throw Fail(
-                    $"gave no answer to {ByteText.Quote(request)} within {waitMs:0} ms{(_lines.Unfinished is { Length: > 0 } part ? $", only {ByteText.Quote(part)}" : "")}",
+                    $"gave no answer to {ByteText.Quote(request)} within {waitMs:0} ms"
+                    + (_lines.Unfinished is { Length: > 0 } part ? $", only {ByteText.Quote(part)}" : ""),
                     $"End each answer with a line feed, and flush the output; raise {_role}.process.{key} for a slow device.");
             }
 
@@ -97,13 +106,16 @@ internal sealed class ProcessSession : IDisposable
         }
         catch (BadAnswerException error)
         {
+            string printed = line is null ? "too much" : ByteText.Quote(line);
             throw Fail(
-                $"printed {(line is null ? "too much" : ByteText.Quote(line))} at the request {ByteText.Quote(request)}, but {error.Message}",
+                $"printed {printed} at the request {ByteText.Quote(request)}, but {error.Message}",
                 "Print one answer to each request, and all else to standard error or after a #.");
         }
         catch (IOException error)
         {
-            throw Fail($"stopped at the request {ByteText.Quote(request)}: {error.Message.TrimEnd('.')}", $"Mend the program, or check {_role}.command.");
+            throw Fail(
+                $"stopped at the request {ByteText.Quote(request)}: {error.Message.TrimEnd('.')}",
+                $"Mend the program, or check {_role}.command.");
         }
     }
 
@@ -115,7 +127,8 @@ internal sealed class ProcessSession : IDisposable
     {
         string[] parts = line.Split([' ', '\t'], 2, StringSplitOptions.TrimEntries);
         string rest = parts is [_, var text] ? text : "";
-        string Refusal() => $"The {_role}'s program `{Name}` refused {ByteText.Quote(request)}: {string.Concat(rest.Take(500).Where(c => !char.IsControl(c))).TrimEnd('.')}.";
+        string Reason() => string.Concat(rest.Take(500).Where(c => !char.IsControl(c))).TrimEnd('.');
+        string Refusal() => $"The {_role}'s program `{Name}` refused {ByteText.Quote(request)}: {Reason()}.";
         return parts[0].TrimEnd(':').ToLowerInvariant() switch
         {
             "ok" => rest,
@@ -147,6 +160,7 @@ internal sealed class ProcessSession : IDisposable
     private DeviceFaultException Fail(string what, string cure)
     {
         string ending = _child?.Abort() is { } exitCode ? $" It ended with exit code {exitCode}." : "";
-        return _fault = new DeviceFaultException($"The {_role}'s program `{Name}` {what}.{ending}", cure + Shown(_child?.Errors));
+        return _fault = new DeviceFaultException(
+            $"The {_role}'s program `{Name}` {what}.{ending}", cure + Shown(_child?.Errors));
     }
 }

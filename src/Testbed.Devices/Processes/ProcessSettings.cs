@@ -18,7 +18,10 @@ internal record ProcessSettings
 /// <summary>A radio or meter behind a program of your own.</summary>
 internal sealed record ProcessRadioSettings : ProcessSettings
 {
-    /// <summary>Where a program that already runs serves the protocol, such as tcp://127.0.0.1:4001, in place of radio.command.</summary>
+    /// <summary>
+    /// Where a program that already runs serves the protocol, such as tcp://127.0.0.1:4001, in place of
+    /// radio.command.
+    /// </summary>
     [DeviceAddress]
     public string? Address { get; init; }
 }

@@ -43,7 +43,8 @@ internal sealed class ProcessSurface(ProcessSession session) : ISurface
     {
         if (session.HasFailed)
         {
-            throw new DeviceFaultException("The surface keeps its last pattern, since its program has failed.", "Reset it by hand if that matters.");
+            throw new DeviceFaultException(
+                "The surface keeps its last pattern, since its program has failed.", "Reset it by hand if that matters.");
         }
 
         Apply(SurfacePattern.Filled(_info.Elements, 0), CancellationToken.None);
@@ -54,20 +55,27 @@ internal sealed class ProcessSurface(ProcessSession session) : ISurface
     public static SurfaceInfo Describe(HelloAnswer hello)
     {
         hello.Know("rows", "columns", "states", "phasesDeg", "gainsDb", "serial", "firmware");
-        if (hello.Count("rows", 1, Most) is not { } rows || hello.Count("columns", 1, Most) is not { } columns || (long)rows * columns > Most)
+        if (hello.Count("rows", 1, Most) is not { } rows || hello.Count("columns", 1, Most) is not { } columns
+            || (long)rows * columns > Most)
         {
-            throw new BadAnswerException($"a surface must give its shape, as in ok rows=16 columns=16, with up to {Most} elements");
+            throw new BadAnswerException(
+                $"a surface must give its shape, as in ok rows=16 columns=16, with up to {Most} elements");
         }
 
         double[]? phases = hello.List("phasesDeg", Most), gains = hello.List("gainsDb", Most);
         int states = hello.Count("states", 2, Most) ?? phases?.Length ?? gains?.Length ?? 2;
-        if (states < 2 || (phases?.Length ?? states) != states || (gains?.Length ?? states) != states || gains?.Any(db => Math.Abs(db) > 200) == true)
+        if (states < 2 || (phases?.Length ?? states) != states || (gains?.Length ?? states) != states
+            || gains?.Any(db => Math.Abs(db) > 200) == true)
         {
-            throw new BadAnswerException("phasesDeg and gainsDb must list each of two or more states, with gains within ±200 dB");
+            throw new BadAnswerException(
+                "phasesDeg and gainsDb must list each of two or more states, with gains within ±200 dB");
         }
 
-        var table = phases is null && gains is null ? EvenTable.Of(states) : StateTable.Common([.. Enumerable.Range(0, states).Select(state =>
-            Complex.FromPolarCoordinates(Decibels.ToAmplitude(gains?[state] ?? 0), double.DegreesToRadians((phases?[state] ?? (360.0 * state / states)) % 360)))]);
+        Complex Coefficient(int state) =>
+            Phases.FromDegrees(phases?[state] ?? (360.0 * state / states), Decibels.ToAmplitude(gains?[state] ?? 0));
+        var table = phases is null && gains is null
+            ? EvenTable.Of(states)
+            : StateTable.Common([.. Enumerable.Range(0, states).Select(Coefficient)]);
         return new SurfaceInfo(rows, columns, table)
         {
             Driver = ProcessSession.DriverName,

@@ -9,7 +9,10 @@ internal enum Verdict
     Bad,
 }
 
-/// <summary>Reads answers of which only the start is known. An answer starts with the first byte after a command, or with a new line.</summary>
+/// <summary>
+/// Reads answers of which only the start is known. An answer starts with the first byte after a command, or with a
+/// new line.
+/// </summary>
 internal sealed class AnswerReader(Link link)
 {
     private const int MostBytes = 16 << 20, MostOtherBytes = 1 << 16;
@@ -23,7 +26,8 @@ internal sealed class AnswerReader(Link link)
     // Longer than a USB adapter holds bytes back.
     private TimeSpan Quiet => TimeSpan.FromMilliseconds(20) + Ports.WireTime(3, link.Options.Baud);
 
-    private (int Lines, int Bytes) Rest => (Heard[_matched..].Count((byte)'\n'), Heard.Length - Math.Max(_matched, Heard.LastIndexOf((byte)'\n') + 1));
+    private (int Lines, int Bytes) Rest =>
+        (Heard[_matched..].Count((byte)'\n'), Heard.Length - Math.Max(_matched, Heard.LastIndexOf((byte)'\n') + 1));
 
     /// <summary>Drops what has come, and what comes until then.</summary>
     public void Forget(Deadline until, CancellationToken cancellation)
@@ -66,7 +70,8 @@ internal sealed class AnswerReader(Link link)
         var patience = link.AnswerDeadline();
         while (usual is null || Rest.CompareTo(usual.Value) < 0)
         {
-            if (patience.HasPassed || _heard.Count > _matched + MostOtherBytes || link.AtMessageEnd || !Listen(Deadline.After(Quiet), cancellation))
+            if (patience.HasPassed || _heard.Count > _matched + MostOtherBytes || link.AtMessageEnd
+                || !Listen(Deadline.After(Quiet), cancellation))
             {
                 return Rest;
             }

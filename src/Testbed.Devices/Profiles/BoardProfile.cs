@@ -58,7 +58,10 @@ internal sealed record BoardProfile
     [Range(0, 65535)]
     public int FirstBeam { get; init; }
 
-    /// <summary>The command. {states} is the pattern, {states:1-64} a part of it, {index} a stored beam, and {0x7E} one raw byte.</summary>
+    /// <summary>
+    /// The command. {states} is the pattern, {states:1-64} a part of it, {index} a stored beam, and {0x7E} one raw
+    /// byte.
+    /// </summary>
     public required string Send { get; init; }
 
     /// <summary>Further commands for each pattern, each answered like the first.</summary>
@@ -76,7 +79,10 @@ internal sealed record BoardProfile
     /// <summary>The number that is sent for each state, such as [1, 0] or [-1, 1]; none sends the state itself.</summary>
     public IReadOnlyList<int> Values { get; init; } = [];
 
-    /// <summary>The elements, counted from 1, in the order in which they are sent, with 0 for an unused place; or a wiring file.</summary>
+    /// <summary>
+    /// The elements, counted from 1, in the order in which they are sent, with 0 for an unused place; or a wiring
+    /// file.
+    /// </summary>
     public JsonNode? Order { get; init; }
 
     /// <summary>How a good answer starts; null for a board that gives none.</summary>
@@ -85,7 +91,10 @@ internal sealed record BoardProfile
     /// <summary>How a bad answer starts.</summary>
     public string? Reject { get; init; }
 
-    /// <summary>The wait after each command, and after its answer if there is one; by default 10 ms with no answer, and else none.</summary>
+    /// <summary>
+    /// The wait after each command, and after its answer if there is one; by default 10 ms with no answer, and else
+    /// none.
+    /// </summary>
     [Range(0.0, 60_000.0)]
     public double? WaitMs { get; init; }
 
@@ -98,7 +107,10 @@ internal sealed record BoardProfile
     /// <summary>Sent once on each new connection; any answer is discarded.</summary>
     public string? Start { get; init; }
 
-    /// <summary>The wait on a new connection, for a reset or a greeting; by default 2000 on a serial port with no answer to wait for.</summary>
+    /// <summary>
+    /// The wait on a new connection, for a reset or a greeting; by default 2000 on a serial port with no answer to
+    /// wait for.
+    /// </summary>
     [Range(0.0, 60_000.0)]
     public double? OpenWaitMs { get; init; }
 

@@ -17,7 +17,10 @@ internal sealed class BoardProtocol
     public BoardProtocol(BoardProfile profile, IReadOnlyList<int>? order, string source)
     {
         (Profile, Source) = (profile, source);
-        Require(profile.Then.Count < MostCommands, $"'then' lists {profile.Then.Count} commands", $"The limit is {MostCommands - 1}.");
+        Require(
+            profile.Then.Count < MostCommands,
+            $"'then' lists {profile.Then.Count} commands",
+            $"The limit is {MostCommands - 1}.");
         string[] texts = [profile.Send, .. profile.Then];
         PicksBeams = texts.Any(text => text.Contains("{index", StringComparison.OrdinalIgnoreCase));
         _states = PicksBeams ? Beams() : profile.States ?? Math.Max(2, profile.Values.Count);
@@ -31,10 +34,14 @@ internal sealed class BoardProtocol
             PicksBeams = PicksBeams,
         };
         Order = order is null || PicksBeams ? [.. Enumerable.Range(0, Info.Elements)] : CheckedOrder(order);
-        Writer = new StateWriter(profile, _states, profile.Separator.Length == 0 ? [] : CommandTemplate.Bytes(profile.Separator, Where("separator")));
+        Writer = new StateWriter(
+            profile,
+            _states,
+            profile.Separator.Length == 0 ? [] : CommandTemplate.Bytes(profile.Separator, Where("separator")));
         Commands = [.. texts.Select((text, i) => Parse(text, i == 0 ? "send" : "then")!)];
         (Expect, ReadBackExpect) = (Parse(profile.Expect, "expect"), Parse(profile.ReadBackExpect, "readBackExpect"));
-        (Reject, ReadBack, Start) = (Bytes(profile.Reject, "reject"), Bytes(profile.ReadBack, "readBack"), Bytes(profile.Start, "start"));
+        (Reject, ReadBack, Start) =
+            (Bytes(profile.Reject, "reject"), Bytes(profile.ReadBack, "readBack"), Bytes(profile.Start, "start"));
         CheckEncoding();
         CheckCommands();
     }
@@ -43,7 +50,9 @@ internal sealed class BoardProtocol
 
     public string Source { get; }
 
-    /// <summary>Whether the board only picks among stored beams. It then counts as one element, whose states are the beams.</summary>
+    /// <summary>
+    /// Whether the board only picks among stored beams. It then counts as one element, whose states are the beams.
+    /// </summary>
     public bool PicksBeams { get; }
 
     public SurfaceInfo Info { get; }
@@ -89,7 +98,10 @@ internal sealed class BoardProtocol
                     Writer.WriteBeam(Profile.FirstBeam + pattern.States[0], beam.Digits, bytes);
                     break;
                 case StatePlaces(var first, var count):
-                    Writer.Write(Array.ConvertAll(Order[first..(first + count)], element => element < 0 ? 0 : pattern.States[element]), bytes);
+                    Writer.Write(
+                        Array.ConvertAll(
+                            Order[first..(first + count)], element => element < 0 ? 0 : pattern.States[element]),
+                        bytes);
                     break;
             }
         }
@@ -99,7 +111,8 @@ internal sealed class BoardProtocol
 
     private string Where(string key) => $"{Source}: '{key}'";
 
-    private CommandPart[]? Parse(string? text, string key) => text is null ? null : CommandTemplate.Parse(text, Order.Length, Where(key));
+    private CommandPart[]? Parse(string? text, string key) =>
+        text is null ? null : CommandTemplate.Parse(text, Order.Length, Where(key));
 
     private byte[]? Bytes(string? text, string key) => text is null ? null : CommandTemplate.Bytes(text, Where(key));
 
@@ -113,22 +126,35 @@ internal sealed class BoardProtocol
 
     private int Beams()
     {
-        Require((Profile.Beams ?? Profile.States) is not null, "the key 'beams' is missing", "With {index}, say how many beams the board stores.");
+        Require(
+            (Profile.Beams ?? Profile.States) is not null,
+            "the key 'beams' is missing",
+            "With {index}, say how many beams the board stores.");
         return Profile.Beams ?? Profile.States!.Value;
     }
 
     private (int Rows, int Columns) Shape()
     {
-        Require(Profile.Beams is null, $"'beams' is given, but 'send' is {ByteText.Quote(Profile.Send)}", "Put {index} where the beam's number goes.");
-        Require(Profile is { Rows: not null, Columns: not null }, "the key 'rows' or 'columns' is missing", "Give the board's shape.");
+        Require(
+            Profile.Beams is null,
+            $"'beams' is given, but 'send' is {ByteText.Quote(Profile.Send)}",
+            "Put {index} where the beam's number goes.");
+        Require(
+            Profile is { Rows: not null, Columns: not null },
+            "the key 'rows' or 'columns' is missing",
+            "Give the board's shape.");
         var (rows, columns) = (Profile.Rows!.Value, Profile.Columns!.Value);
-        Require((long)rows * columns <= MostElements, $"'rows' and 'columns' make {(long)rows * columns} elements", $"The limit is {MostElements}.");
+        Require(
+            (long)rows * columns <= MostElements,
+            $"'rows' and 'columns' make {(long)rows * columns} elements",
+            $"The limit is {MostElements}.");
         return (rows, columns);
     }
 
     private int[] CheckedOrder(IReadOnlyList<int> order)
     {
-        string cure = $"List each of the elements 1 to {Info.Elements}, counted from 1 in reading order; 0 is a place that drives nothing.";
+        string cure =
+            $"List each of the elements 1 to {Info.Elements}, counted from 1 in reading order; 0 is an unused place.";
         Require(order.Count <= MostPlaces, $"'order' has {order.Count} places", $"The limit is {MostPlaces}.");
         int? stray = order.Cast<int?>().FirstOrDefault(element => element < 0 || element > Info.Elements);
         Require(stray is null, $"'order' holds {stray}", cure);
@@ -140,12 +166,20 @@ internal sealed class BoardProtocol
     private void CheckEncoding()
     {
         var (values, encoding) = (Writer.Values, Profile.Encoding);
-        Require(Writer.Separator.Length <= MostSeparatorBytes, "'separator' is too long", $"The limit is {MostSeparatorBytes} bytes.");
+        Require(
+            Writer.Separator.Length <= MostSeparatorBytes,
+            "'separator' is too long",
+            $"The limit is {MostSeparatorBytes} bytes.");
         if (PicksBeams)
         {
-            bool fits = encoding == StateEncoding.Digits || (encoding != StateEncoding.Bits && Profile.FirstBeam + _states <= 256);
-            Require(fits, "'encoding' cannot carry these beams' numbers", "Use digits, or bytes or hex for numbers up to 255.");
-            Require(Profile.Values.Count == 0, "'values' has no meaning with {index}", "Leave it out; 'firstBeam' shifts the numbers.");
+            bool fits = encoding == StateEncoding.Digits
+                || (encoding != StateEncoding.Bits && Profile.FirstBeam + _states <= 256);
+            Require(
+                fits, "'encoding' cannot carry these beams' numbers", "Use digits, or bytes or hex for numbers up to 255.");
+            Require(
+                Profile.Values.Count == 0,
+                "'values' has no meaning with {index}",
+                "Leave it out; 'firstBeam' shifts the numbers.");
             return;
         }
 
@@ -158,19 +192,35 @@ internal sealed class BoardProtocol
             StateEncoding.Bytes => (0, 255, "Use the 'encoding' packed or digits, or check 'states' and 'values'."),
             _ => (0, 65535, "Check 'values'."),
         };
-        Require(values.Min() >= least && values.Max() <= most, $"the numbers {values.Min()} to {values.Max()} do not fit the 'encoding'", cure);
+        Require(
+            values.Min() >= least && values.Max() <= most,
+            $"the numbers {values.Min()} to {values.Max()} do not fit the 'encoding'",
+            cure);
         bool isClear = encoding != StateEncoding.Digits || !Writer.Separator.ContainsAnyInRange((byte)'0', (byte)'9');
-        Require(isClear, $"'separator' is {ByteText.Quote(Writer.Separator)}, which runs into the digits", "Use a blank or a comma.");
-        Require(encoding != StateEncoding.Packed || Writer.Separator.IsEmpty, "'separator' has no place in packed bits", "Leave it out.");
+        Require(
+            isClear,
+            $"'separator' is {ByteText.Quote(Writer.Separator)}, which runs into the digits",
+            "Use a blank or a comma.");
+        Require(
+            encoding != StateEncoding.Packed || Writer.Separator.IsEmpty,
+            "'separator' has no place in packed bits",
+            "Leave it out.");
     }
 
     private void CheckCommands()
     {
         var parts = Commands.Concat([Expect ?? [], ReadBackExpect ?? []]).SelectMany(command => command).ToList();
-        long bytes = parts.OfType<StatePlaces>().Sum(places => (long)places.Count) * (Math.Max(Writer.Bits, 7) + Writer.Separator.Length);
-        Require(bytes <= 2 * MostPatternBytes, "the commands of one pattern are too long", $"The limit is about {MostPatternBytes >> 20} MiB.");
+        long bytes = parts.OfType<StatePlaces>()
+            .Sum(places => (long)places.Count) * (Math.Max(Writer.Bits, 7) + Writer.Separator.Length);
+        Require(
+            bytes <= 2 * MostPatternBytes,
+            "the commands of one pattern are too long",
+            $"The limit is about {MostPatternBytes >> 20} MiB.");
         bool isMixed = PicksBeams ? parts.Exists(part => part is StatePlaces) : parts.Exists(part => part is BeamNumber);
-        Require(!isMixed, "{states} and {index} are both used", "A board takes either patterns or the numbers of stored beams.");
+        Require(
+            !isMixed,
+            "{states} and {index} are both used",
+            "A board takes either patterns or the numbers of stored beams.");
 
         bool[] sent = new bool[Order.Length];
         foreach (var places in Commands.SelectMany(command => command).OfType<StatePlaces>())
@@ -178,9 +228,10 @@ internal sealed class BoardProtocol
             sent.AsSpan(places.First, places.Count).Fill(true);
         }
 
+        string lack = sent.Contains(true) ? $"leaves out place {Array.IndexOf(sent, false) + 1}" : "holds no pattern";
         Require(
             PicksBeams ? Commands.Any(command => command.Any(part => part is BeamNumber)) : !sent.Contains(false),
-            $"'send' is {ByteText.Quote(Profile.Send)}, which {(sent.Contains(true) ? $"leaves out place {Array.IndexOf(sent, false) + 1}" : "holds no pattern")}",
+            $"'send' is {ByteText.Quote(Profile.Send)}, which {lack}",
             "Put {states} where the pattern goes, or {index} for a stored beam.");
         Require(
             ReadBack is null ? ReadBackExpect is null : ReadBackExpect?.Any(part => part is not FixedBytes) == true,

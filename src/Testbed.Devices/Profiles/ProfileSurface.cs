@@ -60,7 +60,8 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
                 if (ReadsBack && !Holds(pattern, cancellation))
                 {
                     done = 0;
-                    throw Unexpected(protocol.ReadBack!, protocol.Fill(protocol.ReadBackExpect!, pattern), "readBackExpect");
+                    throw Unexpected(
+                        protocol.ReadBack!, protocol.Fill(protocol.ReadBackExpect!, pattern), "readBackExpect");
                 }
             },
             cancellation);
@@ -82,14 +83,16 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
     /// <summary>State 0 everywhere, or the first stored beam.</summary>
     public void MakeSafe()
     {
-        using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2) + (6 * protocol.Commands.Count * link.AnswerDeadline().Remaining));
+        using var patience = new CancellationTokenSource(
+            TimeSpan.FromSeconds(2) + (6 * protocol.Commands.Count * link.AnswerDeadline().Remaining));
         try
         {
             Apply(SurfacePattern.Filled(protocol.Info.Elements, 0), patience.Token);
         }
         catch (OperationCanceledException error)
         {
-            throw new DeviceFaultException($"The board on {link.Name} did not take the safe pattern.", "Switch it off.", error);
+            throw new DeviceFaultException(
+                $"The board on {link.Name} did not take the safe pattern.", "Switch it off.", error);
         }
     }
 
@@ -103,14 +106,16 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
             Prepare(cancellation);
         }
 
-        return (protocol.Profile.HangsUp || _appliedConnection == link.Connections) && (!ReadsBack || Holds(pattern, cancellation));
+        return (protocol.Profile.HangsUp || _appliedConnection == link.Connections)
+            && (!ReadsBack || Holds(pattern, cancellation));
     }
 
     private bool Holds(SurfacePattern pattern, CancellationToken cancellation)
     {
         byte[] good = protocol.Fill(protocol.ReadBackExpect!, pattern);
         var verdict = Ask(protocol.ReadBack!, good, "readBackExpect", cancellation);
-        return verdict == Verdict.Good || (_answers.Heard.IsEmpty ? throw Unexpected(protocol.ReadBack!, good, "readBackExpect") : false);
+        return verdict == Verdict.Good
+            || (_answers.Heard.IsEmpty ? throw Unexpected(protocol.ReadBack!, good, "readBackExpect") : false);
     }
 
     private void Command(byte[] command, byte[]? good, CancellationToken cancellation)
@@ -152,8 +157,10 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
         if (good is null)
         {
             // An HTTP request has been answered by now; bytes for a serial line have not even left.
-            double waitMs = protocol.Profile.WaitMs ?? (link.Name.StartsWith("http:", StringComparison.OrdinalIgnoreCase) ? 0 : UnansweredWaitMs);
-            deadline = Deadline.After(Ports.WireTime(command.Length, link.Options.Baud) + TimeSpan.FromMilliseconds(waitMs));
+            double waitMs = protocol.Profile.WaitMs
+                ?? (link.Name.StartsWith("http:", StringComparison.OrdinalIgnoreCase) ? 0 : UnansweredWaitMs);
+            deadline = Deadline.After(
+                Ports.WireTime(command.Length, link.Options.Baud) + TimeSpan.FromMilliseconds(waitMs));
         }
 
         var verdict = _answers.Await(good, protocol.Reject, deadline, cancellation);
@@ -205,7 +212,8 @@ internal sealed class ProfileSurface(Link link, BoardProtocol protocol, ILogger 
     private BadAnswerException Unexpected(byte[] command, byte[] good, string key) => _answers.Heard.IsEmpty
         ? new(
             $"no answer to {ByteText.Quote(command)} within {link.Options.Timeout.TotalMilliseconds:0} ms",
-            $"Check the port and the baud rate, and in {protocol.Source} that 'send' ends as the board needs. If it never answers, give 'waitMs' in place of 'expect'.")
+            $"Check the port and the baud rate, and in {protocol.Source} that 'send' ends as the board needs. "
+            + "If it never answers, give 'waitMs' in place of 'expect'.")
         : new(
             $"it answered {ByteText.Quote(command)} with {ByteText.Quote(_answers.Heard)}, where '{key}' is {ByteText.Quote(good)}",
             $"If that answer is good, change '{key}' in {protocol.Source}; if not, check 'send' and the baud rate.");

@@ -8,7 +8,9 @@ namespace Testbed.Devices;
 internal sealed class StateWriter(BoardProfile profile, int states, byte[] separator)
 {
     /// <summary>The number that is sent for each state.</summary>
-    public IReadOnlyList<int> Values { get; } = profile.Values.Count > 0 ? profile.Values : [.. Enumerable.Range(0, states)];
+    public IReadOnlyList<int> Values { get; } = profile.Values.Count > 0
+        ? profile.Values
+        : [.. Enumerable.Range(0, states)];
 
     /// <summary>The bits of the largest of those numbers.</summary>
     public int Bits => field > 0 ? field : field = HexStates.Bits(Values.Max() + 1);

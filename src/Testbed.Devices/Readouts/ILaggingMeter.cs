@@ -6,7 +6,9 @@ internal interface ILaggingMeter
     /// <summary>The lag that it is set to allow for.</summary>
     MeterLag Allowed { get; }
 
-    /// <summary>Every reading in dBm that arrives from the first step of the enumeration on, with no allowance for lag.</summary>
+    /// <summary>
+    /// Every reading in dBm that arrives from the first step of the enumeration on, with no allowance for lag.
+    /// </summary>
     IEnumerable<double> Follow(CancellationToken cancellation);
 }
 

@@ -5,7 +5,9 @@ namespace Testbed.Devices;
 /// <summary>A meter's lag, and whether its settings allow for that much.</summary>
 internal sealed record FoundLag(MeterLag Lag, bool IsCovered);
 
-/// <summary>Finds how long a meter goes on showing the last pattern, by switching between two whose powers differ.</summary>
+/// <summary>
+/// Finds how long a meter goes on showing the last pattern, by switching between two whose powers differ.
+/// </summary>
 /// <param name="meter">The meter.</param>
 /// <param name="show">Puts one of the candidate patterns on the surface, and returns once it has settled.</param>
 /// <param name="cancellation">Ends the search.</param>
@@ -14,7 +16,9 @@ internal sealed class LagFinder(ILaggingMeter meter, Action<int> show, Cancellat
     private const int Switches = 10, Steady = 4;
     private const double LeastContrastDb = 0.3;
 
-    /// <summary>How long each candidate is watched at first; the search takes four times that if it finds the meter slower.</summary>
+    /// <summary>
+    /// How long each candidate is watched at first; the search takes four times that if it finds the meter slower.
+    /// </summary>
     public (int Readings, TimeSpan Time) Window { get; init; } = (12, TimeSpan.FromMilliseconds(250));
 
     /// <summary>Null when no two candidates differ clearly, or the readings do not follow them.</summary>
@@ -51,7 +55,9 @@ internal sealed class LagFinder(ILaggingMeter meter, Action<int> show, Cancellat
         // The longest may be a stray reading, so the next counts. A stream's first reading is passed over in any case.
         var allowed = meter.Allowed;
         var time = switches.Select(stale => stale.Until).Order().ElementAt(^2);
-        int? readings = allowed.Readings is null ? null : Math.Max(switches.Select(stale => stale.Count).Order().ElementAt(^2) - 1, 0);
+        int? readings = allowed.Readings is null
+            ? null
+            : Math.Max(switches.Select(stale => stale.Count).Order().ElementAt(^2) - 1, 0);
         bool isCovered = allowed.Time >= time || allowed.Readings + Math.Round(allowed.Time / high.Period) >= readings;
         return new(allowed with { Time = time, Readings = readings }, isCovered);
     }

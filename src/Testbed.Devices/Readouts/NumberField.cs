@@ -14,7 +14,9 @@ internal readonly record struct Quantity(double Value, string Unit);
 /// <param name="decimalComma">Whether a comma marks decimals, and so parts no columns.</param>
 internal sealed partial class NumberField(string? column, bool decimalComma)
 {
-    private int? _place = int.TryParse(column, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int place) ? place : null;
+    private int? _place = int.TryParse(column, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int place)
+        ? place
+        : null;
 
     /// <summary>What the line offers: one number if all is well, none, or several where no column is chosen.</summary>
     public Quantity[] Read(string line)
@@ -25,18 +27,26 @@ internal sealed partial class NumberField(string? column, bool decimalComma)
             return [.. Number().Matches(line).Select(Parse)];
         }
 
-        return Field(line) is { } field && Number().Match(field) is { Success: true } number && Number().Count(field) == 1 ? [Parse(number)] : [];
+        return Field(line) is { } field && Number().Match(field) is { Success: true } number && Number().Count(field) == 1
+            ? [Parse(number)]
+            : [];
     }
 
     /// <summary>The text in the column, or null if the line has none such.</summary>
     public string? Text(string line) => Field(Plain(line))?.Trim('"');
 
     private static Quantity Parse(Match number) => new(
-        double.TryParse(number.Groups[1].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN,
+        double.TryParse(number.Groups[1].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : double.NaN,
         number.Groups[2].Value);
 
     // Not within a word or a time, so that CH1 and 12:30:05 are none.
-    [GeneratedRegex(@"(?<![\w.+-]|[0-9]:)((?>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|[+-]?(?:nan|inf)\b))(?![.-]|:[0-9]) ?((?:dB[a-z]*|[mµμunp]?W|m?V)\b)?", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?<![\w.+-]|[0-9]:)"
+        + @"((?>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|[+-]?(?:nan|inf)\b))"
+        + @"(?![.-]|:[0-9]) ?((?:dB[a-z]*|[mµμunp]?W|m?V)\b)?",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Number();
 
     [GeneratedRegex(@"\s*[,;|]\s*| *\t *| +")]
@@ -55,14 +65,16 @@ internal sealed partial class NumberField(string? column, bool decimalComma)
         for (int at = 0; isName && (at = line.IndexOf(column!, at, StringComparison.OrdinalIgnoreCase)) >= 0; at++)
         {
             string rest = line[(at + column!.Length)..].TrimStart('"', '\'', ' ');
-            if ((at == 0 || !(char.IsLetterOrDigit(line[at - 1]) || line[at - 1] == '_')) && rest is [':' or '=', .. var value])
+            if ((at == 0 || !(char.IsLetterOrDigit(line[at - 1]) || line[at - 1] == '_'))
+                && rest is [':' or '=', .. var value])
             {
                 return WithUnit(Gap().Split(value.Trim().TrimEnd('}', '>')), 0);
             }
         }
 
         string[] fields = Gap().Split(line.TrimStart('#', ' ').TrimEnd(';', ','));
-        if (isName && Array.FindIndex(fields, field => field.Trim('"').Equals(column, StringComparison.OrdinalIgnoreCase)) is >= 0 and var header)
+        int header = Array.FindIndex(fields, field => field.Trim('"').Equals(column, StringComparison.OrdinalIgnoreCase));
+        if (isName && header >= 0)
         {
             // "RSSI -42" names its number; a line of names heads the lines to come.
             if (header + 1 < fields.Length && Number().IsMatch(fields[header + 1]))
@@ -80,7 +92,8 @@ internal sealed partial class NumberField(string? column, bool decimalComma)
 
     // A unit may stand apart from its number.
     private static string WithUnit(string[] fields, int index) =>
-        index + 1 < fields.Length && Number().Match($"1 {fields[index + 1]}").Groups[2].Length is > 0 and var length && length == fields[index + 1].Length
-            ? $"{fields[index]} {fields[index + 1]}"
-            : fields[index];
+        index + 1 < fields.Length && Number().Match($"1 {fields[index + 1]}").Groups[2].Length is > 0 and var length
+            && length == fields[index + 1].Length
+                ? $"{fields[index]} {fields[index + 1]}"
+                : fields[index];
 }

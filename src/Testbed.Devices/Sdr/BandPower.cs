@@ -15,7 +15,8 @@ internal sealed class BandPower
     public BandPower(SdrPowerSettings settings, double sampleRateHz)
     {
         _tone = settings.Of == PowerOf.Tone;
-        double widthHz = settings.BandwidthHz ?? (_tone ? sampleRateHz / 20 : sampleRateHz - (2 * Math.Abs(settings.OffsetHz)));
+        double widthHz = settings.BandwidthHz
+            ?? (_tone ? sampleRateHz / 20 : sampleRateHz - (2 * Math.Abs(settings.OffsetHz)));
         if (widthHz <= 0 || Math.Abs(settings.OffsetHz) + (widthHz / 2) > sampleRateHz / 2)
         {
             throw new BadInputException(
@@ -23,19 +24,24 @@ internal sealed class BandPower
                 "Lower radio.power.offsetHz or radio.power.bandwidthHz, or raise the sample rate.");
         }
 
-        double samples = settings.DurationMs / 1000 * sampleRateHz, least = Math.Max(LeastLength, 4 * Lobe * sampleRateHz / widthHz);
+        double samples = settings.DurationMs / 1000 * sampleRateHz,
+            least = Math.Max(LeastLength, 4 * Lobe * sampleRateHz / widthHz);
         int length = 1 << (int)Math.Log2(Math.Clamp(samples, 1, MostLength));
         if (length < least || samples > MostSamples)
         {
             throw new BadInputException(
-                FormattableString.Invariant($"A reading of {samples:0} samples is too {(length < least ? "short for so narrow a band" : "long")}."),
-                length < least ? "Raise radio.power.durationMs or radio.power.bandwidthHz." : $"Lower radio.power.durationMs; the limit is {MostSamples} samples.");
+                FormattableString.Invariant(
+                    $"A reading of {samples:0} samples is too {(length < least ? "short for so narrow a band" : "long")}."),
+                length < least
+                    ? "Raise radio.power.durationMs or radio.power.bandwidthHz."
+                    : $"Lower radio.power.durationMs; the limit is {MostSamples} samples.");
         }
 
         (Samples, _fft) = ((int)samples, new Fft(length));
         _window = [.. Enumerable.Range(0, length).Select(i => Math.Pow(double.SinPi((i + 0.5) / length), 2))];
         _firstBin = (int)Math.Ceiling((settings.OffsetHz - (widthHz / 2)) / sampleRateHz * length);
-        _lastBin = Math.Min((int)Math.Floor((settings.OffsetHz + (widthHz / 2)) / sampleRateHz * length), _firstBin + length - 1);
+        _lastBin = Math.Min(
+            (int)Math.Floor((settings.OffsetHz + (widthHz / 2)) / sampleRateHz * length), _firstBin + length - 1);
     }
 
     /// <summary>The samples of each channel that one reading takes.</summary>
@@ -47,13 +53,15 @@ internal sealed class BandPower
     public double Of(ReadOnlySpan<float> samples, int channels)
     {
         double[] spectrum = Spectrum(samples, channels);
-        double Sum(int first, int last) => Enumerable.Range(first, last - first + 1).Sum(bin => spectrum[bin & (spectrum.Length - 1)]);
+        double Sum(int first, int last) =>
+            Enumerable.Range(first, last - first + 1).Sum(bin => spectrum[bin & (spectrum.Length - 1)]);
         if (!_tone)
         {
             return Sum(_firstBin, _lastBin);
         }
 
-        int peak = Enumerable.Range(_firstBin, _lastBin - _firstBin + 1).MaxBy(bin => spectrum[bin & (spectrum.Length - 1)]);
+        int peak = Enumerable.Range(_firstBin, _lastBin - _firstBin + 1).MaxBy(
+            bin => spectrum[bin & (spectrum.Length - 1)]);
         return Sum(peak - Lobe, peak + Lobe);
     }
 

@@ -40,7 +40,8 @@ internal sealed class SdrPowerMeter(string driver, ISampleStream stream, SdrPowe
         }
     }
 
-    public ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation) => throw PowerOnly.NoBlocks("An SDR with radio.power.of set");
+    public ComplexMatrix Capture(BlockRequest request, CancellationToken cancellation) =>
+        throw PowerOnly.NoBlocks("An SDR with radio.power.of set");
 
     public void StopTransmitting()
     {
@@ -65,6 +66,8 @@ internal sealed class SdrPowerMeter(string driver, ISampleStream stream, SdrPowe
         double power = _band.Of(_samples, stream.Channels);
         return power is > 0 and < double.PositiveInfinity
             ? Decibels.FromPower(power) + settings.FullScaleDbm
-            : throw new BlockLostException($"The samples from {stream.Identity} are all zero, or no numbers.", "Check that the SDR is receiving, and sends complex floats.");
+            : throw new BlockLostException(
+                $"The samples from {stream.Identity} are all zero, or no numbers.",
+                "Check that the SDR is receiving, and sends complex floats.");
     }
 }

@@ -22,7 +22,8 @@ internal sealed class DeviceLock : IDisposable
         // Not TMPDIR, which differs between users and batch jobs.
         string folder = OperatingSystem.IsWindows() ? Path.GetTempPath() : "/tmp";
         string key = KeyOf(identity), path = Path.Combine(folder, $"{key}.lock");
-        var file = Hold(path, FileMode.OpenOrCreate, FileOptions.DeleteOnClose, name) ?? Hold(path, FileMode.Open, FileOptions.None, name);
+        var file = Hold(path, FileMode.OpenOrCreate, FileOptions.DeleteOnClose, name)
+            ?? Hold(path, FileMode.Open, FileOptions.None, name);
         try
         {
             return new(file, OperatingSystem.IsLinux() ? Bind(key, name) : null);
@@ -71,7 +72,8 @@ internal sealed class DeviceLock : IDisposable
         }
     }
 
-    // Null when the file is another user's to create, or the folder is read-only; a serial port's own lock still holds then.
+    // Null when the file is another user's to create, or the folder is read-only; a serial port's own lock still
+    // holds then.
     private static FileStream? Hold(string path, FileMode mode, FileOptions options, string name)
     {
         const int SharingViolation = unchecked((int)0x80070020), WouldBlockOnBsd = 35;

@@ -89,10 +89,13 @@ internal sealed class HttpTransport(Uri address, TimeSpan timeout) : ITransport
     private HttpRequestMessage Request(ReadOnlySpan<byte> bytes)
     {
         var (method, path, body) = Split(bytes);
-        var request = new HttpRequestMessage(method, path is null ? address : new Uri(address.GetLeftPart(UriPartial.Authority) + path));
+        var request = new HttpRequestMessage(
+            method, path is null ? address : new Uri(address.GetLeftPart(UriPartial.Authority) + path));
         if (method != HttpMethod.Get)
         {
-            string type = !Ascii.IsValid(body) ? "application/octet-stream" : body is [(byte)'{' or (byte)'[', ..] ? "application/json" : "text/plain";
+            string type = !Ascii.IsValid(body) ? "application/octet-stream"
+                : body is [(byte)'{' or (byte)'[', ..] ? "application/json"
+                : "text/plain";
             request.Content = new ByteArrayContent(body) { Headers = { ContentType = new(type) } };
         }
 

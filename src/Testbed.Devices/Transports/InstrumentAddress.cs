@@ -22,10 +22,12 @@ internal static class InstrumentAddress
             [var host, var device, ..] when !Is(device, "INSTR") => $"vxi11://{host.Replace(',', ':')}/{device}",
             var parts => $"vxi11://{parts[0].Replace(',', ':')}/{Vxi11Transport.UsualDevice}",
         };
-        _ = Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"tcp://{text}", UriKind.Absolute, out var uri);
+        _ = Uri.TryCreate(
+            text.Contains("://", StringComparison.Ordinal) ? text : $"tcp://{text}", UriKind.Absolute, out var uri);
         return uri switch
         {
-            { Scheme: "tcp", Host.Length: > 0, PathAndQuery: "/" } => $"tcp://{uri.Host}:{(uri.Port < 0 ? rawPort : uri.Port)}",
+            { Scheme: "tcp", Host.Length: > 0, PathAndQuery: "/" } =>
+                $"tcp://{uri.Host}:{(uri.Port < 0 ? rawPort : uri.Port)}",
             { Scheme: "vxi11", Host.Length: > 0 } => text,
             _ => throw new BadInputException(
                 $"{ByteText.Quote(address)} is not a network address.",

@@ -2,7 +2,10 @@ using System.Text;
 
 namespace Testbed.Devices;
 
-/// <summary>Cuts what a device sends into lines that end in LF, CR or both, or with their datagram. Blank lines are passed over.</summary>
+/// <summary>
+/// Cuts what a device sends into lines that end in LF, CR or both, or with their datagram. Blank lines are passed
+/// over.
+/// </summary>
 internal sealed class LineReader(Link link)
 {
     private readonly byte[] _buffer = new byte[1 << 14];
@@ -52,7 +55,8 @@ internal sealed class LineReader(Link link)
             _next = _end;
             if (patience.HasPassed)
             {
-                throw new BadAnswerException($"it sends faster than it can be read: {ByteText.Quote(_buffer.AsSpan(0, _end))}");
+                throw new BadAnswerException(
+                    $"it sends faster than it can be read: {ByteText.Quote(_buffer.AsSpan(0, _end))}");
             }
         }
         while (Fill(until, cancellation));

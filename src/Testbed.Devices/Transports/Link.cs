@@ -6,14 +6,17 @@ using Testbed.Numerics;
 
 namespace Testbed.Devices;
 
-/// <summary>A driver's connection to its device, with time-outs, bounded retries and reconnection. One thread at a time.</summary>
+/// <summary>
+/// A driver's connection to its device, with time-outs, bounded retries and reconnection. One thread at a time.
+/// </summary>
 /// <param name="name">The port, for messages.</param>
 /// <param name="connect">Opens the transport, or throws <see cref="DeviceFaultException"/>.</param>
 /// <param name="options">The time-outs and the number of retries.</param>
 /// <param name="logger">Hears of each retry and reconnection.</param>
 internal sealed class Link(string name, Func<ITransport> connect, LinkOptions options, ILogger logger) : IDisposable
 {
-    private static readonly TimeSpan CancellationCheck = TimeSpan.FromMilliseconds(100), ReconnectPause = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan CancellationCheck =
+        TimeSpan.FromMilliseconds(100), ReconnectPause = TimeSpan.FromMilliseconds(20);
     private ITransport? _transport;
     private DeviceLock? _owned;
     private ResiliencePipeline? _retry;
@@ -23,13 +26,18 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
 
     public LinkOptions Options => options;
 
-    /// <summary>How often the port has been opened. When it changes, the device may have lost its state, or be another.</summary>
+    /// <summary>
+    /// How often the port has been opened. When it changes, the device may have lost its state, or be another.
+    /// </summary>
     public int Connections { get; private set; }
 
     /// <summary>Attempts beyond the first, over all exchanges.</summary>
     public int Retries { get; private set; }
 
-    /// <summary>The device that this link owns across processes from <see cref="Open"/> on; null for one that no other can reach.</summary>
+    /// <summary>
+    /// The device that this link owns across processes from <see cref="Open"/> on; null for one that no other can
+    /// reach.
+    /// </summary>
     public string? Identity { get; init; }
 
     /// <inheritdoc cref="ITransport.AtMessageEnd"/>
@@ -144,7 +152,8 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
         Span<byte> ignored = stackalloc byte[256];
         if (!booted.HasPassed)
         {
-            logger.LogInformation("{Port} is silent; waiting {Seconds:0.#} s for a bootloader to end", name, options.BootTime.TotalSeconds);
+            logger.LogInformation(
+                "{Port} is silent; waiting {Seconds:0.#} s for a bootloader to end", name, options.BootTime.TotalSeconds);
         }
 
         while (!booted.HasPassed && !_contact.IsAlive)
@@ -157,7 +166,8 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
     {
         int attempts = 0;
         _retry ??= options.Retries == 0 ? ResiliencePipeline.Empty : new ResiliencePipelineBuilder()
-            .AddRetry(new RetryStrategyOptions { MaxRetryAttempts = options.Retries, Delay = TimeSpan.Zero, ShouldHandle = a => new(IsTransient(a.Outcome.Exception)) })
+            .AddRetry(
+                new RetryStrategyOptions { MaxRetryAttempts = options.Retries, Delay = TimeSpan.Zero, ShouldHandle = a => new(IsTransient(a.Outcome.Exception)) })
             .Build();
         try
         {
@@ -168,7 +178,8 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
             cancellation.ThrowIfCancellationRequested();
             string count = attempts == 1 ? "its one attempt" : $"{attempts} attempts";
             string cure = _contact.IsTelnet ? FirstContact.TelnetCure : (last as BadAnswerException)?.Cure ?? options.Cure;
-            throw new DeviceFaultException($"The device on {name} did not answer as it should in {count}: {last.Message.TrimEnd('.')}.", cure, last);
+            throw new DeviceFaultException(
+                $"The device on {name} did not answer as it should in {count}: {last.Message.TrimEnd('.')}.", cure, last);
         }
 
         T Again()
@@ -184,7 +195,8 @@ internal sealed class Link(string name, Func<ITransport> connect, LinkOptions op
         logger.LogWarning("The connection to {Port} is lost; reconnecting", name);
         var pipeline = new ResiliencePipelineBuilder()
             .AddTimeout(TimeSpan.FromTicks(Math.Max(options.ReconnectTime.Ticks, ReconnectPause.Ticks)))
-            .AddRetry(new RetryStrategyOptions { MaxRetryAttempts = int.MaxValue, Delay = TimeSpan.Zero, ShouldHandle = a => new(a.Outcome.Exception is DeviceFaultException) })
+            .AddRetry(
+                new RetryStrategyOptions { MaxRetryAttempts = int.MaxValue, Delay = TimeSpan.Zero, ShouldHandle = a => new(a.Outcome.Exception is DeviceFaultException) })
             .Build();
         DeviceFaultException? last = null;
         try

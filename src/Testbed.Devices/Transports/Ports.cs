@@ -41,7 +41,8 @@ internal static class Ports
         {
             "udp" => $"udp:{place}",
             "http" => place + address.AbsolutePath,
-            "vxi11" when Vxi11Transport.DeviceOf(address) is not Vxi11Transport.UsualDevice and var device => $"{place}/{device}",
+            "vxi11" when Vxi11Transport.DeviceOf(address) is not Vxi11Transport.UsualDevice and var device =>
+                $"{place}/{device}",
             _ => place,
         };
     }
@@ -52,7 +53,8 @@ internal static class Ports
         if (string.IsNullOrWhiteSpace(port) || port.Contains('\0'))
         {
             throw new BadInputException(
-                "The port has no usable name.", "Give one such as /dev/ttyUSB0, COM3 or tcp://host:4001, or none to emulate a board.");
+                "The port has no usable name.",
+                "Give one such as /dev/ttyUSB0, COM3 or tcp://host:4001, or none to emulate a board.");
         }
 
         bool hasScheme = port.Contains("://", StringComparison.Ordinal);
@@ -74,7 +76,9 @@ internal static class Ports
     public static (string Host, int Port)? NetworkAddress(string port) =>
         Address(port) is { Scheme: "tcp" or "socket" } address ? (address.IdnHost, address.Port) : null;
 
-    /// <summary>Whether the name stays with one adapter or socket of the computer, however often it is plugged in.</summary>
+    /// <summary>
+    /// Whether the name stays with one adapter or socket of the computer, however often it is plugged in.
+    /// </summary>
     public static bool IsStable(string port) => port.StartsWith("/dev/serial/by-", StringComparison.Ordinal);
 
     /// <summary>The path behind any symbolic links.</summary>
@@ -82,7 +86,8 @@ internal static class Ports
     {
         try
         {
-            return File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
+            return File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName
+                ?? Path.GetFullPath(path);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

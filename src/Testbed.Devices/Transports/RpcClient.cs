@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Testbed.Devices;
 
-/// <summary>ONC RPC calls over TCP (RFC 5531), one at a time, whose arguments are 32-bit words and then at most one string.</summary>
+/// <summary>
+/// ONC RPC calls over TCP (RFC 5531), one at a time, whose arguments are 32-bit words and then at most one string.
+/// </summary>
 internal sealed class RpcClient(ITransport wire, uint program, uint version) : IDisposable
 {
     private const int MostReplyBytes = 2 << 20;
@@ -69,7 +71,8 @@ internal sealed class RpcClient(ITransport wire, uint program, uint version) : I
             uint mark = Word([a, b, c, d], 0), length = mark & ~LastFragment;
             if (length > MostReplyBytes - _record.Count || mark == 0)
             {
-                throw new IOException($"{ByteText.Quote([.. _received.Take(32)])} is no RPC reply of up to {MostReplyBytes >> 20} MiB");
+                throw new IOException(
+                    $"{ByteText.Quote([.. _received.Take(32)])} is no RPC reply of up to {MostReplyBytes >> 20} MiB");
             }
 
             if (_received.Count - 4 < length)

@@ -20,7 +20,8 @@ internal sealed class UdpTransport(string name, Socket socket) : ITransport
         string name = $"udp://{host}:{port}";
 
         // No handshake shows which of a name's addresses is served, and small boards have only IPv4.
-        var address = TcpTransport.Addresses(host, name).OrderBy(a => a.AddressFamily != AddressFamily.InterNetwork).First();
+        var address =
+            TcpTransport.Addresses(host, name).OrderBy(a => a.AddressFamily != AddressFamily.InterNetwork).First();
         var socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
         try
         {
@@ -30,7 +31,8 @@ internal sealed class UdpTransport(string name, Socket socket) : ITransport
         catch (SocketException error)
         {
             socket.Dispose();
-            throw new DeviceFaultException($"Cannot reach {name}: {error.Message}.", "Check the host and the port number.", error);
+            throw new DeviceFaultException(
+                $"Cannot reach {name}: {error.Message}.", "Check the host and the port number.", error);
         }
     }
 
@@ -39,7 +41,8 @@ internal sealed class UdpTransport(string name, Socket socket) : ITransport
         if (bytes.Length > MostBytes)
         {
             throw new BadInputException(
-                $"A command of {bytes.Length} bytes does not fit a datagram, which holds {MostBytes}.", "Send it in parts, or over TCP.");
+                $"A command of {bytes.Length} bytes does not fit a datagram, which holds {MostBytes}.",
+                "Send it in parts, or over TCP.");
         }
 
         socket.Send(bytes, SocketFlags.None, out var error);

@@ -3,7 +3,9 @@ using Testbed.Numerics;
 
 namespace Testbed.Devices;
 
-/// <summary>The core channel of VXI-11: each write is one message, and reading asks the instrument for its answer.</summary>
+/// <summary>
+/// The core channel of VXI-11: each write is one message, and reading asks the instrument for its answer.
+/// </summary>
 internal sealed class Vxi11Transport : ITransport
 {
     public const int MapperPort = 111, RawPort = 5025;
@@ -23,7 +25,8 @@ internal sealed class Vxi11Transport : ITransport
     private Vxi11Transport(string name, RpcClient core, string device, TimeSpan timeout)
     {
         (Name, _core, _timeout) = (name, core, timeout);
-        byte[] reply = Checked(core.Call(CreateLink, [0, 0, 0], Encoding.ASCII.GetBytes(device), timeout + Grace), $"a link to '{device}'");
+        byte[] reply = Checked(
+            core.Call(CreateLink, [0, 0, 0], Encoding.ASCII.GetBytes(device), timeout + Grace), $"a link to '{device}'");
         (_link, _chunkBytes) = (RpcClient.Word(reply, 1), (int)Math.Clamp(RpcClient.Word(reply, 3), 1, MostChunkBytes));
     }
 
@@ -34,7 +37,10 @@ internal sealed class Vxi11Transport : ITransport
     public static string DeviceOf(Uri address) =>
         Uri.UnescapeDataString(address.AbsolutePath.Trim('/')) is { Length: > 0 } device ? device : UsualDevice;
 
-    /// <summary>Opens vxi11://host:port/device. Without a port it asks the port mapper, and without that it takes the raw socket.</summary>
+    /// <summary>
+    /// Opens vxi11://host:port/device. Without a port it asks the port mapper, and without that it takes the raw
+    /// socket.
+    /// </summary>
     public static ITransport Connect(Uri address, TimeSpan timeout, int mapperPort = MapperPort, int rawPort = RawPort)
     {
         string host = address.IdnHost, device = DeviceOf(address);
@@ -43,7 +49,8 @@ internal sealed class Vxi11Transport : ITransport
         {
             // Behind a gateway, the raw socket would be another instrument's.
             return device == UsualDevice ? TcpTransport.Connect(host, rawPort) : throw new DeviceFaultException(
-                $"No port mapper on {host} knows VXI-11.", "Switch VXI-11 on there, or give its port: TCPIP::host,port::INSTR.");
+                $"No port mapper on {host} knows VXI-11.",
+                "Switch VXI-11 on there, or give its port: TCPIP::host,port::INSTR.");
         }
 
         var core = new RpcClient(TcpTransport.Connect(host, port.Value), CoreProgram, 1);
@@ -73,9 +80,12 @@ internal sealed class Vxi11Transport : ITransport
         {
             byte[] chunk = bytes[..Math.Min(bytes.Length, _chunkBytes)].ToArray();
             uint flags = chunk.Length == bytes.Length ? EndFlag : 0;
-            byte[] reply = Checked(_core.Call(DeviceWrite, [_link, TimeoutMs, 0, flags], chunk, _timeout + Grace), "a write");
+            byte[] reply = Checked(
+                _core.Call(DeviceWrite, [_link, TimeoutMs, 0, flags], chunk, _timeout + Grace), "a write");
             uint taken = RpcClient.Word(reply, 1);
-            bytes = taken > 0 && taken <= chunk.Length ? bytes[(int)taken..] : throw new IOException($"The instrument took {taken} of {chunk.Length} bytes");
+            bytes = taken > 0 && taken <= chunk.Length
+                ? bytes[(int)taken..]
+                : throw new IOException($"The instrument took {taken} of {chunk.Length} bytes");
         }
     }
 
@@ -151,7 +161,9 @@ internal sealed class Vxi11Transport : ITransport
         if (RpcClient.Word(reply, 0) != TimedOut)
         {
             uint length = RpcClient.Word(Checked(reply, "a read"), 2);
-            byte[] data = length <= reply.Length - 12 ? reply[12..(12 + (int)length)] : throw new IOException("A VXI-11 answer is cut short");
+            byte[] data = length <= reply.Length - 12
+                ? reply[12..(12 + (int)length)]
+                : throw new IOException("A VXI-11 answer is cut short");
             _lineEnded = data.Length > 0 ? data[^1] == '\n' : _lineEnded;
 
             // The end of a message may stand in for its line end.

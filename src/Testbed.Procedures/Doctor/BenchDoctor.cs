@@ -63,7 +63,8 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
     {
         try
         {
-            _checks.Add(possible ? look() with { Name = name } : new(name, CheckStatus.Skipped, "An earlier check failed."));
+            _checks.Add(
+                possible ? look() with { Name = name } : new(name, CheckStatus.Skipped, "An earlier check failed."));
             return possible;
         }
         catch (TestbedException e)
@@ -95,15 +96,20 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         var (probe, random) = (new LinkProbe(rig), new SeededRandom(_settings.Seed).Fork("lag"));
         if (rig.Engine.FindLag([.. Enumerable.Range(0, LagPatterns).Select(_ => new SurfacePattern(probe.RandomStates(random)))]) is not var (lag, isCovered))
         {
-            return Warning("The lag cannot be measured, since random patterns make no clear difference to the readings.", "Block the direct path, or raise the power.");
+            return Warning(
+                "The lag cannot be measured, since random patterns make no clear difference to the readings.",
+                "Block the direct path, or raise the power.");
         }
 
         _lag = lag;
         string what = $"The readings lag by {(lag.Readings is null ? "" : $"{lag.Readings} lines, or ")}{lag.Time.TotalMilliseconds:0.#} ms";
-        string key = lag.Readings is null ? $"lagMs={Math.Ceiling(1.25 * lag.Time.TotalMilliseconds)}" : $"lagReadings={lag.Readings}";
+        string key = lag.Readings is null
+            ? $"lagMs={Math.Ceiling(1.25 * lag.Time.TotalMilliseconds)}"
+            : $"lagReadings={lag.Readings}";
         return isCovered
             ? Ok($"{what}, which the settings allow for.")
-            : throw new BadInputException($"{what}, so they would be stored against the wrong patterns.", $"Set {lag.Section}.{key}.");
+            : throw new BadInputException(
+                $"{what}, so they would be stored against the wrong patterns.", $"Set {lag.Section}.{key}.");
     }
 
     private DoctorCheck RunFolder()
@@ -119,15 +125,20 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         {
             File.Create(Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp"), 1, FileOptions.DeleteOnClose).Dispose();
             double freeGb = new DriveInfo(folder).AvailableFreeSpace / 1e9;
-            return freeGb < 1 ? Warning($"Only {freeGb:F2} GB are free under {folder}.", "Free some space, or set runFolder to another disk.") : Ok($"{_settings.RunFolder} can be written; {freeGb:F0} GB are free.");
+            return freeGb < 1
+                ? Warning(
+                    $"Only {freeGb:F2} GB are free under {folder}.", "Free some space, or set runFolder to another disk.")
+                : Ok($"{_settings.RunFolder} can be written; {freeGb:F0} GB are free.");
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new BadInputException($"Nothing can be written under {folder}.", "Set runFolder to a folder that you may write to.", e);
+            throw new BadInputException(
+                $"Nothing can be written under {folder}.", "Set runFolder to a folder that you may write to.", e);
         }
     }
 
-    private IEnumerable<string> DeviceFiles => OperatingSystem.IsWindows() ? [] : bench.Ports.Where(port => port.StartsWith('/') && !port.Contains('\0'));
+    private IEnumerable<string> DeviceFiles =>
+        OperatingSystem.IsWindows() ? [] : bench.Ports.Where(port => port.StartsWith('/') && !port.Contains('\0'));
 
     private DoctorCheck PortsPresent()
     {
@@ -139,7 +150,8 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         var found = PortList.Find();
         if (found.FirstOrDefault(entry => entry.StablePath is not null && bench.Ports.Contains(entry.Port)) is { } shifting)
         {
-            return Warning($"The name {shifting.Port} may change when the board is plugged in again.", $"Use {shifting.StablePath}.");
+            return Warning(
+                $"The name {shifting.Port} may change when the board is plugged in again.", $"Use {shifting.StablePath}.");
         }
 
         return Ok(bench.Ports.Count > 0
@@ -161,20 +173,25 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         SurfacePattern? held = null;
         for (int i = 0; i < BoardPatterns; i++)
         {
-            var pattern = new SurfacePattern([.. Enumerable.Range(0, info.Elements).Select(_ => random.Next(info.Table.States))]);
+            var pattern = new SurfacePattern(
+                [.. Enumerable.Range(0, info.Elements).Select(_ => random.Next(info.Table.States))]);
             clock.Start();
             engine.Hold(pattern, TimeSpan.Zero);
             clock.Stop();
             if ((held = engine.ReadBack()) is not null && !held.States.SequenceEqual(pattern.States))
             {
-                throw new DeviceFaultException("The board holds another pattern than it was sent.", "Check the cable and the power supply, and set surface.verify.");
+                throw new DeviceFaultException(
+                    "The board holds another pattern than it was sent.",
+                    "Check the cable and the power supply, and set surface.verify.");
             }
         }
 
         string what = $"{info.Driver} '{info.Serial}'{(rig.Board.Simulated ? " (emulated)" : "")}: {info.Rows}×{info.Columns} elements, {info.Table.States} states, "
             + $"{clock.Elapsed.TotalMilliseconds / BoardPatterns:G2} ms a pattern{(held is null ? "" : ", read back")}.";
         return engine.SurfaceRetries > 0
-            ? Warning($"{what} {engine.SurfaceRetries} commands had to be sent again.", "Use a shorter cable or a lower surface.baud, and check the power supply.")
+            ? Warning(
+                $"{what} {engine.SurfaceRetries} commands had to be sent again.",
+                "Use a shorter cable or a lower surface.baud, and check the power supply.")
             : Ok(what);
     }
 
@@ -184,7 +201,9 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
             + $"{(rig.Board.Generator is { } generator ? $", and the generator at {generator.Name}" : "")}.";
         return rig.RadioIdentity.Simulated == rig.SurfaceIdentity.Simulated
             ? Ok(what)
-            : Warning($"{what} Only one of the board and the radio is real.", "Set both surface.port and the radio's address to measure anything.");
+            : Warning(
+                $"{what} Only one of the board and the radio is real.",
+                "Set both surface.port and the radio's address to measure anything.");
     }
 
     private DoctorCheck Link(Rig rig)
@@ -195,12 +214,24 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         }
 
         var probe = new LinkProbe(rig);
-        var levels = LinkLevels.Measure(probe, LinkPatterns, probe.Pilots(Math.Max(Symbols, 4 * rig.Settings.TransmitAntennas)), new SeededRandom(_settings.Seed).Fork("doctor"), "Link");
+        var levels = LinkLevels.Measure(
+            probe,
+            LinkPatterns,
+            probe.Pilots(Math.Max(Symbols, 4 * rig.Settings.TransmitAntennas)),
+            new SeededRandom(_settings.Seed).Fork("doctor"),
+            "Link");
         string what = $"The SNR is {levels.SnrDb:F1} dB, and that of the surface's path under random patterns {levels.SurfaceSnrDb:F1} dB.";
-        return !levels.HasSignal ? throw new DeviceFaultException("No signal stands out from the noise.", "Check that the transmitter is on, the cables, the frequency and the gains.")
-            : !levels.HasSurface ? throw new DeviceFaultException($"The SNR is {levels.SnrDb:F1} dB, but the patterns make no difference to it.", "Point both antennas at the surface, block the direct path, and check the elements' bias supply.")
-            : levels.SurfaceSnrDb < WeakSnrDb ? Warning(what, "Raise the power or symbolsPerBlock, or move the antennas nearer to the surface.")
-            : Ok(what);
+        return !levels.HasSignal
+            ? throw new DeviceFaultException(
+                "No signal stands out from the noise.",
+                "Check that the transmitter is on, the cables, the frequency and the gains.")
+                    : !levels.HasSurface
+                        ? throw new DeviceFaultException(
+                            $"The SNR is {levels.SnrDb:F1} dB, but the patterns make no difference to it.",
+                            "Point both antennas at the surface, block the direct path, and check the elements' bias supply.")
+                    : levels.SurfaceSnrDb < WeakSnrDb
+                        ? Warning(what, "Raise the power or symbolsPerBlock, or move the antennas nearer to the surface.")
+                    : Ok(what);
     }
 
     private DoctorCheck Calibration(SurfaceInfo? board)
@@ -209,12 +240,16 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         {
             return bench.Ports.Count == 0 || board?.Table.States == 2
                 ? Ok("None is set; the nominal table is used.")
-                : Warning("None is set; the nominal table is used.", "Run `testbed calibrate standard --save calibration.json`, and set calibration.path.");
+                : Warning(
+                    "None is set; the nominal table is used.",
+                    "Run `testbed calibrate standard --save calibration.json`, and set calibration.path.");
         }
 
         var calibration = bench.Calibration(board);
         return calibration.Warnings.Count > 0
-            ? Warning(string.Join(' ', calibration.Warnings), "Change the settings as it says, or run `testbed calibrate` for this board and frequency.")
+            ? Warning(
+                string.Join(' ', calibration.Warnings),
+                "Change the settings as it says, or run `testbed calibrate` for this board and frequency.")
             : Ok($"{path} suits this bench; it names {calibration.Stuck.Count} stuck elements.");
     }
 }

@@ -1,6 +1,8 @@
 namespace Testbed.Procedures;
 
-/// <summary>Power over the turntable's angle, under each of the first patterns and under the strongest at each angle.</summary>
+/// <summary>
+/// Power over the turntable's angle, under each of the first patterns and under the strongest at each angle.
+/// </summary>
 internal sealed class RadiationPattern(IReadOnlyList<double> anglesDeg, int patterns, int repeats)
 {
     private readonly double[,] _first = new double[Math.Min(patterns, Charts.MostCurves - 1), anglesDeg.Count];
@@ -10,8 +12,11 @@ internal sealed class RadiationPattern(IReadOnlyList<double> anglesDeg, int patt
 
     public IReadOnlyList<Curve> Curves =>
     [
-        .. Enumerable.Range(0, _first.GetLength(0)).Select(pattern => new Curve($"pattern {pattern + 1}", Points(angle => _first[pattern, angle]))),
-        .. patterns > _first.GetLength(0) ? [new Curve($"strongest of all {patterns}", Points(angle => _strongest[angle]), Reference: true)] : Array.Empty<Curve>(),
+        .. Enumerable.Range(0, _first.GetLength(0)).Select(
+            pattern => new Curve($"pattern {pattern + 1}", Points(angle => _first[pattern, angle]))),
+        .. patterns > _first.GetLength(0)
+            ? [new Curve($"strongest of all {patterns}", Points(angle => _strongest[angle]), Reference: true)]
+            : Array.Empty<Curve>(),
     ];
 
     /// <summary>The next reading: repeats first, then patterns, then angles.</summary>
@@ -31,5 +36,8 @@ internal sealed class RadiationPattern(IReadOnlyList<double> anglesDeg, int patt
     }
 
     private CurvePoint[] Points(Func<int, double> power) =>
-        [.. anglesDeg.Select((angleDeg, angle) => new CurvePoint(angleDeg, Decibels.FromPower(power(angle)))).OrderBy(point => point.X)];
+    [
+        .. anglesDeg.Select((angleDeg, angle) => new CurvePoint(angleDeg, Decibels.FromPower(power(angle))))
+            .OrderBy(at => at.X),
+    ];
 }

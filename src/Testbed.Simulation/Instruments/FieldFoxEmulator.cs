@@ -12,8 +12,14 @@ internal sealed class FieldFoxEmulator : ScpiEmulator
     public FieldFoxEmulator(InstrumentAir air)
         : base(InstrumentDialect.FieldFox, "N9918A")
     {
-        Setting("[SENSe:]FREQuency:STARt", 3e4, 26.5e9, () => _startHz, hz => (_startHz, _stopHz) = (hz, Math.Max(hz, _stopHz)));
-        Setting("[SENSe:]FREQuency:STOP", 3e4, 26.5e9, () => _stopHz, hz => (_startHz, _stopHz) = (Math.Min(hz, _startHz), hz));
+        Setting(
+            "[SENSe:]FREQuency:STARt",
+            3e4,
+            26.5e9,
+            () => _startHz,
+            hz => (_startHz, _stopHz) = (hz, Math.Max(hz, _stopHz)));
+        Setting(
+            "[SENSe:]FREQuency:STOP", 3e4, 26.5e9, () => _stopHz, hz => (_startHz, _stopHz) = (Math.Min(hz, _startHz), hz));
         Setting("[SENSe:]SWEep:POINts", 2, 10_001, () => _points, points => _points = Math.Round(points));
         Setting("[SENSe:]BWID", 3, 1e5, () => _bandwidthHz, hz => _bandwidthHz = hz);
         Setting("[SENSe:]AVERage:COUNt", 1, 1, () => 1, _ => { });
@@ -28,12 +34,14 @@ internal sealed class FieldFoxEmulator : ScpiEmulator
         });
         Query("[SENSe:]FREQuency:DATA", () => Numbers(Frequencies()));
         Query("CALCulate[:SELected]:DATA:SDATa", () => Numbers(
-            (_data?.ElementAtOrDefault(_selected) ?? throw new ScpiRefusal(-230, "Data corrupt or stale")).SelectMany<Complex, double>(s => [s.Real, s.Imaginary])));
+            (_data?.ElementAtOrDefault(_selected) ?? throw new ScpiRefusal(-230, "Data corrupt or stale"))
+                .SelectMany<Complex, double>(s => [s.Real, s.Imaginary])));
         foreach (int trace in Enumerable.Range(0, MostTraces))
         {
             string header = trace == 0 ? "CALCulate:PARameter" : $"CALCulate:PARameter{trace + 1}";
             string[] known = ["S11", "S21", "S12", "S22"];
-            Command($"{header}:DEFine", a => _parameters[trace] = trace < _traces ? known[Choice(a, known)] : throw Illegal());
+            Command(
+                $"{header}:DEFine", a => _parameters[trace] = trace < _traces ? known[Choice(a, known)] : throw Illegal());
             Command($"{header}:SELect", _ => _selected = trace < _traces ? trace : throw Illegal());
         }
     }
@@ -41,7 +49,8 @@ internal sealed class FieldFoxEmulator : ScpiEmulator
     public override void Reset()
     {
         base.Reset();
-        (_startHz, _stopHz, _points, _bandwidthHz, _powerDbm, _traces, _selected, _data) = (2e6, 26.5e9, 201, 1e4, -15, 1, 0, null);
+        (_startHz, _stopHz, _points, _bandwidthHz, _powerDbm, _traces, _selected, _data) =
+            (2e6, 26.5e9, 201, 1e4, -15, 1, 0, null);
         Array.Fill(_parameters, "S11");
     }
 

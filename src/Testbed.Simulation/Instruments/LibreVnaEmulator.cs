@@ -1,6 +1,8 @@
 namespace Testbed.Simulation;
 
-/// <summary>The SCPI server of LibreVNA's program: a sweep that must be polled, text with six digits, and no error queue.</summary>
+/// <summary>
+/// The SCPI server of LibreVNA's program: a sweep that must be polled, text with six digits, and no error queue.
+/// </summary>
 internal sealed class LibreVnaEmulator : ScpiEmulator
 {
     private static readonly string[] Traces = ["S11", "S12", "S21", "S22"];
@@ -25,10 +27,12 @@ internal sealed class LibreVnaEmulator : ScpiEmulator
         Command("VNA:ACQuisition:STOP", _ => _pollsLeft = null);
         Query("VNA:ACQuisition:FINished", Poll);
         Query("VNA:TRACe:DATA", a => string.Join(',', Frequencies().Zip(
-            _data?[Choice(a, Traces)] ?? [], (hz, s) => FormattableString.Invariant($"[{hz:g6},{s.Real:g6},{s.Imaginary:g6}]"))));
+            _data?[Choice(a, Traces)] ?? [],
+            (hz, s) => FormattableString.Invariant($"[{hz:g6},{s.Real:g6},{s.Imaginary:g6}]"))));
     }
 
-    public override void Reset() => (_startHz, _stopHz, _points, _bandwidthHz, _powerDbm, _data, _pollsLeft) = (1e6, 6e9, 501, 1e3, -10, null, null);
+    public override void Reset() =>
+        (_startHz, _stopHz, _points, _bandwidthHz, _powerDbm, _data, _pollsLeft) = (1e6, 6e9, 501, 1e3, -10, null, null);
 
     // Until the sweep has ended, the traces are those of the last one.
     private string Poll()

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Testbed.Simulation;
 
-/// <summary>A meter that answers each line that it gets with a power in dBm or, with a period, sends one by itself.</summary>
+/// <summary>
+/// A meter that answers each line that it gets with a power in dBm or, with a period, sends one by itself.
+/// </summary>
 /// <param name="measureDbm">Takes one reading.</param>
 /// <param name="period">From one line of a stream to the next; null for a meter that is asked.</param>
 internal sealed class MeterEmulator(Func<double> measureDbm, TimeSpan? period) : BoardEmulator

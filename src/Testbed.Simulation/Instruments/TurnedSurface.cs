@@ -1,6 +1,8 @@
 namespace Testbed.Simulation;
 
-/// <summary>A surface whose receiver has moved around it in azimuth: each element's path gets the phase of that direction.</summary>
+/// <summary>
+/// A surface whose receiver has moved around it in azimuth: each element's path gets the phase of that direction.
+/// </summary>
 internal sealed class TurnedSurface(IEmulatedSurface surface, SurfaceGeometry geometry, Func<double> angleDeg) : IEmulatedSurface
 {
     public SurfaceResponse Response()

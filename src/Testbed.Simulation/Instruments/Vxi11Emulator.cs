@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Testbed.Simulation;
 
-/// <summary>An instrument behind VXI-11. Its one port also answers as the port mapper, which a real one has on 111.</summary>
+/// <summary>
+/// An instrument behind VXI-11. Its one port also answers as the port mapper, which a real one has on 111.
+/// </summary>
 /// <param name="instrument">What gets the messages.</param>
 /// <param name="port">The port that it is served on.</param>
 /// <param name="chunkBytes">The most that one write may carry, and that one read gives.</param>
@@ -103,7 +105,8 @@ internal sealed class Vxi11Emulator(BoardEmulator instrument, int port, int chun
         int stop = stopAt is { } end ? Said.IndexOf(end, 0, count) : -1;
         byte[] data = [.. Said.Take(stop < 0 ? count : stop + 1)];
         Said.RemoveRange(0, data.Length);
-        uint reason = (Said.Count == 0 ? EndReason : 0) | (stop >= 0 ? StopReason : 0) | (data.Length == wanted ? CountReason : 0);
+        uint reason =
+            (Said.Count == 0 ? EndReason : 0) | (stop >= 0 ? StopReason : 0) | (data.Length == wanted ? CountReason : 0);
         Reply(id, [0, reason, (uint)data.Length], data);
     }
 

@@ -25,7 +25,12 @@ internal sealed class OwnBoardsBenchmark : IBenchmark
         var run = Tool.Testbed(folder.Root, [
             .. profile.ContainsKey("beams") ? ["codebook", "--sweep"] : (string[])["optimize"],
             "--set", "surface.driver=profile", "--set", $"surface.profile={path}", "--set", $"surface.port={board.Address}",
-            "--set", "radio.driver=meter", "--set", $"radio.meter.address={meter.Address}", "--set", "radio.meter.query=READ?"]);
+            "--set",
+            "radio.driver=meter",
+            "--set",
+            $"radio.meter.address={meter.Address}",
+            "--set",
+            "radio.meter.query=READ?"]);
         double shortDb = board.Room.BestDbm - board.Room.Dbm(board.Room.Held);
         return new(
             name,
@@ -55,15 +60,25 @@ internal sealed class LaggingMeterBenchmark : IBenchmark
         });
         string[] bench =
         [
-            "--json", "--set", "surface.driver=profile", "--set", "surface.profile=near-field-ris", "--set", $"surface.port={board.Address}",
+            "--json",
+            "--set",
+            "surface.driver=profile",
+            "--set",
+            "surface.profile=near-field-ris",
+            "--set",
+            $"surface.port={board.Address}",
             "--set", "radio.driver=meter", "--set", $"radio.meter.address={meter.Address}", "--set", "radio.meter.column=3",
         ];
         int lag = Tool.Testbed(folder.Root, ["doctor", .. bench]).Json.GetProperty("lagReadings").GetInt32();
         yield return new("the lag that doctor finds", $"{lag} readings", "3", lag == 3);
 
-        Tool.Testbed(folder.Root, ["measure", "--random", $"{Readings}", "--out", "job", "--set", $"radio.meter.lagReadings={lag}", .. bench]).Expect(0);
+        Tool.Testbed(
+            folder.Root,
+            ["measure", "--random", $"{Readings}", "--out", "job", "--set", $"radio.meter.lagReadings={lag}", .. bench]).Expect(0);
         var readings = ArrayFile.Read(folder.PathTo("job", "readings.npz"));
-        int wrong = readings["states"].Data.Zip(readings["powerDb"].Data).Count(pair => Math.Abs(board.Room.Dbm([(int)pair.First.Real]) - pair.Second.Real) > 1e-4);
-        yield return new("readings stored against the wrong pattern, with that lag set", $"{wrong} of {Readings}", "none", wrong == 0);
+        int wrong = readings["states"].Data.Zip(readings["powerDb"].Data).Count(
+            pair => Math.Abs(board.Room.Dbm([(int)pair.First.Real]) - pair.Second.Real) > 1e-4);
+        yield return new(
+            "readings stored against the wrong pattern, with that lag set", $"{wrong} of {Readings}", "none", wrong == 0);
     }
 }

@@ -31,7 +31,12 @@ public sealed class AccessoryTests : IDisposable
             return line == "W" ? $"<Run|Pos:{_steps},0|F:3>\n" : null;
         }));
         _lab.UseMeter(MockServer.OfLines(_ => _trouble() ?? $"{(_on ? -50 + (_steps / 100) : -120)}\n"));
-        _lab.Set("elements=4", "radio.frequencyHz=5.5e9", "measure.random=2", $"generator.address={generator.Address}", $"turntable.address={table.Address}");
+        _lab.Set(
+            "elements=4",
+            "radio.frequencyHz=5.5e9",
+            "measure.random=2",
+            $"generator.address={generator.Address}",
+            $"turntable.address={table.Address}");
         _lab.Set("generator.timeoutMs=30000", "turntable.timeoutMs=30000", "generator.profile=" + _lab.Folder.Write("g.json", """
             {"lineEnd": "\r", "expect": "done", "setup": ["F{frequencyMHz}", "W{powerDbm}"], "on": "E1", "off": "E0"}
             """));
@@ -71,7 +76,10 @@ public sealed class AccessoryTests : IDisposable
     public void A_table_that_sticks_is_halted_and_the_generator_goes_off()
     {
         _stride = 0;
-        Assert.Contains("is at 0 after", Assert.Throws<DeviceFaultException>(() => _lab.Run("measurement", "measure.angles=30", "turntable.moveMs=30")).Cause);
+        Assert.Contains(
+            "is at 0 after",
+            Assert.Throws<DeviceFaultException>(() => _lab.Run("measurement", "measure.angles=30", "turntable.moveMs=30"))
+                .Cause);
         Wait.Until(() => _heard.Contains("X"));
         Assert.False(_on);
     }
@@ -102,7 +110,8 @@ public sealed class AccessoryTests : IDisposable
         Assert.False(_on);
         (_steps, _target) = (500, 500);
         _heard.Clear();
-        Assert.DoesNotContain(new MeasurementJob().Resume(_lab.Settings, _lab.Last, new()).Warnings, warning => warning.Contains("changed"));
+        Assert.DoesNotContain(
+            new MeasurementJob().Resume(_lab.Settings, _lab.Last, new()).Warnings, warning => warning.Contains("changed"));
         Assert.Equal(["G0", "G200"], Moves);
         Assert.Equal([-52, -52, -50, -50, -48, -48], _lab.Powers().Select(reading => Math.Round(reading.PowerDb)));
     }
@@ -110,7 +119,8 @@ public sealed class AccessoryTests : IDisposable
     [Fact]
     public void The_emulated_table_moves_a_simulated_receiver()
     {
-        _lab.Settings = new Settings().With("generator.address=emulated", "turntable.address=emulated", "radio.frequencyHz=5e9", "snrDb=null");
+        _lab.Settings = new Settings().With(
+            "generator.address=emulated", "turntable.address=emulated", "radio.frequencyHz=5e9", "snrDb=null");
         _lab.Run("measurement", "measure.random=1", "measure.angles=0,20,0");
         double[] powers = [.. _lab.Powers().Select(reading => reading.PowerDb)];
         Assert.Equal(powers[0], powers[2], tolerance: 1e-9);

@@ -14,7 +14,13 @@ public sealed class AnalyserBenchTests : IDisposable
     [InlineData("libreVna")]
     public void Auto_goes_by_the_model_and_reads_what_a_PNA_does(string dialect)
     {
-        _lab.Set("radio.driver=scpi", "radio.frequencyHz=5.123456789e9", "radio.scpi.timeoutMs=30000", "radio.scpi.parameters=S11,S21", "snrDb=null", "measure.random=3");
+        _lab.Set(
+            "radio.driver=scpi",
+            "radio.frequencyHz=5.123456789e9",
+            "radio.scpi.timeoutMs=30000",
+            "radio.scpi.parameters=S11,S21",
+            "snrDb=null",
+            "measure.random=3");
         _lab.Run("measurement");
         var expected = _lab.Readings["response"];
         _lab.Run("measurement", $"radio.scpi.emulator.dialect={dialect}");
@@ -33,17 +39,22 @@ public sealed class AnalyserBenchTests : IDisposable
             """);
         _lab.Settings = SettingsLayers.Bench(bench).WithExperiment("analyser");
         var result = _lab.Run("run");
-        Assert.Equal(("open-source-ris", 256, 5.5e9), ((string?)result["surface"]!["driver"], (int)result["elements"]!, (double)result["radio"]!["frequencyHz"]!));
+        Assert.Equal(
+            ("open-source-ris", 256, 5.5e9),
+            ((string?)result["surface"]!["driver"], (int)result["elements"]!, (double)result["radio"]!["frequencyHz"]!));
         Assert.Equal([11, 1, 256, 1], Storage.ArrayFile.Read(_lab.Last.Estimate)["cascaded"].Shape.ToArray());
         Assert.Contains("5.5 GHz", File.ReadAllText(_lab.Last.File("report.html")));
         Assert.Equal("open-source-ris", ProcedureKind.Of(_lab.Last).Settings.Surface.Driver);
-        Assert.Contains("surface.driver=open-source-ris", Assert.Throws<DeviceFaultException>(() => _lab.OpenBoard("surface.driver=native")).Cure);
+        Assert.Contains(
+            "surface.driver=open-source-ris",
+            Assert.Throws<DeviceFaultException>(() => _lab.OpenBoard("surface.driver=native")).Cure);
     }
 
     [Fact]
     public void Doctor_refuses_what_run_would_on_the_board_as_it_is()
     {
-        var board = _lab.Own(Emulation.Named("native").Serve(new Settings().With("elements=100"), new Simulation.TcpConnector()));
+        var board = _lab.Own(
+            Emulation.Named("native").Serve(new Settings().With("elements=100"), new Simulation.TcpConnector()));
         _lab.Set($"surface.port={board.Device.Connector.Address}", "elements=4", "blocks=8");
         string cause = Assert.Throws<BadInputException>(() => _lab.Run("run")).Cause;
         var check = _lab.Run("checkup")["checks"]![0]!;
@@ -52,7 +63,8 @@ public sealed class AnalyserBenchTests : IDisposable
 
     private sealed class BoardOnPort : IDisposable
     {
-        private readonly RunningEmulation _board = Emulation.Named("open-source-ris").Serve(new Settings(), new Simulation.TcpConnector());
+        private readonly RunningEmulation _board = Emulation.Named("open-source-ris").Serve(
+            new Settings(), new Simulation.TcpConnector());
 
         public string Address => _board.Device.Connector.Address;
 

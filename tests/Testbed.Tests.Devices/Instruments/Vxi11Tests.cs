@@ -11,7 +11,8 @@ public sealed class Vxi11Tests : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
     private readonly Lab _lab = new();
-    private readonly Settings _settings = ExperimentDesign.Resolve(new Settings().With("radio.driver=scpi", "radio.scpi.points=201", "radio.scpi.timeoutMs=30000"));
+    private readonly Settings _settings = ExperimentDesign.Resolve(
+        new Settings().With("radio.driver=scpi", "radio.scpi.points=201", "radio.scpi.timeoutMs=30000"));
 
     public void Dispose() => _lab.Dispose();
 
@@ -48,7 +49,8 @@ public sealed class Vxi11Tests : IDisposable
     {
         var address = new Uri(InstrumentAddress.ToPort("TCPIP::127.0.0.1::INSTR"));
         int raw = Serve(null).Port, noMapper = _lab.Own(new MockServer(_ => { })).Port;
-        using ITransport mapped = Vxi11Transport.Connect(address, Patience, Serve(1024).Port, raw), plain = Vxi11Transport.Connect(address, Patience, noMapper, raw);
+        using ITransport mapped = Vxi11Transport.Connect(address, Patience, Serve(1024).Port, raw),
+        plain = Vxi11Transport.Connect(address, Patience, noMapper, raw);
         Assert.Equal((true, true), (mapped is Vxi11Transport, plain is TcpTransport));
         byte[] answer = new byte[8];
         mapped.Write("*OPC?"u8);
@@ -63,15 +65,19 @@ public sealed class Vxi11Tests : IDisposable
             stream.Write("SSH-2.0-Mock\r\n"u8);
             stream.CopyTo(Stream.Null);
         }));
-        Assert.Contains("'SSH-2.0-Mock", Assert.Throws<DeviceFaultException>(() => Sweep($"vxi11://127.0.0.1:{server.Port}")).Cause);
+        Assert.Contains(
+            "'SSH-2.0-Mock", Assert.Throws<DeviceFaultException>(() => Sweep($"vxi11://127.0.0.1:{server.Port}")).Cause);
     }
 
     private TcpConnector Serve(int? chunkBytes)
     {
         var scene = new Scene { H = new ComplexMatrix(1, 1, [new(0.3, -0.4)]), G = [new ComplexMatrix(1, 1, [1])] };
         var panel = new Panel(new(1, 1, Signals.StateTable.Uniform(1)));
-        var (instrument, connector) = (new ScpiDriver().Emulator(_settings, new Air(scene, 0, new SeededRandom(1)), panel), new TcpConnector());
-        _lab.Own(new BoardHost(chunkBytes is { } most ? new Vxi11Emulator(instrument, connector.Port, most) : instrument, connector));
+        var (instrument, connector) =
+            (new ScpiDriver().Emulator(_settings, new Air(scene, 0, new SeededRandom(1)), panel), new TcpConnector());
+        _lab.Own(
+            new BoardHost(
+                chunkBytes is { } most ? new Vxi11Emulator(instrument, connector.Port, most) : instrument, connector));
         return connector;
     }
 

@@ -60,14 +60,21 @@ public sealed class MeterTests : IDisposable
     [Fact]
     public void Mutated_and_endless_lines_give_a_power_or_a_clear_error()
     {
-        Assert.Contains("limit of 4096 bytes", Assert.Throws<DeviceFaultException>(() => Asked(new string('1', 100_000), "").ReadDbm(0, default)).Cause);
-        string[] seeds = ["-42.5 dBm", "1;2,5;-3e1", "{\"p\": -1.5, \"q\": 2 mW}", "p q\n1 2"], keys = ["", "column=2", "column=p", "column=-9", "unit=W only=q=2"];
+        Assert.Contains(
+            "limit of 4096 bytes",
+            Assert.Throws<DeviceFaultException>(() => Asked(new string('1', 100_000), "").ReadDbm(0, default)).Cause);
+        string[] seeds = ["-42.5 dBm", "1;2,5;-3e1", "{\"p\": -1.5, \"q\": 2 mW}", "p q\n1 2"],
+        keys = ["", "column=2", "column=p", "column=-9", "unit=W only=q=2"];
         var (random, powers) = (new SeededRandom(4), 0);
         for (int i = 0; i < 2000; i++)
         {
             var line = new PowerLine(Settings(keys[i % keys.Length]));
             string text = Lab.Mutated(seeds[i % seeds.Length], "0123456789e-+.,; \t:=\"pqµW#\0", random);
-            var error = Record.Exception(() => powers += text.Split('\n').Count(part => line.Read(part) is { } dbm && (double.IsFinite(dbm) ? true : throw new OverflowException())));
+            var error = Record.Exception(
+                () =>
+                    powers += text.Split('\n').Count(
+                        part =>
+                            line.Read(part) is { } dbm && (double.IsFinite(dbm) ? true : throw new OverflowException())));
             Assert.True(error is null or DeviceFaultException, $"{text}\n{error}");
         }
 
@@ -99,7 +106,8 @@ public sealed class MeterTests : IDisposable
         // A busy machine lets lines pass between a switch and our first look.
         Assert.InRange((int)report["lagReadings"]!, 2, 3);
         _lab.Run("measurement", "measure.random=60", "radio.meter.lagReadings=3");
-        Assert.All(_lab.Powers(), reading => Assert.Equal(board.Room.Dbm(reading.States), reading.PowerDb, tolerance: 1e-4));
+        Assert.All(
+            _lab.Powers(), reading => Assert.Equal(board.Room.Dbm(reading.States), reading.PowerDb, tolerance: 1e-4));
     }
 
     [Fact]
@@ -120,21 +128,28 @@ public sealed class MeterTests : IDisposable
         _lab.Set("radio.driver=meter", "elements=16", "surface.bits=1", "snrDb=40", "channel.directDb=0");
         Assert.True((bool)_lab.Run("checkup")["healthy"]!);
         var uncalibrated = _lab.Settings;
-        _lab.Settings = CalibrationJob.WithScript(uncalibrated, JsonInput.Parse("""{"steps": [{"step": "noise-floor"}, {"step": "state-table"}]}""", "script"));
-        Assert.Equal(["passed", "skipped"], _lab.Run("calibration")["steps"]!.AsArray().Select(step => (string?)step!["status"]));
+        _lab.Settings = CalibrationJob.WithScript(
+            uncalibrated, JsonInput.Parse("""{"steps": [{"step": "noise-floor"}, {"step": "state-table"}]}""", "script"));
+        Assert.Equal(
+            ["passed", "skipped"], _lab.Run("calibration")["steps"]!.AsArray().Select(step => (string?)step!["status"]));
         _lab.Settings = uncalibrated;
         var result = _lab.Run("optimization");
         Assert.InRange((double)result["trueOptimumDb"]! - (double)result["truePowerDb"]!, 0, 0.3);
     }
 
-    private static MeterSettings Settings(string keys) => keys.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(key => key.Split('=', 2))
-        .Aggregate(new MeterSettings(), (settings, pair) => JsonBinder.Set(settings, pair[0], pair[1], "test"));
+    private static MeterSettings Settings(string keys) =>
+        keys.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(key => key.Split('=', 2))
+            .Aggregate(new MeterSettings(), (settings, pair) => JsonBinder.Set(settings, pair[0], pair[1], "test"));
 
     private LineMeter Asked(string answer, string keys) => Over(new Answering(answer), $"query=READ? {keys}");
 
     private LineMeter Over(ITransport wire, string keys)
     {
-        var link = new Link("scripted", () => wire, new LinkOptions { Timeout = TimeSpan.FromMilliseconds(wire is Answering ? 99 : 30_000), Baud = null, Retries = 0, Cure = "radio.meter.baud" }, NullLogger.Instance);
+        var link = new Link(
+            "scripted",
+            () => wire,
+            new LinkOptions { Timeout = TimeSpan.FromMilliseconds(wire is Answering ? 99 : 30_000), Baud = null, Retries = 0, Cure = "radio.meter.baud" },
+            NullLogger.Instance);
         var meter = _lab.Own(new LineMeter(link, Settings(keys)));
         meter.Open(default);
         return meter;
@@ -175,7 +190,10 @@ public sealed class MeterTests : IDisposable
         public override int Read(Span<byte> buffer, TimeSpan timeout) => Give(buffer, int.MaxValue);
     }
 
-    /// <summary>A stream whose time passes while the driver waits, and at a switch. Each line is a mean, comes three lines late, and in pieces.</summary>
+    /// <summary>
+    /// A stream whose time passes while the driver waits, and at a switch. Each line is a mean, comes three lines
+    /// late, and in pieces.
+    /// </summary>
     private sealed class LaggingStream : Wire
     {
         private readonly Lock _gate = new();

@@ -17,15 +17,18 @@ public sealed class SdrPowerTests
     public void A_tone_is_found_off_its_place_beside_a_stronger_DC_offset_and_noise(double toneHz)
     {
         var band = new BandPower(new() { Of = PowerOf.Tone, OffsetHz = Math.Round(toneHz / 1e5) * 1e5 }, RateHz);
-        Assert.Equal(-40, Decibels.FromPower(band.Of(Samples(band.Samples, toneHz, 0.01, noise: 1e-4, dc: 0.3), 1)), tolerance: 0.2);
+        Assert.Equal(
+            -40, Decibels.FromPower(band.Of(Samples(band.Samples, toneHz, 0.01, noise: 1e-4, dc: 0.3), 1)), tolerance: 0.2);
     }
 
     [Fact]
     public void A_band_holds_its_share_of_the_noise_and_no_tone_outside_it()
     {
         var band = new BandPower(new() { Of = PowerOf.Band, OffsetHz = -2e5, BandwidthHz = 1e5, DurationMs = 100 }, RateHz);
-        Assert.Equal(-50, Decibels.FromPower(band.Of(Samples(band.Samples, 2e5, 0.5, noise: 1e-4, dc: 0), 1)), tolerance: 0.2);
-        Assert.Throws<BadInputException>(() => new BandPower(new() { Of = PowerOf.Band, OffsetHz = 4.9e5, BandwidthHz = 1e5 }, RateHz));
+        Assert.Equal(
+            -50, Decibels.FromPower(band.Of(Samples(band.Samples, 2e5, 0.5, noise: 1e-4, dc: 0), 1)), tolerance: 0.2);
+        Assert.Throws<BadInputException>(
+            () => new BandPower(new() { Of = PowerOf.Band, OffsetHz = 4.9e5, BandwidthHz = 1e5 }, RateHz));
     }
 
     [Fact]
@@ -42,16 +45,30 @@ public sealed class SdrPowerTests
             Queue<float[]> buffered = new();
             for (; !stop.IsCancellationRequested; Thread.Sleep(1))
             {
-                buffered.Enqueue(Samples(1000, 1e5, Decibels.ToAmplitude(board.Room.Dbm(board.Room.Held) + 30), noise: 0, dc: 0));
+                buffered.Enqueue(
+                    Samples(1000, 1e5, Decibels.ToAmplitude(board.Room.Dbm(board.Room.Held) + 30), noise: 0, dc: 0));
                 _ = buffered.Count > 5 && sink.TrySendFrame(MemoryMarshal.AsBytes<float>(buffered.Dequeue()).ToArray());
             }
         });
         flowgraph.Start();
         try
         {
-            lab.Set("surface.driver=profile", "surface.profile=near-field-ris", $"surface.port={board.Address}", "radio.driver=zmq", "radio.zmq.timeoutMs=60000");
-            lab.Set($"radio.zmq.receive=tcp://127.0.0.1:{port}", "radio.zmq.receiveTags=false", "radio.waveform.sampleRateHz=1e6");
-            lab.Run("measurement", "measure.random=5", "radio.power.of=tone", "radio.power.offsetHz=1e5", "radio.power.fullScaleDbm=-30");
+            lab.Set(
+                "surface.driver=profile",
+                "surface.profile=near-field-ris",
+                $"surface.port={board.Address}",
+                "radio.driver=zmq",
+                "radio.zmq.timeoutMs=60000");
+            lab.Set(
+                $"radio.zmq.receive=tcp://127.0.0.1:{port}",
+                "radio.zmq.receiveTags=false",
+                "radio.waveform.sampleRateHz=1e6");
+            lab.Run(
+                "measurement",
+                "measure.random=5",
+                "radio.power.of=tone",
+                "radio.power.offsetHz=1e5",
+                "radio.power.fullScaleDbm=-30");
         }
         finally
         {

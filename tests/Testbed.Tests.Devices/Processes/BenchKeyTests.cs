@@ -22,7 +22,8 @@ public sealed class BenchKeyTests : IDisposable
     public void An_experiment_names_no_program_and_no_limit(string json, string key)
     {
         string path = _folder.Write("experiment.json", json);
-        var refusal = Assert.Throws<BadInputException>(() => SweepPoint.All(new Settings().WithExperiment(path), _folder.Root));
+        var refusal = Assert.Throws<BadInputException>(
+            () => SweepPoint.All(new Settings().WithExperiment(path), _folder.Root));
         Assert.Contains($"may not set {key}", refusal.Cause);
     }
 
@@ -45,7 +46,10 @@ public sealed class BenchKeyTests : IDisposable
     {
         _folder.Write("board.json", "{}");
         var policy = new RequestPolicy(new Settings().With($"service.dataFolder={_folder.Root}"));
-        Assert.Contains($"may not set {key}", Assert.Throws<BadInputException>(() => policy.Admit(new System.Text.Json.Nodes.JsonObject { [key] = value })).Cause);
+        Assert.Contains(
+            $"may not set {key}",
+            Assert.Throws<BadInputException>(() => policy.Admit(new System.Text.Json.Nodes.JsonObject { [key] = value }))
+                .Cause);
     }
 
     [Fact]
@@ -60,7 +64,8 @@ public sealed class BenchKeyTests : IDisposable
     [Fact]
     public void A_run_folder_and_a_sweep_give_back_no_program()
     {
-        var stored = JsonOutput.ToNode(new Settings().With("surface.command=theirs", "radio.command=theirs", "turntable.maxDeg=80")).AsObject();
+        var stored = JsonOutput.ToNode(
+            new Settings().With("surface.command=theirs", "radio.command=theirs", "turntable.maxDeg=80")).AsObject();
         Settings[] read = [SettingsLayers.Of(new RunFolder(_folder.Root), new RunRecord { Settings = stored }), SettingsLayers.Stored(stored, "sweep.json")];
         Assert.All(read, settings => Assert.Null(settings.Surface.Command ?? settings.Radio.Command));
         var resumed = BenchKeys.From(new Settings().With("surface.command=ours", "turntable.maxDeg=30"), read[0]);

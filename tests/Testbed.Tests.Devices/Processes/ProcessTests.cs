@@ -33,7 +33,9 @@ public sealed class ProcessTests : IDisposable
         _lab.Run("measurement", "measure.random=2");
         var (response, states) = (_lab.Readings["response"], _lab.Powers().Last().States);
         Assert.Equal([2, 2, 3, 2], response.Shape.ToArray());
-        Assert.All(response.Data.Skip(12).Index(), entry => Assert.InRange((entry.Item - ((entry.Index + 1) * _room.Channel(states))).Magnitude, 0, 1e-9));
+        Assert.All(
+            response.Data.Skip(12).Index(),
+            entry => Assert.InRange((entry.Item - ((entry.Index + 1) * _room.Channel(states))).Magnitude, 0, 1e-9));
     }
 
     [Fact]
@@ -53,13 +55,16 @@ public sealed class ProcessTests : IDisposable
     [InlineData($"{Hello}; read -r line; echo no fan >&2; yes '# busy'", "no answer", "no fan")]
     [InlineData($"{Hello}; read -r line; echo 81 degrees >&2; sleep 0.02; echo error too hot; read -r line", "refused 'apply 1 0': too hot", "81 degrees")]
     [InlineData("read -r line; echo oops >&2; echo ok rows=1 colums=2", "colums is not known", "oops")]
-    public void A_child_that_dies_hangs_or_prints_rubbish_is_a_fault_that_shows_its_errors_and_is_ended(string script, string cause, string errors)
+    public void A_child_that_dies_hangs_or_prints_rubbish_is_a_fault_that_shows_its_errors_and_is_ended(
+        string script, string cause, string errors)
     {
-        string pids = _lab.Folder.PathTo("pids"), hangs = cause.StartsWith("no answer", StringComparison.Ordinal) ? "300" : "30000";
+        string pids = _lab.Folder.PathTo("pids"),
+            hangs = cause.StartsWith("no answer", StringComparison.Ordinal) ? "300" : "30000";
         string path = _lab.Folder.Write("my board.sh", $"sleep 600 >/dev/null 2>&1 & echo $$ $! >'{pids}'\n{script}");
         var fault = Assert.Throws<DeviceFaultException>(() =>
         {
-            using var rig = _lab.OpenBoard("surface.driver=process", $"surface.command=sh '{path}'", $"surface.process.timeoutMs={hangs}");
+            using var rig = _lab.OpenBoard(
+                "surface.driver=process", $"surface.command=sh '{path}'", $"surface.process.timeoutMs={hangs}");
             rig.Surface.Apply(new([1, 0]), default);
         });
         Assert.Contains(cause, fault.Cause);
@@ -70,9 +75,12 @@ public sealed class ProcessTests : IDisposable
     [Fact]
     public void A_program_that_is_not_there_is_named()
     {
-        var fault = Assert.Throws<DeviceFaultException>(() => _lab.OpenBoard("surface.driver=process", "surface.command=[\"no-such-program\", 3]"));
+        var fault = Assert.Throws<DeviceFaultException>(
+            () => _lab.OpenBoard("surface.driver=process", "surface.command=[\"no-such-program\", 3]"));
         Assert.Contains("`no-such-program", fault.Cause);
-        Assert.Contains("quotes in pairs", Assert.Throws<BadInputException>(() => _lab.OpenBoard("surface.driver=process", "surface.command=a 'b")).Cure);
+        Assert.Contains(
+            "quotes in pairs",
+            Assert.Throws<BadInputException>(() => _lab.OpenBoard("surface.driver=process", "surface.command=a 'b")).Cure);
     }
 
     [Fact]
@@ -81,16 +89,23 @@ public sealed class ProcessTests : IDisposable
         var (random, boards) = (new SeededRandom(6), 0);
         for (int i = 0; i < 3000; i++)
         {
-            string hello = Lab.Mutated("rows=16 columns=8 states=2 phasesDeg=[0, 180] gainsDb=0,-1 serial=A 1", "0123456789e-.,= [n\0é", random);
+            string hello = Lab.Mutated(
+                "rows=16 columns=8 states=2 phasesDeg=[0, 180] gainsDb=0,-1 serial=A 1", "0123456789e-.,= [n\0é", random);
             string numbers = Lab.Mutated("1.5 -2e-3, nan 4", "0123456789e-.,j (", random);
-            var error = Record.Exception(() => boards += ProcessSurface.Describe(new HelloAnswer(hello)).Elements is > 0 and <= 65536 ? 1 : throw new OverflowException());
+            var error = Record.Exception(
+                () =>
+                    boards += ProcessSurface.Describe(new HelloAnswer(hello)).Elements is > 0 and <= 65536
+                        ? 1
+                        : throw new OverflowException());
             Assert.True(error is null or BadAnswerException, $"{hello}\n{error}");
             Assert.True(Record.Exception(() => HelloAnswer.Numbers(numbers, 4)) is null or BadAnswerException, numbers);
         }
 
         Assert.InRange(boards, 300, 2700);
         Serve("reads=channel receiveAntennas=1024 transmitAntennas=1024", () => []);
-        Assert.Contains("up to 262144 values", Assert.Throws<DeviceFaultException>(() => _lab.Run("measurement", "measure.random=1")).Cause);
+        Assert.Contains(
+            "up to 262144 values",
+            Assert.Throws<DeviceFaultException>(() => _lab.Run("measurement", "measure.random=1")).Cause);
     }
 
     [NeedsFact("linux", "python:json")]
@@ -123,15 +138,25 @@ public sealed class ProcessTests : IDisposable
             """);
         string Command(string example, params string[] arguments) => JsonSerializer.Serialize<string[]>(
             ["env", $"PYTHONPATH={_lab.Folder.Root}", Tool.PythonPath, Repository.PathTo("examples", "process", example), .. arguments]);
-        _lab.Set("surface.driver=process", $"surface.command={Command("tmytek_ris.py", "RIS-1")}", "radio.driver=process", $"radio.command={Command("power_meter.py")}");
+        _lab.Set(
+            "surface.driver=process",
+            $"surface.command={Command("tmytek_ris.py", "RIS-1")}",
+            "radio.driver=process",
+            $"radio.command={Command("power_meter.py")}");
         var result = _lab.Run("measurement", "measure.list=[\"1 0 0 0 0 0 1 1 0 1 0 0\"]");
-        Assert.Equal(["[[1, 0, 0, 0], [0, 0, 1, 1], [0, 1, 0, 0]]", "[[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]"], File.ReadAllLines(_lab.Folder.PathTo("set.txt")));
+        Assert.Equal(
+            ["[[1, 0, 0, 0], [0, 0, 1, 1], [0, 1, 0, 0]]", "[[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]"],
+            File.ReadAllLines(_lab.Folder.PathTo("set.txt")));
         Assert.Equal("RIS-1", (string?)result["surface"]!["identity"]);
         Assert.InRange((double)result["meanPowerDb"]!, -100, -80);
-        Assert.Contains("such device", Assert.Throws<DeviceFaultException>(() => _lab.OpenBoard($"surface.command={Command("tmytek_ris.py", "RIS-2")}")).Cure);
+        Assert.Contains(
+            "such device",
+            Assert.Throws<DeviceFaultException>(
+                () => _lab.OpenBoard($"surface.command={Command("tmytek_ris.py", "RIS-2")}")).Cure);
     }
 
-    private double[] Channel(int values) => [.. Enumerable.Range(1, values).Select(i => i * _room.Channel(_room.Held)).SelectMany(z => new[] { z.Real, z.Imaginary })];
+    private double[] Channel(int values) =>
+        [.. Enumerable.Range(1, values).Select(i => i * _room.Channel(_room.Held)).SelectMany(z => new[] { z.Real, z.Imaginary })];
 
     // One port serves both the surface and the radio.
     private void Serve(string radio, Func<double[]> read)
@@ -145,6 +170,10 @@ public sealed class ProcessTests : IDisposable
             ["off"] => "ok\n",
             _ => "error not known\n",
         }));
-        _lab.Set("surface.driver=process", $"surface.port={server.Address}", "radio.driver=process", $"radio.process.address={server.Address}");
+        _lab.Set(
+            "surface.driver=process",
+            $"surface.port={server.Address}",
+            "radio.driver=process",
+            $"radio.process.address={server.Address}");
     }
 }

@@ -50,7 +50,8 @@ public sealed class OtherLabsTests : IDisposable
     }
 
     [Fact]
-    public void Every_ready_profile_drives_its_own_emulator() => Assert.All(ReadyFiles.NamesIn(BoardProfiles.Folder), name =>
+    public void Every_ready_profile_drives_its_own_emulator() =>
+        Assert.All(ReadyFiles.NamesIn(BoardProfiles.Folder), name =>
     {
         var rig = _lab.OpenBoard("surface.driver=profile", $"surface.profile={name}");
         var pattern = Lab.Random(rig.Info, new SeededRandom(3));

@@ -54,7 +54,8 @@ public sealed class ProfileFileTests
     [Fact]
     public void Commands_beyond_the_limit_are_refused_before_they_are_built()
     {
-        string huge = $$"""{"rows": 256, "columns": 256, "send": "{{string.Concat(Enumerable.Repeat("{states}", 4000))}}"}""";
+        string huge =
+            $$"""{"rows": 256, "columns": 256, "send": "{{string.Concat(Enumerable.Repeat("{states}", 4000))}}"}""";
         long before = GC.GetAllocatedBytesForCurrentThread();
         Assert.Contains("too long", Assert.Throws<BadInputException>(() => Parse(huge)).Cause);
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 20 << 20);
@@ -67,7 +68,8 @@ public sealed class ProfileFileTests
     {
         using var folder = new TempFolder();
         folder.Write("wires.csv", "Output;Row;Column\r\n1;1;2\r\n2;1;1\r\n4;1;3\r\n");
-        string text = "// my board\r\n{\r\n\t\"Send\": \"{ States }\\\\n\", \"STATES\": \"2\", \"order\": \"wires.csv\",\r\n}\r\n";
+        string text =
+            "// my board\r\n{\r\n\t\"Send\": \"{ States }\\\\n\", \"STATES\": \"2\", \"order\": \"wires.csv\",\r\n}\r\n";
         File.WriteAllText(folder.PathTo("b.json"), text, Encoding.GetEncoding(encoding));
         Assert.Equal("0101\n"u8.ToArray(), BoardProfiles.Read(folder.PathTo("b.json")).Encode(new([1, 0, 1])).Single());
     }
@@ -97,7 +99,10 @@ public sealed class ProfileFileTests
                 boards += pattern.Equals(panel.Latched) ? 1 : 0;
 
                 // A digit next to a number, or two commands alike, are the profile's own ambiguity.
-                Assert.True(pattern.Equals(panel.Latched) || protocol.Profile.Encoding == StateEncoding.Digits || protocol.Commands.Count > 1, text);
+                Assert.True(
+                    pattern.Equals(panel.Latched) || protocol.Profile.Encoding == StateEncoding.Digits
+                        || protocol.Commands.Count > 1,
+                    text);
             }
         }
 
@@ -123,7 +128,8 @@ public sealed class ProfileFileTests
             folder.Root);
     }
 
-    private static BoardProtocol Parse(string json) => BoardProfiles.Parse(JsonInput.Parse(json, "board.json"), "board.json", ".");
+    private static BoardProtocol Parse(string json) =>
+        BoardProfiles.Parse(JsonInput.Parse(json, "board.json"), "board.json", ".");
 
     private sealed class Mute : IBoardHardware
     {

@@ -26,7 +26,13 @@ public sealed class ProfileWireTests : IDisposable
     [InlineData("http")]
     public void Tiles_of_any_size_run_over_each_wire(string wire)
     {
-        var result = _lab.Run("run", $"surface.emulator.wire={wire}", "surface.tiles=[{},{\"rotationDeg\":180}]", "surface.verify=true", "staticPath=true", "snrDb=60");
+        var result = _lab.Run(
+            "run",
+            $"surface.emulator.wire={wire}",
+            "surface.tiles=[{},{\"rotationDeg\":180}]",
+            "surface.verify=true",
+            "staticPath=true",
+            "snrDb=60");
         Assert.Equal(30, (int)result["elements"]!);
         Assert.InRange((double)result["nmseDb"]!, -100, -40);
     }
@@ -85,24 +91,34 @@ public sealed class ProfileWireTests : IDisposable
             _ => "#SerNo:   0\n",
         };
         var board = _lab.Own(MockServer.OfLines(line => Answer(line) is var answer && ++answers % 3 == 0 ? null : answer));
-        _lab.Set($"surface.driver={driver}", $"surface.port={board.Address}", $"surface.verify={verify}", "surface.timeoutMs=15", "surface.retries=200");
+        _lab.Set(
+            $"surface.driver={driver}",
+            $"surface.port={board.Address}",
+            $"surface.verify={verify}",
+            "surface.timeoutMs=15",
+            "surface.retries=200");
         _lab.UseMeter(MockServer.OfLines(_ => $"-{held.Count(digit => digit == '1')}\n"));
         using (var rig = _lab.OpenBoard())
         {
             var random = new SeededRandom(1);
-            Assert.True(Playback.Play(rig, [.. Enumerable.Range(0, 5).Select(_ => Lab.Random(rig.Info, random))], default, new()).Retries > 0);
+            Assert.True(
+                Playback.Play(rig, [.. Enumerable.Range(0, 5).Select(_ => Lab.Random(rig.Info, random))], default, new())
+                    .Retries > 0);
         }
 
         _lab.Run("measurement", "measure.random=5", "capture.retries=0");
         string Text(int[] states) => driver == "profile" ? string.Concat(states) : HexStates.Format(states);
-        Assert.All(_lab.Powers(), reading => Assert.Equal(-Text(reading.States).Count(digit => digit == '1'), reading.PowerDb, tolerance: 1e-6));
+        Assert.All(
+            _lab.Powers(),
+            reading => Assert.Equal(-Text(reading.States).Count(digit => digit == '1'), reading.PowerDb, tolerance: 1e-6));
     }
 
     [Fact]
     public void Reading_back_finds_a_board_that_has_lost_its_pattern()
     {
         string held = "";
-        var surface = Scripted(line => line[0] == '?' ? $"P{held}" : (held = line[1..]) is null ? "" : "OK\n", verify: true);
+        var surface = Scripted(
+            line => line[0] == '?' ? $"P{held}" : (held = line[1..]) is null ? "" : "OK\n", verify: true);
         surface.Apply(SurfacePattern.Filled(15, 1), default);
         held = "000000000000000\n";
         Assert.False(surface.Confirm(default));
@@ -112,7 +128,8 @@ public sealed class ProfileWireTests : IDisposable
     [Fact]
     public void A_server_may_hang_up_after_each_answer_and_is_still_quoted()
     {
-        var server = _lab.Own(new MockServer(stream => stream.Write(stream.ReadByte() switch { '1' => "OK"u8, '0' => "full"u8, _ => [] })));
+        var server = _lab.Own(
+            new MockServer(stream => stream.Write(stream.ReadByte() switch { '1' => "OK"u8, '0' => "full"u8, _ => [] })));
         _lab.UseProfile("""{"rows": 1, "columns": 1, "send": "{states}", "expect": "OK", "hangsUp": true}""");
         var surface = _lab.OpenBoard($"surface.port={server.Address}", "surface.retries=0").Surface;
         surface.Apply(new([1]), default);
@@ -124,26 +141,37 @@ public sealed class ProfileWireTests : IDisposable
     [Fact]
     public void An_HTTP_error_shows_the_request_and_the_answer_and_a_port_has_one_owner()
     {
-        var server = _lab.Own(MockServer.OfLines(line => line.Length == 0 ? "HTTP/1.1 404 No\r\nContent-Length: 7\r\n\r\nno such" : null));
+        var server = _lab.Own(
+            MockServer.OfLines(line => line.Length == 0 ? "HTTP/1.1 404 No\r\nContent-Length: 7\r\n\r\nno such" : null));
         _lab.UseProfile("""{"rows": 1, "columns": 2, "send": "GET /set?p={states}"}""");
         _lab.Set($"surface.port=http://127.0.0.1:{server.Port}", "surface.retries=0");
         var surface = _lab.OpenBoard().Surface;
-        Assert.Contains("'GET /set?p=10' got status 404 and 'no such'", Assert.Throws<DeviceFaultException>(() => surface.Apply(new([1, 0]), default)).Cause);
+        Assert.Contains(
+            "'GET /set?p=10' got status 404 and 'no such'",
+            Assert.Throws<DeviceFaultException>(() => surface.Apply(new([1, 0]), default)).Cause);
         Assert.Contains("busy", Assert.Throws<DeviceFaultException>(() => _lab.OpenBoard()).Cause);
     }
 
-    private ProfileSurface Scripted(Func<string, string> answer, bool verify = false) => Scripted(new SlowWire(answer), verify);
+    private ProfileSurface Scripted(Func<string, string> answer, bool verify = false) =>
+        Scripted(new SlowWire(answer), verify);
 
     // The time-out is shorter than the link's slice, so that one wait is one call of the wire's Read.
     private ProfileSurface Scripted(SlowWire wire, bool verify = false)
     {
-        var link = new Link("scripted", () => wire, new LinkOptions { Timeout = TimeSpan.FromMilliseconds(99), Baud = null }, NullLogger.Instance);
-        var surface = _lab.Own(new ProfileSurface(link, BoardProfiles.Read(_lab.Settings.Surface.Profile!), NullLogger.Instance) { Verify = verify });
+        var link = new Link(
+            "scripted",
+            () => wire,
+            new LinkOptions { Timeout = TimeSpan.FromMilliseconds(99), Baud = null },
+            NullLogger.Instance);
+        var surface = _lab.Own(
+            new ProfileSurface(link, BoardProfiles.Read(_lab.Settings.Surface.Profile!), NullLogger.Instance) { Verify = verify });
         surface.Open(default);
         return surface;
     }
 
-    /// <summary>A board with no clock. It acts only while the driver waits, and its answers then come a byte at a time.</summary>
+    /// <summary>
+    /// A board with no clock. It acts only while the driver waits, and its answers then come a byte at a time.
+    /// </summary>
     private sealed class SlowWire(Func<string, string> answer) : ITransport
     {
         private readonly Queue<string> _commands = new();

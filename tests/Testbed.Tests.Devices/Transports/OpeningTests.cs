@@ -34,7 +34,8 @@ public sealed class OpeningTests : IDisposable
             Retries = 40,
             Baud = null,
         };
-        using var surface = rig.Drive(new Link("mega", () => new Bootloader(connector.Connect()), options, NullLogger.Instance), context);
+        using var surface = rig.Drive(
+            new Link("mega", () => new Bootloader(connector.Connect()), options, NullLogger.Instance), context);
         var pattern = SurfacePattern.Filled(surface.Open(default).Elements, 1);
         surface.Apply(pattern, default);
         Assert.Equal(pattern.States, context.Panel!.Latched.States);
@@ -45,11 +46,16 @@ public sealed class OpeningTests : IDisposable
     {
         // Were the silence kept, this would outlast any test.
         var (host, board) = MemoryTransport.Pair();
-        using var link = new Link("board", () => host, new LinkOptions { BootTime = TimeSpan.FromDays(1) }, NullLogger.Instance);
+        using var link = new Link(
+            "board", () => host, new LinkOptions { BootTime = TimeSpan.FromDays(1) }, NullLogger.Instance);
         using var hang = new CancellationTokenSource(TimeSpan.FromMinutes(1));
         link.Open();
         board.Write([0x06]);
-        Assert.Equal(1, link.Exchange(attempt => attempt < 2 ? throw new BadAnswerException("lost") : link.Read(new byte[1], default, default), hang.Token));
+        Assert.Equal(
+            1,
+            link.Exchange(
+                attempt => attempt < 2 ? throw new BadAnswerException("lost") : link.Read(new byte[1], default, default),
+                hang.Token));
         Assert.Equal(5, link.Exchange(attempt => attempt < 5 ? throw new BadAnswerException("lost") : attempt, hang.Token));
     }
 
@@ -65,7 +71,9 @@ public sealed class OpeningTests : IDisposable
         }
 
         DeviceLock.Take(device, "the board").Dispose();
-        Assert.DoesNotContain(File.ReadAllLines(Repository.PathTo("packaging", "testbed.service")), line => line.StartsWith("PrivateNetwork", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            File.ReadAllLines(Repository.PathTo("packaging", "testbed.service")),
+            line => line.StartsWith("PrivateNetwork", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -73,7 +81,11 @@ public sealed class OpeningTests : IDisposable
     {
         var (host, server) = MemoryTransport.Pair();
         server.Write([0xFF, 0xFB, 0x03, 0xFF, 0xFB, 0x01]);
-        var link = new Link("ser2net", () => host, new LinkOptions { Timeout = TimeSpan.FromMilliseconds(5), Retries = 1, Baud = null }, NullLogger.Instance);
+        var link = new Link(
+            "ser2net",
+            () => host,
+            new LinkOptions { Timeout = TimeSpan.FromMilliseconds(5), Retries = 1, Baud = null },
+            NullLogger.Instance);
         using var surface = new OpenSourceRisSurface(link, verify: false, NullLogger.Instance);
         Assert.Contains("tcp(nodelay)", Assert.Throws<DeviceFaultException>(() => surface.Open(default)).Cure);
     }

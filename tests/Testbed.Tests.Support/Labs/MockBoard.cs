@@ -5,7 +5,9 @@ using System.Text.Json;
 
 namespace Testbed.Tests.Support;
 
-/// <summary>The boards of other labs, each written from its protocol alone. Serial ones are reached as through ser2net.</summary>
+/// <summary>
+/// The boards of other labs, each written from its protocol alone. Serial ones are reached as through ser2net.
+/// </summary>
 public sealed class MockBoard : IDisposable
 {
     private readonly MockServer _server;
@@ -45,7 +47,8 @@ public sealed class MockBoard : IDisposable
         return bytes;
     }
 
-    private static int[] HighBitFirst(IEnumerable<byte> bytes) => [.. bytes.SelectMany(value => Enumerable.Range(0, 8).Select(bit => (value >> (7 - bit)) & 1))];
+    private static int[] HighBitFirst(IEnumerable<byte> bytes) =>
+        [.. bytes.SelectMany(value => Enumerable.Range(0, 8).Select(bit => (value >> (7 - bit)) & 1))];
 
     private static string Line(NetworkStream stream)
     {
@@ -85,8 +88,13 @@ public sealed class MockBoard : IDisposable
         {
             string text = Encoding.ASCII.GetString(buffer, 0, count);
             string[] digits = text[2..].Split(' ', ';');
-            bool good = Holds(count == 1025 && text[..2] == "01" && digits.Length == 512 && digits.Chunk(2).All(pair => pair[0] == pair[1]), text);
-            Room.Held = good ? [.. Enumerable.Range(0, 256).Select(n => digits[(32 * (n % 16)) + (2 * (15 - (n / 16)))][0] - '0')] : Room.Held;
+            bool good = Holds(
+                count == 1025 && text[..2] == "01" && digits.Length == 512
+                    && digits.Chunk(2).All(pair => pair[0] == pair[1]),
+                text);
+            Room.Held = good
+                ? [.. Enumerable.Range(0, 256).Select(n => digits[(32 * (n % 16)) + (2 * (15 - (n / 16)))][0] - '0')]
+                : Room.Held;
             stream.Write(good ? "a"u8 : "b"u8);
         }
     }
@@ -124,7 +132,10 @@ public sealed class MockBoard : IDisposable
         while (true)
         {
             string line = Line(stream);
-            int beam = line.StartsWith("APPLY ", StringComparison.Ordinal) && int.TryParse(line[6..], CultureInfo.InvariantCulture, out int number) ? number : -1;
+            int beam = line.StartsWith("APPLY ", StringComparison.Ordinal)
+                && int.TryParse(line[6..], CultureInfo.InvariantCulture, out int number)
+                ? number
+                : -1;
             stream.Write(Holds(beam is >= 0 and < 64, line) ? "OK APPLY_QUEUED\r\n"u8 : "ERR UNKNOWN_COMMAND\r\n"u8);
             if (beam is >= 0 and < 64)
             {
@@ -143,9 +154,13 @@ public sealed class MockBoard : IDisposable
             head.Add(line);
         }
 
-        int length = int.Parse(head.Single(line => line.StartsWith("Content-Length:", StringComparison.Ordinal))[15..], CultureInfo.InvariantCulture);
+        int length = int.Parse(
+            head.Single(line => line.StartsWith("Content-Length:", StringComparison.Ordinal))[15..],
+            CultureInfo.InvariantCulture);
         Room.Held = [JsonElement.Parse(Take(stream, length)).GetProperty("index").GetInt32()];
-        bool good = Holds(head[0] == "POST /api/beam/apply HTTP/1.1" && head.Contains("Content-Type: application/json"), string.Join('\n', head));
+        bool good = Holds(
+            head[0] == "POST /api/beam/apply HTTP/1.1" && head.Contains("Content-Type: application/json"),
+            string.Join('\n', head));
         stream.Write(Encoding.ASCII.GetBytes($"HTTP/1.0 {(good ? 200 : 404)} X\r\n\r\n{{\"ok\": true}}"));
     }
 }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Testbed.Tests.Support;
 
-/// <summary>One link over a surface and beside it, which shares no code with the simulator. A mock board sets its states.</summary>
+/// <summary>
+/// One link over a surface and beside it, which shares no code with the simulator. A mock board sets its states.
+/// </summary>
 public sealed class MockRoom
 {
     private readonly object _gate = new();
@@ -17,7 +19,8 @@ public sealed class MockRoom
     public MockRoom(int elements, int states, int seed)
     {
         var random = new Random(seed);
-        Complex Draw() => Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - random.NextDouble())), Math.Tau * random.NextDouble());
+        Complex Draw() =>
+            Complex.FromPolarCoordinates(Math.Sqrt(-Math.Log(1 - random.NextDouble())), Math.Tau * random.NextDouble());
         _paths = [.. Enumerable.Range(0, elements).Select(_ => Draw())];
         _reflections = [.. Enumerable.Range(0, states).Select(state => elements == 1 ? Draw() : Complex.FromPolarCoordinates(1, Math.Tau * state / states))];
         (_direct, _held) = (Math.Sqrt(elements) * Complex.FromPolarCoordinates(1, seed), new int[elements]);
@@ -36,9 +39,12 @@ public sealed class MockRoom
         }
     }
 
-    /// <summary>The best pattern lines every path up as near as it can to one direction, so trying all directions finds it.</summary>
+    /// <summary>
+    /// The best pattern lines every path up as near as it can to one direction, so trying all directions finds it.
+    /// </summary>
     public double BestDbm => Enumerable.Range(0, 720).Max(step => Dbm(Array.ConvertAll(_paths, path =>
-        Enumerable.Range(0, _reflections.Length).MaxBy(state => (path * _reflections[state] * Complex.FromPolarCoordinates(1, Math.Tau * step / 720)).Real))));
+        Enumerable.Range(0, _reflections.Length)
+            .MaxBy(state => (path * _reflections[state] * Complex.FromPolarCoordinates(1, Math.Tau * step / 720)).Real))));
 
     public Complex Channel(IReadOnlyList<int> states)
     {
@@ -70,12 +76,15 @@ public sealed class MockRoom
                 }
 
                 _isFresh = false;
-                return string.Create(CultureInfo.InvariantCulture, $"{Dbm(_held) + (0.17 * (noise.NextDouble() - 0.5)):0.00}\r\n");
+                return string.Create(
+                    CultureInfo.InvariantCulture, $"{Dbm(_held) + (0.17 * (noise.NextDouble() - 0.5)):0.00}\r\n");
             }
         });
     }
 
-    /// <summary>Sends lines as the xApp of a 5G cell does. Each is the mean over one period, and comes three periods late.</summary>
+    /// <summary>
+    /// Sends lines as the xApp of a 5G cell does. Each is the mean over one period, and comes three periods late.
+    /// </summary>
     public MockServer LaggingStream(Action waitPeriod) => new(stream =>
     {
         Queue<double> late = new([Dbm(Held), Dbm(Held), Dbm(Held)]);
@@ -84,7 +93,9 @@ public sealed class MockRoom
             double first = Dbm(Held);
             waitPeriod();
             late.Enqueue((first + Dbm(Held)) / 2);
-            stream.Write(System.Text.Encoding.ASCII.GetBytes(FormattableString.Invariant($"{1_700_000_000_000_000 + line} 1 {late.Dequeue():0.000000} 20.5\n")));
+            stream.Write(
+                System.Text.Encoding.ASCII.GetBytes(
+                    FormattableString.Invariant($"{1_700_000_000_000_000 + line} 1 {late.Dequeue():0.000000} 20.5\n")));
         }
     });
 }

@@ -8,14 +8,19 @@ internal sealed class MeterDriver : RadioDriver, IServedRadio
 
     public override string Name => LineMeter.DriverName;
 
-    public override RadioTraits Traits(Settings settings) =>
-        new() { Simulated = settings.Radio.Meter.Address is null, ReachesDevice = settings.Radio.Meter.Address is not null, ReadsPhase = false };
+    public override RadioTraits Traits(Settings settings) => new()
+    {
+        Simulated = settings.Radio.Meter.Address is null,
+        ReachesDevice = settings.Radio.Meter.Address is not null,
+        ReadsPhase = false,
+    };
 
     public override string? NamedDevice(RadioSettings radio) => radio.Meter.Address is null ? null : "radio.meter.address";
 
     public override Settings Adapt(Settings settings) => WithoutSymbols(settings, "A meter");
 
-    public override TimeSpan? BlockTime(Settings settings, int symbols) => TimeSpan.FromMilliseconds(settings.Radio.Meter.LagMs);
+    public override TimeSpan? BlockTime(Settings settings, int symbols) =>
+        TimeSpan.FromMilliseconds(settings.Radio.Meter.LagMs);
 
     public Settings Emulated(Settings settings) =>
         settings with { Radio = settings.Radio with { Driver = Name, Meter = settings.Radio.Meter with { Address = null } } };
@@ -34,14 +39,17 @@ internal sealed class MeterDriver : RadioDriver, IServedRadio
         // It is asked for each reading, so that its noise follows the seed and not the clock.
         var air = AirOf(settings, context.Air!, context.Surface!);
         var host = new BoardHost(Emulator(settings, air, period: null), new TcpConnector());
-        return new EmulatedInstrument(LineMeter.At(host.Connector.Address, new MeterSettings { Query = "READ?" }, logger), host, air);
+        return new EmulatedInstrument(
+            LineMeter.At(host.Connector.Address, new MeterSettings { Query = "READ?" }, logger), host, air);
     }
 
-    private static InstrumentAir AirOf(Settings settings, Air air, IEmulatedSurface surface) => new(air, surface, settings.Radio.FrequencyHz ?? 0, []);
+    private static InstrumentAir AirOf(Settings settings, Air air, IEmulatedSurface surface) =>
+        new(air, surface, settings.Radio.FrequencyHz ?? 0, []);
 
     private static MeterEmulator Emulator(Settings settings, InstrumentAir air, TimeSpan? period)
     {
         double[] carrier = [.. Enumerable.Repeat(settings.Radio.FrequencyHz ?? 0, SamplesAReading)];
-        return new(() => settings.Generator.PowerDbm + Decibels.FromPower(air.Sweep([null], carrier, sourceOn: true)[0].Average(z => z.Power())), period);
+        double Gain() => air.Sweep([null], carrier, sourceOn: true)[0].Average(sample => sample.Power());
+        return new(() => settings.Generator.PowerDbm + Decibels.FromPower(Gain()), period);
     }
 }

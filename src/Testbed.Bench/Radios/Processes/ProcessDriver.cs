@@ -1,6 +1,8 @@
 namespace Testbed.Bench;
 
-/// <summary>A meter or a radio behind the program in radio.command, or behind one that listens at radio.process.address.</summary>
+/// <summary>
+/// A meter or a radio behind the program in radio.command, or behind one that listens at radio.process.address.
+/// </summary>
 internal sealed class ProcessDriver : RadioDriver
 {
     public override string Name => ProcessSession.DriverName;
@@ -15,10 +17,15 @@ internal sealed class ProcessDriver : RadioDriver
         radio.Command is not null ? "radio.command" : radio.Process.Address is not null ? "radio.process.address" : null;
 
     public override Settings Adapt(Settings settings) =>
-        WithoutSymbols(settings, "A program", settings.Radio.Found?.Info.ReceiveAntennas ?? 1, settings.Radio.Found?.Info.TransmitAntennas ?? 1);
+        WithoutSymbols(
+            settings,
+            "A program",
+            settings.Radio.Found?.Info.ReceiveAntennas ?? 1,
+            settings.Radio.Found?.Info.TransmitAntennas ?? 1);
 
     public override IRadio Unknown(RadioSettings radio, JobContext job) =>
         new ProcessRadio(new ProcessSession("radio", radio.Command, radio.Process.Address, radio.Process, job.Logger));
 
-    public override IRadio Create(RadioContext context) => context.Settings.Radio.Found?.Radio ?? Unknown(context.Settings.Radio, context.Job);
+    public override IRadio Create(RadioContext context) =>
+        context.Settings.Radio.Found?.Radio ?? Unknown(context.Settings.Radio, context.Job);
 }

@@ -1,6 +1,9 @@
 namespace Testbed.Bench;
 
-/// <summary>A board behind the program in surface.command, or behind one that listens at its port. Only the program knows its shape.</summary>
+/// <summary>
+/// A board behind the program in surface.command, or behind one that listens at its port. Only the program knows its
+/// shape.
+/// </summary>
 internal sealed class ProcessRig : BoardRig
 {
     public override string Name => ProcessSession.DriverName;
@@ -12,5 +15,7 @@ internal sealed class ProcessRig : BoardRig
     public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted) => wanted;
 
     public override ISurface Create(BoardContext context) =>
-        new ProcessSurface(new ProcessSession("surface", context.Settings.Command, context.Settings.Port, context.Settings.Process, context.Logger));
+        new ProcessSurface(
+            new ProcessSession(
+                "surface", context.Settings.Command, context.Settings.Port, context.Settings.Process, context.Logger));
 }

@@ -23,10 +23,14 @@ internal static class BoardProfiles
         }
 
         // A list of rows is as good as one long list.
-        var places = profile.Order is JsonArray list ? list.SelectMany(item => item as JsonArray ?? (IEnumerable<JsonNode?>)[item]) : null;
-        int Element(JsonNode? place) => (place is null ? null : JsonScalars.Read(place, typeof(int))) as int? ?? throw NoOrder(place);
+        var places = profile.Order is JsonArray list
+            ? list.SelectMany(item => item as JsonArray ?? (IEnumerable<JsonNode?>)[item])
+            : null;
+        int Element(JsonNode? place) =>
+            (place is null ? null : JsonScalars.Read(place, typeof(int))) as int? ?? throw NoOrder(place);
         BadInputException NoOrder(JsonNode? node) => new(
-            $"{source}: 'order' holds {TextFile.Excerpt(node?.ToJsonString() ?? "null")}.", "Give a list of elements, counted from 1, or the name of a wiring file.");
+            $"{source}: 'order' holds {TextFile.Excerpt(node?.ToJsonString() ?? "null")}.",
+            "Give a list of elements, counted from 1, or the name of a wiring file.");
         return places is null && profile.Order is not null
             ? throw NoOrder(profile.Order)
             : new BoardProtocol(profile, places?.Take(BoardProtocol.MostPlaces + 1).Select(Element).ToList(), source);
@@ -37,12 +41,15 @@ internal static class BoardProfiles
     {
         var map = WiringFile.Read(SettingsLayers.Absolute(file, folder, "order"), polarisation: null);
         string? flaw = map.Bits > 1 ? "wires single bits, but a command carries whole states"
-            : (profile.Rows ?? map.Rows, profile.Columns ?? map.Columns) != (map.Rows, map.Columns) ? $"has {map.Rows}×{map.Columns} elements, unlike 'rows' and 'columns'"
+            : (profile.Rows ?? map.Rows, profile.Columns ?? map.Columns) != (map.Rows, map.Columns)
+                ? $"has {map.Rows}×{map.Columns} elements, unlike 'rows' and 'columns'"
             : (long)map.Chains * map.Length > BoardProtocol.MostPlaces ? $"has more than {BoardProtocol.MostPlaces} outputs"
             : null;
         if (flaw is not null)
         {
-            throw new BadInputException($"{source}: the wiring file of 'order' {flaw}.", "List an output, a row and a column for each element of this board.");
+            throw new BadInputException(
+                $"{source}: the wiring file of 'order' {flaw}.",
+                "List an output, a row and a column for each element of this board.");
         }
 
         int[] order = new int[map.Chains * map.Length];

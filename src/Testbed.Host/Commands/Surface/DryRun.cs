@@ -9,7 +9,8 @@ internal static class DryRun
     {
         var plan = new SurfacePlan(settings.Surface, ExperimentDesign.Wanted(settings));
         var encode = plan.Boards[0].Rig.Commands(plan.Boards[0].Settings) ?? throw new BadInputException(
-            $"What the {settings.Surface.Driver} driver sends depends on the board's answers.", "Use --dry-run with a profile, or with an Open Source RIS.");
+            $"What the {settings.Surface.Driver} driver sends depends on the board's answers.",
+            "Use --dry-run with a profile, or with an Open Source RIS.");
         var layout = plan.Layout([.. plan.Boards.Select(board => board.Info)]);
         var info = layout?.Info ?? plan.Boards[0].Info;
         var patterns = read(info, SurfaceRig.Order(layout));
@@ -24,7 +25,8 @@ internal static class DryRun
         {
             foreach (var command in commands)
             {
-                console.Profile.Out.Writer.WriteLine(plan.Boards.Count > 1 ? $"tile {command.Tile}: {command.Text}" : command.Text);
+                console.Profile.Out.Writer.WriteLine(
+                    plan.Boards.Count > 1 ? $"tile {command.Tile}: {command.Text}" : command.Text);
             }
         });
     }

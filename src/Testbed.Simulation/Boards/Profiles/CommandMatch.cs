@@ -21,7 +21,10 @@ internal sealed class CommandMatch(BoardProtocol protocol, Dictionary<int, int> 
     public bool Matches(IEnumerable<CommandPart> command) => command.All(part => part switch
     {
         FixedBytes plain => Skip(plain.Bytes),
-        BeamNumber beam => Keep(0, (Encoding == StateEncoding.Digits ? Decimal(beam.Digits > 1 ? beam.Digits : 7) : Byte()) - protocol.Profile.FirstBeam),
+        BeamNumber beam =>
+            Keep(
+                0,
+                (Encoding == StateEncoding.Digits ? Decimal(beam.Digits > 1 ? beam.Digits : 7) : Byte()) - protocol.Profile.FirstBeam),
         StatePlaces places => Places(places),
         _ => false,
     });
@@ -40,26 +43,33 @@ internal sealed class CommandMatch(BoardProtocol protocol, Dictionary<int, int> 
         return state >= 0 && state < protocol.Info.Table.States;
     }
 
-    private int? Digit(int radix) => Next() is { } letter && "0123456789ABCDEF".IndexOf(char.ToUpperInvariant((char)letter), 0, radix) is >= 0 and var digit ? digit : null;
+    private int? Digit(int radix) =>
+        Next() is { } letter
+            && "0123456789ABCDEF".IndexOf(char.ToUpperInvariant((char)letter), 0, radix) is >= 0 and var digit
+            ? digit
+            : null;
 
     private int? Byte() => Encoding == StateEncoding.Hex ? Digit(16) is { } high ? (16 * high) + Digit(16) : null : Next();
 
     private int? Decimal(int mostCharacters)
     {
         int start = Length;
-        while (Length < bytes.Length && Length - start < mostCharacters && (char.IsAsciiDigit((char)bytes[Length]) || (Length == start && bytes[Length] == '-')))
+        bool Belongs(char letter) => char.IsAsciiDigit(letter) || (Length == start && letter == '-');
+        while (Length < bytes.Length && Length - start < mostCharacters && Belongs((char)bytes[Length]))
         {
             Length++;
         }
 
-        bool isNumber = int.TryParse(bytes.AsSpan(start..Length), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int value);
+        bool isNumber = int.TryParse(
+            bytes.AsSpan(start..Length), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int value);
         IsShort = !isNumber && Length == bytes.Length;
         return isNumber ? value : null;
     }
 
     private bool Places(StatePlaces places)
     {
-        bool msb = protocol.Profile.BitOrder == BitOrder.Msb, packed = Encoding is StateEncoding.Packed or StateEncoding.Hex;
+        bool msb = protocol.Profile.BitOrder == BitOrder.Msb,
+        packed = Encoding is StateEncoding.Packed or StateEncoding.Hex;
         int bits = protocol.Writer.Bits, bitsRead = 0;
         int? held = 0;
         for (int place = 0; place < places.Count; place++)
@@ -68,7 +78,8 @@ internal sealed class CommandMatch(BoardProtocol protocol, Dictionary<int, int> 
                 : Encoding == StateEncoding.Digits ? Decimal(_separator.Length == 0 ? 1 : 7)
                 : Encoding == StateEncoding.Bytes ? Next()
                 : Bits();
-            if (value is null || !Keep(protocol.Order[places.First + place], stateOfValue.GetValueOrDefault(value.Value, -1)))
+            if (value is null
+                || !Keep(protocol.Order[places.First + place], stateOfValue.GetValueOrDefault(value.Value, -1)))
             {
                 return false;
             }

@@ -17,7 +17,8 @@ internal sealed class HttpEmulator(ProfileEmulator board, bool namesPaths) : Gat
         }
 
         string[] head = Encoding.Latin1.GetString(bytes, 0, start).Split("\r\n");
-        string? size = Array.Find(head, line => line.StartsWith("Content-Length:", StringComparison.OrdinalIgnoreCase))?.Split(':')[1].Trim();
+        string? size = Array.Find(
+            head, line => line.StartsWith("Content-Length:", StringComparison.OrdinalIgnoreCase))?.Split(':')[1].Trim();
         _ = int.TryParse(size, NumberStyles.None, CultureInfo.InvariantCulture, out int length);
         if (length > bytes.Length - start)
         {
@@ -26,7 +27,8 @@ internal sealed class HttpEmulator(ProfileEmulator board, bool namesPaths) : Gat
 
         string target = string.Join(' ', head[0].Split(' ').Take(2)) + (length > 0 ? " " : "");
         bool taken = board.Take([.. namesPaths ? Encoding.Latin1.GetBytes(target) : [], .. bytes.AsSpan(start, length)]);
-        Hardware.Send([.. Encoding.ASCII.GetBytes($"HTTP/1.1 {(taken ? "200 OK" : "400 Bad Request")}\r\nContent-Length: {Said.Count}\r\n\r\n"), .. Said]);
+        string status = taken ? "200 OK" : "400 Bad Request";
+        Hardware.Send([.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status}\r\nContent-Length: {Said.Count}\r\n\r\n"), .. Said]);
         Said.Clear();
         return start + length;
     }

@@ -1,11 +1,14 @@
 namespace Testbed.Simulation;
 
-/// <summary>The board that a profile describes. It shows that the profile is whole, not that it suits any real board.</summary>
+/// <summary>
+/// The board that a profile describes. It shows that the profile is whole, not that it suits any real board.
+/// </summary>
 internal sealed class ProfileEmulator(BoardProtocol protocol, Panel panel) : BoardEmulator
 {
     // As firmware does, it gives up on a command that stops short.
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(100);
-    private readonly Dictionary<int, int> _stateOfValue = protocol.Writer.Values.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+    private readonly Dictionary<int, int> _stateOfValue = protocol.Writer.Values.Index().ToDictionary(
+        pair => pair.Item, pair => pair.Index);
     private readonly List<byte> _pending = [];
     private TimeSpan _heardAt;
     private int _turn;
@@ -88,7 +91,8 @@ internal sealed class ProfileEmulator(BoardProtocol protocol, Panel panel) : Boa
     // A board that takes lines answers in lines.
     private void Say(byte[]? answer)
     {
-        bool addsLineEnd = answer is not (null or [.., (byte)'\n']) && protocol.Commands[0][^1] is FixedBytes { Bytes: [.., (byte)'\n'] };
+        bool addsLineEnd = answer is not (null or [.., (byte)'\n'])
+            && protocol.Commands[0][^1] is FixedBytes { Bytes: [.., (byte)'\n'] };
         Hardware.Send(addsLineEnd ? [.. answer!, (byte)'\n'] : answer);
     }
 }

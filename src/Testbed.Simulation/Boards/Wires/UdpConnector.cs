@@ -20,7 +20,8 @@ internal sealed class UdpConnector : BoardConnector
         catch (SocketException error)
         {
             _socket?.Dispose();
-            throw new DeviceFaultException($"Cannot listen on {endPoint}: {error.Message}.", "Choose another port, or 0 for any free one.", error);
+            throw new DeviceFaultException(
+                $"Cannot listen on {endPoint}: {error.Message}.", "Choose another port, or 0 for any free one.", error);
         }
 
         Address = $"udp://{_socket.LocalEndPoint}";
@@ -58,7 +59,9 @@ internal sealed class UdpConnector : BoardConnector
         {
             try
             {
-                return socket.Poll(Deadline.After(timeout).RemainingMilliseconds * 1000, SelectMode.SelectRead) ? socket.ReceiveFrom(buffer, ref _host) : 0;
+                return socket.Poll(Deadline.After(timeout).RemainingMilliseconds * 1000, SelectMode.SelectRead)
+                    ? socket.ReceiveFrom(buffer, ref _host)
+                    : 0;
             }
             catch (SocketException error)
             {
