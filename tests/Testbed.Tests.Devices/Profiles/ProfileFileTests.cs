@@ -52,6 +52,13 @@ public sealed class ProfileFileTests
         Assert.Contains(message, Assert.Throws<BadInputException>(() => Parse(Plain.Replace(old, edit))).Message);
 
     [Fact]
+    public void The_stored_profile_of_version_1_gives_the_same_bytes()
+    {
+        var protocol = BoardProfiles.Read(Repository.PathTo("tests", "Testbed.Tests.Devices", "Samples", "board-1.json"));
+        Assert.Equal([@"{0x02}A01 11\n", @"B00 10 00\n"], protocol.Encode(new([0, 1, 2, 3])).Select(bytes => ByteText.Show(bytes)));
+    }
+
+    [Fact]
     public void Commands_beyond_the_limit_are_refused_before_they_are_built()
     {
         string huge =
