@@ -103,8 +103,17 @@ public sealed class AccessoryTests : IDisposable
     public void An_interrupted_measurement_leaves_the_generator_off_and_resumes_at_its_angle()
     {
         using var stop = new CancellationTokenSource();
-        int readings = 0;
-        var job = new JobContext { Cancellation = stop.Token, Progress = _ => (++readings == 3 ? stop.Cancel : (Action?)null)?.Invoke() };
+        var job = new JobContext
+        {
+            Cancellation = stop.Token,
+            Progress = progress =>
+            {
+                if (progress.Stage == "Measuring at 0°")
+                {
+                    stop.Cancel();
+                }
+            },
+        };
         _lab.Set("measure.angles=-20,0,20");
         Assert.ThrowsAny<OperationCanceledException>(() => _lab.Run("measurement", job));
         Assert.False(_on);

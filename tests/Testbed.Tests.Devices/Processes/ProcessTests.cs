@@ -143,7 +143,7 @@ public sealed class ProcessTests : IDisposable
             $"surface.command={Command("tmytek_ris.py", "RIS-1")}",
             "radio.driver=process",
             $"radio.command={Command("power_meter.py")}");
-        var result = _lab.Run("measurement", "measure.list=[\"1 0 0 0 0 0 1 1 0 1 0 0\"]");
+        var result = _lab.Run("measurement", "tracking.enabled=false", "measure.list=[\"1 0 0 0 0 0 1 1 0 1 0 0\"]");
         Assert.Equal(
             ["[[1, 0, 0, 0], [0, 0, 1, 1], [0, 1, 0, 0]]", "[[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 0, 0]]"],
             File.ReadAllLines(_lab.Folder.PathTo("set.txt")));
