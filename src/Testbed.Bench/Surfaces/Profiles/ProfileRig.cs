@@ -19,10 +19,10 @@ internal sealed class ProfileRig : SerialBoardRig
 
     public override ISurface Drive(Link link, BoardContext context) =>
         new ProfileSurface(link, Protocol(context.Settings), context.Logger)
-    {
-        Verify = context.Settings.Verify,
-        MayReset = context.Settings is { Port: { } port, BootMs: > 0 } && Ports.Address(port) is null,
-    };
+        {
+            Verify = context.Settings.Verify,
+            MayReset = context.Settings is { Port: { } port, BootMs: > 0 } && Ports.Address(port) is null,
+        };
 
     public override BoardEmulator Emulate(Panel panel, SurfaceSettings settings)
     {
