@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using Testbed.Bench;
+using Testbed.Devices;
 using Testbed.Measuring;
 using Testbed.Storage;
 using Testbed.Tests.Support;
@@ -18,20 +19,24 @@ internal sealed class SoapyBenchmark : IBenchmark
 
     public IEnumerable<Figure> Run()
     {
-        double zmq = Zmq(), timed = BlocksPerSecond(SoapyLoopback.Settings()), steady = BlocksPerSecond(SoapyLoopback.Settings("time=0"));
-        yield return new("Blocks a second with timed bursts", $"{timed:F0}; zmq {zmq:F0}: {timed / zmq:F1}×", "5×", timed >= 5 * zmq);
+        double zmq = Zmq(Repository.PathTo("tests", "Testbed.Benchmarks", "peers", "paced_flowgraph.py"), Repository.PathTo("flowgraphs"));
+        double unpaced = Zmq(Repository.PathTo("flowgraphs", "channel_model.py"), "--antennas", "2");
+        double timed = BlocksPerSecond(SoapyLoopback.Settings()), steady = BlocksPerSecond(SoapyLoopback.Settings("time=0"));
+
+        // A slow flowgraph must not flatter us, so zmq is credited with all that its lead allows.
+        double bound = Math.Max(zmq, 1000 / new ZmqSettings().LeadMs);
+        yield return new("Blocks a second with timed bursts", $"{timed:F0}; zmq {zmq:F0}, at best {bound:F0}: {timed / bound:F1}×", "5×", timed >= 5 * bound);
         yield return new("The same from a device without a clock", $"{steady:F0}");
+        yield return new("zmq with a flowgraph that returns samples at once, as no radio can", $"{unpaced:F0}");
     }
 
-    private static double Zmq()
+    private static double Zmq(params string[] script)
     {
         using var port = new TcpListener(IPAddress.Loopback, 0);
         port.Start();
         string transmit = $"tcp://{port.LocalEndpoint}";
         port.Stop();
-        using var flowgraph = Tool.Start(Tool.PythonPath, [
-            "-B", Repository.PathTo("tests", "Testbed.Benchmarks", "peers", "paced_flowgraph.py"), Repository.PathTo("flowgraphs"),
-            "--transmit", transmit, "--receive", "tcp://127.0.0.1:*"]);
+        using var flowgraph = Tool.Start(Tool.PythonPath, ["-B", .. script, "--transmit", transmit, "--receive", "tcp://127.0.0.1:*"]);
         try
         {
             string receive = flowgraph.StandardOutput.ReadLine()?.Split(' ')[^1] ?? throw new InvalidOperationException(flowgraph.StandardError.ReadToEnd());
