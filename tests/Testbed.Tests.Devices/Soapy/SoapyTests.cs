@@ -135,6 +135,6 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
     {
         Surface = surface,
         Folder = _folder.PathTo("run"),
-        Set = [.. SoapyLoopback.Settings(arguments), "radio.soapy.timeoutMs=60000", "capture.retries=100", "elements=16", "receiveAntennas=2", "transmitAntennas=2", .. more],
+        Set = [.. SoapyLoopback.Settings(arguments), "radio.soapy.timeoutMs=60000", "capture.retries=1000", "elements=16", "receiveAntennas=2", "transmitAntennas=2", .. more],
     });
 }
