@@ -30,3 +30,4 @@ using Testbed.Bench;
 [assembly: Listed(typeof(CodebookJob))]
 [assembly: Listed(typeof(DoctorJob))]
 [assembly: Listed(typeof(SweepJob))]
+[assembly: Listed(typeof(LeaseJob))]

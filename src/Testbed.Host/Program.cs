@@ -4,7 +4,8 @@ using Testbed.Host;
 Console.SetError(new ErrorWriter(Console.Error));
 // Every procedure of the catalogue is a command. These three can also work from files alone.
 ProcedureCommand[] twofold = [new CalibrateCommand(), new OptimizeCommand(), new CodebookCommand()];
-var procedures = Catalogue.All<ProcedureKind>().Select(kind => Array.Find(twofold, command => command.Name == kind.Command) ?? new ProcedureCommand(kind));
+var procedures = Catalogue.All<ProcedureKind>().Where(kind => kind.Command.Length > 0)
+    .Select(kind => Array.Find(twofold, command => command.Name == kind.Command) ?? new ProcedureCommand(kind));
 
 var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable intelligent surfaces.")
 {
@@ -16,6 +17,7 @@ var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable
     new ConformanceCommand(),
     new SweepCommand(),
     new MergeCommand(),
+    new RunsCommand(),
     new WaveformCommand(),
     new ConvertCommand(),
     new ServeCommand(),

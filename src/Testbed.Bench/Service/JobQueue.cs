@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Testbed.Bench;
 
 /// <summary>The queue is at its limit (HTTP 429).</summary>
@@ -6,7 +8,10 @@ internal sealed class QueueFullException(int limit) : Exception($"{limit} jobs a
 /// <summary>The one queue of the bench. Every change is on disk before it is announced.</summary>
 internal sealed class JobQueue
 {
+    // A reading that is under way may end by itself, but not a long list.
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
     private readonly object _gate = new();
+    private readonly ConcurrentDictionary<string, LeaseLine> _lines = [];
     private readonly LinkedList<JobRecord> _waiting = [];
     private readonly JobStore _store;
     private readonly RequestPolicy _policy;
@@ -18,9 +23,13 @@ internal sealed class JobQueue
     public JobQueue(JobStore store, RequestPolicy policy, EventHub events)
     {
         (_store, _policy, _events) = (store, policy, events);
-        foreach (var job in store.Ids.Reverse().Where(store.IsJob).Select(store.Find).OfType<JobRecord>())
+        foreach (var job in store.Inherited)
         {
-            if (job.Status == RunStatus.Queued)
+            if (job is { Status: RunStatus.Queued, Kind: LeaseJob.KindName, Attempts: 0 })
+            {
+                store.Save(job with { Status = RunStatus.Cancelled, Error = "The service stopped while this lease waited." });
+            }
+            else if (job.Status == RunStatus.Queued)
             {
                 _waiting.AddLast(job);
             }
@@ -40,7 +49,55 @@ internal sealed class JobQueue
         lock (_gate)
         {
             RequireRoom();
-            return Enqueue(_store.Add(kind.Name, name, request));
+            var (job, limits) = (_store.Add(kind.Name, name, request), _policy.Bench.Service);
+            if (kind is LeaseJob)
+            {
+                _lines[job.Id] = new LeaseLine(TimeSpan.FromSeconds(limits.LeaseIdleSeconds), limits.MaxBodyBytes);
+            }
+
+            return Enqueue(job);
+        }
+    }
+
+    /// <summary>The line to the client of a lease that waits or runs; null for any other job.</summary>
+    public LeaseLine? LineOf(string id) => _lines.GetValueOrDefault(id);
+
+    /// <summary>What does the job's work.</summary>
+    public JobKind KindOf(JobRecord job) => LineOf(job.Id) is { } line ? new LeaseJob { Client = line } : JobKind.Named(job.Kind);
+
+    /// <summary>Ends a lease whose client has gone.</summary>
+    public void Abandon(string id)
+    {
+        if (LineOf(id) is not { } line)
+        {
+            return;
+        }
+
+        line.Close("The client went away without giving the bench back.");
+        Withdraw(id);
+        Task.Delay(Grace).ContinueWith(
+            _ =>
+            {
+                lock (_gate)
+                {
+                    if (LineOf(id) == line && line.IsBusy)
+                    {
+                        Cancel(id);
+                    }
+                }
+            },
+            TaskScheduler.Default);
+    }
+
+    /// <summary>Cancels a job if it still waits.</summary>
+    public void Withdraw(string id)
+    {
+        lock (_gate)
+        {
+            if (_waiting.Any(job => job.Id == id))
+            {
+                Cancel(id);
+            }
         }
     }
 
@@ -64,6 +121,7 @@ internal sealed class JobQueue
             {
                 var cancelled = Record(waiting with { Status = RunStatus.Cancelled, Finished = Stamps.Now });
                 _waiting.Remove(waiting);
+                HangUp(id);
                 return cancelled;
             }
 
@@ -92,7 +150,7 @@ internal sealed class JobQueue
             }
 
             RequireRoom();
-            job = job with { Status = RunStatus.Queued, Finished = null, Error = null };
+            job = job with { Status = RunStatus.Queued, Finished = null, Error = null, Cure = null, ExitCode = null };
             _store.Save(job);
             return Enqueue(job);
         }
@@ -129,8 +187,15 @@ internal sealed class JobQueue
         lock (_gate)
         {
             (_running, _progress) = (null, null);
-            Record(job);
+            Record(job with { Error = job.Error ?? LineOf(job.Id)?.Loss });
+            HangUp(job.Id);
         }
+    }
+
+    private void HangUp(string id)
+    {
+        _lines.TryRemove(id, out var line);
+        line?.Dispose();
     }
 
     private JobRecord Enqueue(JobRecord job)

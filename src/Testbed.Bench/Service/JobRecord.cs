@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Testbed.Bench;
 
 /// <summary>One job of the service: the content of job.json, and what the API says of it.</summary>
@@ -10,7 +12,7 @@ internal sealed record JobRecord
     /// <summary>Also the name of its folder.</summary>
     public string Id { get; init; } = "";
 
-    /// <summary>run, measurement, calibration, optimization, codebook, checkup or sweep; unknown for a folder that cannot be read.</summary>
+    /// <summary>run, measurement, lease, calibration, optimization, codebook, checkup or sweep; unknown for a folder that cannot be read.</summary>
     public string Kind { get; init; } = "run";
 
     public string Name { get; init; } = "";
@@ -34,6 +36,14 @@ internal sealed record JobRecord
 
     public string? Error { get; init; }
 
+    /// <summary>The end of the error that says what to do, where it has one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Cure { get; init; }
+
+    /// <summary>Of a job that failed: what its command would exit with, 2 for bad input and 3 for a device fault.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? ExitCode { get; init; }
+
     /// <summary>Of a running job; never stored.</summary>
     public ProgressReport? Progress { get; init; }
 
@@ -42,6 +52,14 @@ internal sealed record JobRecord
 
     /// <summary>The files of its folder, when one job is asked for; never stored.</summary>
     public IReadOnlyList<string>? Files { get; init; }
+
+    /// <summary>The numbers of its result by dotted key, when jobs are compared; never stored.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public JsonObject? Figures { get; init; }
+
+    /// <summary>Those of its settings that differ among the jobs that are compared; never stored.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public JsonObject? Settings { get; init; }
 }
 
 internal sealed record ProgressReport

@@ -69,9 +69,12 @@ internal sealed class JobWorker
     private JobRecord Work(JobRecord job, JobContext service, CancellationToken stop)
     {
         long start = Stopwatch.GetTimestamp(), lastProgress = 0, lastPattern = 0;
+        double? limit = _policy.Bench.Service.MaxJobSeconds;
+        using var timed = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timed.CancelAfter(limit is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan);
         var context = service with
         {
-            Cancellation = stop,
+            Cancellation = timed.Token,
             Progress = progress =>
             {
                 if (Due(ref lastProgress))
@@ -91,18 +94,24 @@ internal sealed class JobWorker
         {
             _desk.Lend(job.Id);
             using var input = InputWarnings.Listen(context.Warn);
-            bool trusted = JobKind.Named(job.Kind).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
+            bool trusted = _queue.KindOf(job).Run(_store.Request(job.Id), _policy, _store.Folder(job.Id), context);
             job = job with { Status = RunStatus.Done, Trusted = trusted, Checked = _store.IsChecked(job.Id) };
         }
         catch (Exception e) when (e.GetBaseException() is OperationCanceledException && stop.IsCancellationRequested)
         {
             job = job with { Status = service.Cancellation.IsCancellationRequested ? RunStatus.Interrupted : RunStatus.Cancelled };
         }
+        catch (Exception e) when (e.GetBaseException() is OperationCanceledException && timed.IsCancellationRequested)
+        {
+            string error = FormattableString.Invariant($"The job reached its time limit of {limit} s. Resume it, or raise service.maxJobSeconds.");
+            job = job with { Status = RunStatus.Failed, Error = error };
+        }
         catch (Exception e)
         {
             // Whatever went wrong fails this job and no other.
             service.Logger.LogWarning(e is TestbedException ? null : e, "The job {Id} failed: {Reason}", job.Id, e.Message);
-            job = job with { Status = RunStatus.Failed, Error = e.Message };
+            var code = e switch { BadInputException => ExitCode.BadInput, DeviceFaultException => ExitCode.DeviceFault, _ => ExitCode.Bug };
+            job = job with { Status = RunStatus.Failed, Error = e.Message, Cure = (e as TestbedException)?.Cure, ExitCode = (int)code };
         }
 
         TagList tags = [new("kind", job.Kind), new("status", JsonShape.EnumName(job.Status))];

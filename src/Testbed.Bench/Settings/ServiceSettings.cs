@@ -28,6 +28,14 @@ internal sealed record ServiceSettings
     [Range(1, 1_000_000)]
     public int MaxQueue { get; init; } = 1000;
 
+    /// <summary>The longest that a job may have the bench, in seconds; it then fails, and can be resumed. Null is no limit.</summary>
+    [Range(0.001, 4e6)]
+    public double? MaxJobSeconds { get; init; } = 86_400;
+
+    /// <summary>The time without a request after which a lease loses the bench, in seconds.</summary>
+    [Range(0.001, 1e6)]
+    public double LeaseIdleSeconds { get; init; } = 60;
+
     /// <summary>The most elements times transmit antennas of a job.</summary>
     [Range(1, 1 << 24)]
     public int MaxChannels { get; init; } = 16_384;

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -8,7 +9,6 @@ namespace Testbed.Host;
 /// <summary>The routes that queue jobs and read them back. Jobs of every kind are read under /api/runs.</summary>
 internal static class JobEndpoints
 {
-    private const int DefaultLimit = 1000;
     private static readonly FileExtensionContentTypeProvider ContentTypes = new() { Mappings = { [".log"] = "text/plain; charset=utf-8" } };
 
     // Checking a request designs its schedule, so many at once would take the memory of as many jobs.
@@ -19,12 +19,12 @@ internal static class JobEndpoints
         var api = app.MapGroup("/api").WithTags("Jobs");
         foreach (var kind in JobKind.All)
         {
-            api.MapPost($"/{kind.Name}s", (HttpRequest request, JobQueue queue) => Submit(kind, request, queue))
+            api.MapPost($"/{kind.Name}s", (HttpRequest request, string? experiment, JobQueue queue, JobContext service) => Submit(kind, request, Ready(experiment, service), queue))
                 .WithSummary($"Queue one {kind.Name}.").WithJsonBody(kind.RequestType).Produces<JobRecord>(StatusCodes.Status202Accepted)
                 .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status413PayloadTooLarge).ProducesProblem(StatusCodes.Status429TooManyRequests);
         }
 
-        api.MapGet("/runs", List).WithSummary("List jobs of every kind, newest first.");
+        api.MapGet("/runs", List).WithSummary("List jobs of every kind, newest first; filter, sort and compare them as `testbed runs` does.");
         var job = api.MapGroup("/runs/{id}").ProducesProblem(StatusCodes.Status404NotFound);
         job.MapGet("", Show).WithSummary("A job with its status, progress, result and files.").Produces<JobRecord>();
         job.MapPost("/cancel", (string id, JobQueue queue) => Accepted(queue.Cancel(id)))
@@ -39,9 +39,16 @@ internal static class JobEndpoints
 
     private static IResult Accepted(JobRecord? job) => job is null ? NoJob : Results.Accepted($"/api/runs/{job.Id}", job);
 
-    private static async Task<IResult> Submit(JobKind kind, HttpRequest request, JobQueue queue)
+    // Only a listed name is taken, never a path.
+    private static JsonObject? Ready(string? name, JobContext service) => string.IsNullOrEmpty(name) ? null
+        : ReadyFiles.ReadAll("experiments", service.Logger) is var all && all.TryGetValue(name, out var found) ? found
+        : throw Spelling.Unknown("experiment", name, all.Keys);
+
+    private static async Task<IResult> Submit(JobKind kind, HttpRequest request, JsonObject? under, JobQueue queue)
     {
         var body = await request.ReadJson();
+        under = under is null || kind.RequestType == typeof(Settings) ? under : new JsonObject { ["experiment"] = under };
+        body = under is null ? body : JsonBinding.Merge(under, body)!.AsObject();
         await Checks.WaitAsync(request.HttpContext.RequestAborted);
         try
         {
@@ -53,18 +60,11 @@ internal static class JobEndpoints
         }
     }
 
-    private static JobRecord[] List(JobStore store, JobQueue queue, string? status, int limit = DefaultLimit, int offset = 0)
+    private static IReadOnlyList<JobRecord> List(
+        JobStore store, JobQueue queue, string? status, string? kind, string[]? where, string? sort, bool compare = false, int limit = JobSearch.DefaultLimit, int offset = 0)
     {
-        if (limit < 0 || offset < 0)
-        {
-            throw new BadInputException("limit or offset is negative.", "Count from 0.");
-        }
-
-        string[] names = [.. Enum.GetValues<RunStatus>().Select(value => JsonShape.EnumName(value))];
-        var jobs = store.Ids.Select(queue.Find).OfType<JobRecord>();
-        return status is null || names.Contains(status)
-            ? [.. jobs.Where(job => status is null || JsonShape.EnumName(job.Status) == status).Skip(offset).Take(limit)]
-            : throw Spelling.Unknown("status", status, names);
+        var search = new JobSearch { Status = status, Kind = kind, Where = where ?? [], Sort = sort, Compare = compare, Limit = limit, Offset = offset };
+        return search.Find(store.Ids.Select(queue.Find).OfType<JobRecord>().Select(job => (job, store.Folder(job.Id))));
     }
 
     private static IResult Show(string id, JobStore store, JobQueue queue) => queue.Find(id) is { } job

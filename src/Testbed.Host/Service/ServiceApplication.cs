@@ -14,7 +14,7 @@ namespace Testbed.Host;
 /// <summary>Wires the queue, the guard and the routes together.</summary>
 internal static class ServiceApplication
 {
-    public static WebApplication Build(WebApplicationBuilder builder, Settings settings, Logs logs)
+    public static WebApplication Build(WebApplicationBuilder builder, Settings settings, Logs logs, bool isPrivate)
     {
         var guard = new AccessGuard(settings.Service);
         builder.WebHost.UseKestrelCore().UseUrls([.. guard.Urls]).ConfigureKestrel(kestrel =>
@@ -37,7 +37,7 @@ internal static class ServiceApplication
             json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower));
             json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
         });
-        services.AddSingleton(guard).AddSingleton(new RequestPolicy(settings)).AddSingleton(_ => new JobStore(settings.RunFolder));
+        services.AddSingleton(guard).AddSingleton(new RequestPolicy(settings)).AddSingleton(_ => new JobStore(settings.RunFolder, shared: !isPrivate));
         services.AddSingleton(s => new JobContext { Logger = s.GetRequiredService<ILoggerFactory>().CreateLogger("serve"), LogTo = logs.CopyTo });
         services.AddSingleton(s => new DeviceDesk(settings, s.GetRequiredService<EventHub>(), s.GetRequiredService<JobContext>().Logger));
         services.AddSingleton(s => s.GetRequiredService<IMeterFactory>().Create("Testbed"));
@@ -51,10 +51,12 @@ internal static class ServiceApplication
         app.UseRouting();
         app.MapHealthChecks("/health", new HealthCheckOptions
         {
-            ResponseWriter = (context, report) => context.Response.WriteAsJsonAsync(new { status = report.Status, detail = report.Entries["bench"].Description }),
+            ResponseWriter = (context, report) => context.Response.WriteAsJsonAsync(
+                new { status = report.Status, detail = report.Entries["bench"].Description, version = Stamps.ProgramVersion }),
         });
         app.MapOpenApi();
         app.MapJobs();
+        app.MapLeases();
         app.MapBench();
         app.MapPage();
         return app;

@@ -10,7 +10,9 @@ internal static class Stamps
         typeof(Stamps).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 
     /// <summary>ISO 8601, in UTC.</summary>
-    public static string Now => DateTime.UtcNow.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture);
+    public static string Now => Of(DateTime.UtcNow);
+
+    public static string Of(DateTime utc) => utc.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", CultureInfo.InvariantCulture);
 
     /// <summary>The time since a stamp; zero for one that cannot be read.</summary>
     public static TimeSpan Since(string stamp) =>

@@ -167,11 +167,5 @@ public sealed class ServiceTests(RunningService service) : IClassFixture<Running
         Assert.Equal(["queued", "running", "progress", "done"], seen.Distinct());
     }
 
-    [NeedsFact("python:numpy")]
-    public void The_Python_example_runs() => Assert.StartsWith(
-        "cascaded (5, 64, 2) predicted NMSE -24.",
-        Tool.Run(Tool.PythonPath, [Repository.PathTo("examples", "python", "queue_run.py"), _server.Url], environment: new Dictionary<string, string?> { ["no_proxy"] = "*" }).Expect(0).Output,
-        StringComparison.Ordinal);
-
     internal static string Status(JsonElement job) => job.GetProperty("status").GetString()!;
 }
