@@ -8,7 +8,7 @@ internal sealed record TrialRow(List<(string Name, double Value)> Figures, strin
 /// <summary>Runs trials of one point on one thread, keeping each receiver's work on the schedule between them.</summary>
 internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator, bool onBench, JobContext job)
 {
-    public const string Nmse = "nmse", Ser = "ser", Untrusted = "untrusted", BoundPrefix = "bound";
+    public const string Nmse = "nmse", Ser = "ser", Untrusted = "untrusted", BoundPrefix = "bound", Microseconds = "decodeMicroseconds";
 
     // The known-symbol fit comes after the receivers.
     private readonly (IDecoder? Decoder, string? Refusal)[] _prepared = new (IDecoder?, string?)[point.Receivers.Count + 1];
@@ -60,6 +60,11 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
             long start = Stopwatch.GetTimestamp();
             var estimate = decoder.Decode(given);
             double microseconds = (Stopwatch.GetTimestamp() - start) * 1e6 / Stopwatch.Frequency;
+            if (!SweptDecoding.IsSwept(blocks) && point.Settings.OutsideReceivers.Any(added => added.Name == receiver))
+            {
+                estimate = OutsideEstimate.Checked(estimate, receiver, design, trial?.Truth ?? sent);
+            }
+
             var quality = Verdicts.Of(design.Model, blocks, estimate, checks);
             return new TrialRow(
             [
@@ -67,10 +72,10 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
                 (Ser, Scores.SymbolErrorRate(design.Training.Symbols, estimate.Arrays, sent) ?? double.NaN),
                 ("predictedNmse", quality.PredictedNmseDb is { } predicted ? Decibels.ToPower(predicted) : double.NaN),
                 ("iterations", quality.Iterations),
-                ("decodeMicroseconds", microseconds),
+                (Microseconds, quality.Figures.GetValueOrDefault(Microseconds, microseconds)),
                 (Untrusted, quality.Trusted && doubts.Count == 0 && design.Calibration.Doubts.Count == 0 ? 0 : 1),
                 .. scored is null ? [] : design.Model.Metrics(point.Settings, scored, estimate),
-                .. quality.Figures.Select(figure => (figure.Key, figure.Value)),
+                .. quality.Figures.Where(figure => figure.Key != Microseconds).Select(figure => (figure.Key, figure.Value)),
                 .. bounds,
             ]);
         })];

@@ -10,6 +10,12 @@ internal sealed class SweepCommand : TestbedCommand
     private readonly Option<string> _shard = new("--shard") { Description = "Run only part I of N of the trials; I counts from 0.", HelpName = "I/N", DefaultValueFactory = _ => "0/1" };
     private readonly Option<int?> _slurm = new("--slurm") { Description = "Submit N shards as a Slurm job array, with a merge that waits for them.", HelpName = "N" };
     private readonly Option<bool> _dryRun = new("--dry-run") { Description = "With --slurm: write the job scripts, and submit nothing." };
+    private readonly Option<bool> _export = new("--export") { Description = "Also write the trials themselves, with their truth, in the sweep's format." };
+    private readonly Option<string[]> _own = new("--receiver-at")
+    {
+        Description = "A receiver that another program on this machine serves, as the Python package does; repeatable.",
+        HelpName = "NAME=ADDRESS",
+    };
 
     public SweepCommand()
         : base("sweep", "Monte Carlo trials over settings and receivers.")
@@ -23,6 +29,8 @@ internal sealed class SweepCommand : TestbedCommand
         Shorthand<bool>("--bench", "sweep.bench", "Send every trial through the bench's drivers.");
         Shorthand<int>("--threads", "sweep.threads", "Threads; results do not depend on them.", "N");
         Shorthand<string>("--format", "sweep.format", "The array file beside sweep.csv.", "npz|mat");
+        Add(_own);
+        Add(_export);
         Add(_out);
         Add(_shard);
         Add(_slurm);
@@ -40,7 +48,7 @@ internal sealed class SweepCommand : TestbedCommand
 
     protected override Outcome Execute(Invocation invocation)
     {
-        var (arguments, given, job) = invocation;
+        var (arguments, given, _) = invocation;
         string[] varied = arguments.GetValue(_vary) ?? [];
         var settings = varied.Aggregate(given, SweepPoint.Varying);
         if (varied.CountBy(text => text.Split('=')[0].Trim(), StringComparer.OrdinalIgnoreCase).FirstOrDefault(key => key.Value > 1).Key is { } twice)
@@ -55,7 +63,7 @@ internal sealed class SweepCommand : TestbedCommand
         {
             return arguments.GetValue(_dryRun)
                 ? throw new BadInputException("--dry-run goes with --slurm.", "To judge an experiment without running it, use testbed plan.")
-                : SweepSummary.Of(SweepRun.Run(settings, home, part, folder, job));
+                : SweepSummary.Of(RunHere(settings, home, part, folder, invocation));
         }
 
         if (part != (0, 1))
@@ -63,9 +71,37 @@ internal sealed class SweepCommand : TestbedCommand
             throw new BadInputException("--slurm makes its own shards.", "Leave --shard out.");
         }
 
+        if (arguments.GetValue(_export) || arguments.GetValue(_own) is [_, ..])
+        {
+            throw new BadInputException("--export and --receiver-at do not go with --slurm.", "Run such a sweep here, whole or with --shard.");
+        }
+
         var jobs = SlurmSubmission.Prepare(settings, home, shards, folder, Program);
         jobs = arguments.GetValue(_dryRun) ? jobs : jobs.Submit(settings.Sweep.SlurmOptions);
         return Outcome.Of(jobs, console => console.WritePairs(("Shards", $"{jobs.Shards}"), ("Array job", jobs.ArrayJob ?? "not submitted"), ("Merge job", jobs.MergeJob), ("Folder", jobs.Folder)));
+    }
+
+    private SweepResult RunHere(Settings settings, string home, (int Shard, int Shards) part, RunFolder folder, Invocation invocation)
+    {
+        var (arguments, _, job) = invocation;
+        Dictionary<System.Net.IPEndPoint, ReceiverLink> links = [];
+        try
+        {
+            settings = ReceiverLink.Added(settings, arguments.GetValue(_own) ?? [], links, job.Cancellation);
+            if (!arguments.GetValue(_export))
+            {
+                return SweepRun.Run(settings, home, part, folder, job);
+            }
+
+            TrialExport.RequireSimulated(settings, home);
+            var result = SweepRun.Run(settings, home, part, folder, job);
+            TrialExport.Write(settings, folder, job);
+            return result;
+        }
+        finally
+        {
+            links.Values.ToList().ForEach(link => link.Dispose());
+        }
     }
 
     private static (int Shard, int Shards) Part(string text) =>
