@@ -29,7 +29,8 @@ internal sealed class TrueLink
         Complex[][] columns = Array.ConvertAll(states, state => physics(pattern with { States = SurfacePattern.Filled(surface.Elements, state).States }).Reflection);
         var table = ComplexMatrix.Create(_g.Rows, states.Length, (n, s) => room?.Resonances[n].Reflect(columns[s][n]) ?? columns[s][n]);
         var hs = _response.Scattering is { } blocks ? BdRisChannel.Through(_h, blocks) : _h;
-        var paths = ComplexMatrix.Create(_g.Rows, direct.Data.Length, (n, d) => hs[d / _g.Columns, n] * _g[n, d % _g.Columns]);
+        var paths = ComplexMatrix.Create(_g.Rows, direct.Data.Length, (n, d) =>
+            scene.Cascaded?[d / _g.Columns, n, d % _g.Columns] ?? (hs[d / _g.Columns, n] * _g[n, d % _g.Columns]));
         _linear = new LinkModel(direct.Data, paths, _g.Columns, StateTable.PerElement(table));
         _states = Array.ConvertAll(pattern.States, state => Enumerable.Range(0, states.Length).MinBy(s => Math.Abs(states[s] - state)));
 

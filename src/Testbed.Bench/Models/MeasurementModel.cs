@@ -95,6 +95,11 @@ internal abstract class MeasurementModel : IEntry, ISignalModel
     /// <summary>The channel that the settings ask for, around a surface.</summary>
     protected static Scene DrawChannel(Settings settings, SurfaceInfo surface, int frames, SeededRandom random)
     {
+        if (settings.Channel.Path is not null)
+        {
+            return OwnChannels.Draw(settings, surface, frames);
+        }
+
         if (settings.Channel.Kind != ChannelKind.Room)
         {
             return ChannelDraws.Scene(settings.Channel, surface, settings.ReceiveAntennas, settings.TransmitAntennas, frames, random);

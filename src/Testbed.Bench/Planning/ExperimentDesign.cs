@@ -54,7 +54,7 @@ internal sealed class ExperimentDesign : Design
     /// <summary>The settings with every name checked and spelt as we spell it, and with what the radio dictates.</summary>
     public static Settings Resolve(Settings settings)
     {
-        settings = RadioDriver.Of(settings).Adapt(settings);
+        settings = RadioDriver.Of(settings).Adapt(OwnChannels.Adapt(settings));
         var model = MeasurementModel.Named(settings.Model);
         return settings with
         {

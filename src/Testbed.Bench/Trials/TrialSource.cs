@@ -92,7 +92,7 @@ internal sealed class TrialSource
         return places;
     }
 
-    private Scene DrawScene(long seed) => _fixedScene ?? Model.DrawScene(Settings, Surface, new SeededRandom(seed).Fork("scene"));
+    private Scene DrawScene(long seed) => _fixedScene ?? Model.DrawScene(OwnChannels.AtSeed(Settings, seed), Surface, new SeededRandom(seed).Fork("scene"));
 
     private Trial Trial(Air air, Batch batch, ArraySet symbols) => Trial(air, Design.Assemble(batch), symbols) with { Checks = CheckReadings.Of(Design, batch) };
 

@@ -68,7 +68,7 @@ internal sealed class ShapeBinder(ArraySet arrays)
     }
 
     // MATLAB drops trailing dimensions of length 1, and stores a vector as a row or a column.
-    private static int[] WithRank(IReadOnlyList<int> given, int rank)
+    public static int[] WithRank(IReadOnlyList<int> given, int rank)
     {
         List<int> shape = rank == 1 ? [.. given.Where(length => length != 1)] : [.. given];
         while (shape.Count > rank && shape[^1] == 1)

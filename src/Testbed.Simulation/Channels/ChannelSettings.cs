@@ -27,6 +27,17 @@ internal sealed record ChannelSettings
     [Range(-200.0, 200.0)]
     public double? DirectDb { get; init; }
 
+    /// <summary>An array file of your own channels, in place of kind; it sets the numbers of antennas and elements.</summary>
+    [FilePath]
+    public string? Path { get; init; }
+
+    /// <summary>The order of that file's indices, such as dmnl or mnld, with d the draw and f the frequency; null finds it.</summary>
+    public string? Layout { get; init; }
+
+    /// <summary>Which of that file's draws to use, from 0; null goes by the seed, so that trial i of a sweep has draw i.</summary>
+    [Range(0, int.MaxValue)]
+    public int? Draw { get; init; }
+
     /// <summary>The simulated room, for channel.kind room.</summary>
     public RoomSettings Room { get; init; } = new();
 }

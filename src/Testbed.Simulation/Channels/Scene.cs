@@ -23,6 +23,12 @@ internal sealed record Scene
     /// <summary>What the waves really do. The matrices above are then only its linear part, still and at the carrier.</summary>
     public Room? Room { get; init; }
 
+    /// <summary>The paths [M,N,L] of a channel that is known only by them. H and G are then the nearest factors, for its scale.</summary>
+    public ComplexArray? Cascaded { get; init; }
+
+    /// <summary>The scene at each offset from the carrier, where a file states it.</summary>
+    public Func<double, Scene>? AtOffset { get; init; }
+
     public int ReceiveAntennas => H?.Rows ?? Direct[0].Rows;
 
     public int TransmitAntennas => (G.Count > 0 ? G[0] : Direct[0]).Columns;
@@ -37,6 +43,7 @@ internal sealed record Scene
     /// <summary>The linear truth that lasts after a reading, at an offset from the carrier. It is for metrics, not for waves.</summary>
     public Scene After(long reading, double offsetHz = 0) => Room is { } room ? LinearPart(room, G.Count, reading, offsetHz)
         : offsetHz == 0 ? this
+        : AtOffset is { } stated ? stated(offsetHz)
         : this with { H = H?.Scaled(Turn(offsetHz, direct: false)), Direct = [.. Direct.Select(path => path.Scaled(Turn(offsetHz, direct: true)))] };
 
     /// <summary>The M×L channel under one response of the surface, during the reading with that number.</summary>
@@ -50,6 +57,11 @@ internal sealed record Scene
         {
             var channels = offsetsHz.Distinct().ToDictionary(hz => hz, hz => Through(Room.At(frame, reading, hz), response).Channel);
             return Array.ConvertAll(offsetsHz, hz => channels[hz]);
+        }
+
+        if (AtOffset is not null)
+        {
+            return Array.ConvertAll(offsetsHz, hz => AtOffset(hz).Linear(response, frame));
         }
 
         var reflected = (this with { Direct = [] }).Linear(response, frame);
@@ -101,6 +113,17 @@ internal sealed record Scene
         var channel = Direct.Count > 0 ? InFrame(Direct, frame).Copy() : new ComplexMatrix(ReceiveAntennas, TransmitAntennas);
         if (H is null)
         {
+            return channel;
+        }
+
+        if (Cascaded is { } paths)
+        {
+            var rows = paths.AsMatrix(2);
+            for (int row = 0; row < rows.Rows; row++)
+            {
+                Vectors.AddScaled(response.Reflection[row % H.Columns], rows.Row(row), channel.Row(row / H.Columns));
+            }
+
             return channel;
         }
 

@@ -69,13 +69,14 @@ internal sealed class HrisModel : MeasurementModel
         var hris = settings.Hris;
         var scene = DrawChannel(settings, surface, 1, random);
 
-        // A room has distances and noise of its own.
-        return scene.Room is not null ? scene : scene with
+        // A room has distances and noise of its own, and a file has its levels.
+        double noiseVariance = hris.NoisePowerDbm is { } noise ? Decibels.ToPower(noise - hris.TransmitPowerDbm) : 0;
+        return scene.Room is not null ? scene : settings.Channel.Path is not null ? scene with { NoiseVariance = noiseVariance } : scene with
         {
             H = scene.H!.Scaled(Amplitude(hris.StationDistanceM, hris.StationExponent)),
             G = [scene.G[0].Scaled(Amplitude(hris.UserDistanceM, hris.UserExponent))],
             Direct = [.. scene.Direct.Select(d => d.Scaled(Amplitude(hris.StationDistanceM, hris.StationExponent) * Amplitude(hris.UserDistanceM, hris.UserExponent)))],
-            NoiseVariance = hris.NoisePowerDbm is { } noise ? Decibels.ToPower(noise - hris.TransmitPowerDbm) : 0,
+            NoiseVariance = noiseVariance,
         };
 
         double Amplitude(double distanceM, double exponent) => Decibels.ToAmplitude(hris.ReferenceGainDb) * Math.Pow(distanceM, -exponent / 2);

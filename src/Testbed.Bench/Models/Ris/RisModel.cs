@@ -74,7 +74,9 @@ internal sealed class RisModel : MeasurementModel
             Vectors.AddScaled(h.Data[i], g.Row(i % h.Columns), cascaded.Data.AsSpan(i * g.Columns));
         }
 
-        var truth = new ArraySet { ["H"] = h.AsArray(), ["G"] = g.AsArray(), ["cascaded"] = cascaded };
+        var truth = scene.Cascaded is { } given
+            ? new ArraySet { ["cascaded"] = given }
+            : new ArraySet { ["H"] = h.AsArray(), ["G"] = g.AsArray(), ["cascaded"] = cascaded };
         if (scene.Direct is [{ Energy: > 0 }, ..])
         {
             truth["Hd"] = scene.Direct[0].AsArray();

@@ -11,8 +11,14 @@ internal static class ScpiEmulation
         return new EmulatedInstrument(ScpiDriver.Connect(settings, host.Connector.Address, logger), host, heard);
     }
 
-    public static InstrumentAir AirOf(Settings settings, Air air, IEmulatedSurface surface) =>
-        new(air, surface, settings.Radio.FrequencyHz!.Value, ScpiDriver.SetupOf(settings).Parameters);
+    public static InstrumentAir AirOf(Settings settings, Air air, IEmulatedSurface surface)
+    {
+        var (setup, carrierHz) = (ScpiDriver.SetupOf(settings), settings.Radio.FrequencyHz!.Value);
+
+        // A frequency that a channel file lacks is refused here, where the user hears of it.
+        setup.FrequenciesHz.ToList().ForEach(hz => air.Scene.AtOffset?.Invoke(hz - carrierHz));
+        return new(air, surface, carrierHz, setup.Parameters);
+    }
 
     public static ScpiEmulator Emulator(Settings settings, InstrumentAir air)
     {
