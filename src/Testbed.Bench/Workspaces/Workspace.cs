@@ -15,7 +15,9 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
         ["turntables"] = typeof(TurntableProfile),
     };
 
-    /// <summary>Writes the settings, the ready files and their schemas. Only schemas, which follow the program, are ever replaced.</summary>
+    private static readonly (string Folder, string Index)[] Packages = [("testbed", "__init__.py"), ("+testbed", "Contents.m")];
+
+    /// <summary>Writes the settings, the ready files and their schemas. Only schemas and the client packages, which follow the program, are ever replaced.</summary>
     public static Workspace Create(string folder)
     {
         List<string> written = [], kept = [];
@@ -37,9 +39,10 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
         }
 
         Write(ScriptSchemaPath, JsonOutput.ToText(SettingsSchema.Of(typeof(CalibrationScript), "Testbed calibration script")));
+        var ours = Packages.ToDictionary(package => package.Folder, package => IsOurs(folder, package.Folder, package.Index));
         foreach (string path in ReadyFiles.Paths)
         {
-            if (Path.Exists(Path.Combine(folder, path)))
+            if (ours.TryGetValue(path.Split('/')[0], out bool replace) ? !replace : Path.Exists(Path.Combine(folder, path)))
             {
                 kept.Add(path);
             }
@@ -53,6 +56,10 @@ internal sealed record Workspace(string Folder, IReadOnlyList<string> Written, I
     }
 
     private static string ProfileSchemaPath(string kind) => $"schemas/{kind}.schema.json";
+
+    // Something else of that name, such as the program itself, is left alone.
+    private static bool IsOurs(string folder, string package, string index) => !Path.Exists(Path.Combine(folder, package))
+        || (Path.Combine(folder, package, index) is var file && File.Exists(file) && File.ReadLines(file).FirstOrDefault()?.Contains("Testbed from ", StringComparison.Ordinal) == true);
 
     private static string WithSchema(string path, string text)
     {

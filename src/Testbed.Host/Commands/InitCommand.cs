@@ -5,7 +5,7 @@ internal sealed class InitCommand : TestbedCommand
     private readonly Argument<string> _folder = new("DIR") { Description = "The folder.", DefaultValueFactory = _ => "." };
 
     public InitCommand()
-        : base("init", "Write settings, experiments, calibration scripts and their schemas into a folder. Your files are kept.") => Add(_folder);
+        : base("init", "Write settings, experiments, calibration scripts, their schemas, and the Python and MATLAB packages into a folder. Your files are kept.") => Add(_folder);
 
     protected override Outcome Execute(Invocation invocation)
     {
