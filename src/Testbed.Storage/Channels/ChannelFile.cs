@@ -86,7 +86,8 @@ internal sealed class ChannelFile
                 $"Store H[M,N], G[N,L] and Hd[M,L], or cascaded[M,N,L], after any frequency; a transpose may be needed. Or else {Cure}");
         }
 
-        (bool, bool) Agreement(ChannelLayout fit) => (fit['n'] == expected.Elements, (fit['m'], fit['n'], fit['l']) == expected);
+        (bool, bool, int) Agreement(ChannelLayout fit) =>
+            (fit['n'] == expected.Elements, (fit['m'], fit['n'], fit['l']) == expected, fit.Letters.Values.Count(own => own.Contains('d')));
         var best = fits[0].Order is "mnl" or "fmnl" ? [fits[0]] : fits.FindAll(fit => Agreement(fit) == fits.Max(Agreement));
         return best is [var only] ? only : throw new BadInputException($"'{Source}' has {shapes}, which can be read as {string.Join(" or as ", best)}.", $"Say which: {Cure}");
     }
