@@ -45,11 +45,8 @@ internal sealed class ReceivePathBenchmark : IBenchmark
         string[] large = [$"receiveAntennas={Channels}", "elements=2048", "symbolsPerBlock=32", "radio.waveform.samplesPerSymbol=64"];
         var whole = new Programme(new Settings().With(large));
         Record(whole, path, (1L << 31) / (8 * Channels) - whole.Samples);
-        double megabytes = double.Parse(
-            Tool.Python(
-                "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)",
-                ["dotnet", Tool.TestbedPath, "waveform", "cut", path, "--format", "cf32", "--experiment", "ris", "--out", folder.PathTo("blocks.npz"), .. large.SelectMany(change => new[] { "--set", change })]).Output,
-            CultureInfo.InvariantCulture);
+        double megabytes = Usage.Of(
+                ["dotnet", Tool.TestbedPath, "waveform", "cut", path, "--format", "cf32", "--experiment", "ris", "--out", folder.PathTo("blocks.npz"), .. large.SelectMany(change => new[] { "--set", change })]).Megabytes;
         yield return new Figure($"peak memory of `waveform cut`, {new FileInfo(path).Length / 1e9:F2} GB with {whole.Training.BlockCount} blocks", $"{megabytes:F0} MB", "200 MB", megabytes < 200);
     }
 

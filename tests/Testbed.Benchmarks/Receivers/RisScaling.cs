@@ -8,7 +8,6 @@ namespace Testbed.Benchmarks;
 /// <summary>Time and memory of the real <c>testbed decode</c> as the surface grows, with M 8, L 2, T 16 and K = L·N.</summary>
 internal sealed class RisScaling : IBenchmark
 {
-    private const string PeakMemory = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)";
     private const int Rounds = 7;
     private static readonly int[] Sizes = [256, 1024, 4096];
 
@@ -31,7 +30,7 @@ internal sealed class RisScaling : IBenchmark
             foreach (var (index, elements) in Sizes.Index())
             {
                 double time = rounds.Min(round => round[index]);
-                double megabytes = Tool.Python(PeakMemory, ["dotnet", Tool.TestbedPath, .. Decode(elements)]).Json.GetDouble() * 1024 / 1e6;
+                double megabytes = Usage.Of(["dotnet", Tool.TestbedPath, .. Decode(elements)]).Megabytes;
                 double[] growth = [.. rounds.Select(round => round[index] / Work(elements) / (round[0] / Work(Sizes[0]))).Order()];
                 string what = $"{(kind == ScheduleKind.Dft ? "DFT" : "Sylvester")}, N = {elements}";
                 yield return new($"{what}: time", $"{time:F0} µs at best; for each M·T·K·log₂K, {growth[Rounds / 2]:F2}× that at N = 256 (rounds: {growth[0]:F2} to {growth[^1]:F2})", "1×", growth[Rounds / 2] <= 1);

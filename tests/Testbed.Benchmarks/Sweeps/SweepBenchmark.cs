@@ -20,17 +20,10 @@ internal sealed class SweepBenchmark : IBenchmark
         yield return new("Peak memory at 3,000 and 15,000 trials", $"{few:F0} and {many:F0} MB", "within 10%", many < 1.1 * few);
     }
 
-    private static (double Seconds, double Megabytes) Sweep(int trials, string cores)
+    private static Usage Sweep(int trials, string cores)
     {
         using var folder = new TempFolder();
-        const string Measure = """
-            import resource, subprocess, sys, time
-            start = time.perf_counter()
-            subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-            print([time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024])
-            """;
-        var measured = Tool.Python(Measure, "taskset", "-c", cores, InstalledTool.Path,
-            "sweep", "ris", "--vary", "snrDb=0:5:30", "--trials", trials.ToString(CultureInfo.InvariantCulture), "--out", folder.Root).Json;
-        return (measured[0].GetDouble(), measured[1].GetDouble());
+        return Usage.Of("taskset", "-c", cores, InstalledTool.Path,
+            "sweep", "ris", "--vary", "snrDb=0:5:30", "--trials", trials.ToString(CultureInfo.InvariantCulture), "--out", folder.Root);
     }
 }

@@ -5,7 +5,7 @@ using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
 
-/// <summary>Every procedure that measures, cut off at chosen moments. The benchmark `resume` does the same with kill -9.</summary>
+/// <summary>Every procedure that measures, cut off at chosen moments. The benchmark `resume-all` does the same with kill -9.</summary>
 public sealed class ProcedureResumeTests : IDisposable
 {
     private static readonly Settings Noiseless = new Settings().With(
@@ -42,7 +42,7 @@ public sealed class ProcedureResumeTests : IDisposable
             var (stored, resumed) = ProcedureKind.Of(broken);
             stored.Resume(resumed, broken, new JobContext { PatternApplied = (_, _) => applied++ });
 
-            Assert.Equal(Content(whole, file), Content(broken, file));
+            Assert.Equal(StoredContent.Of(whole, file), StoredContent.Of(broken, file));
 
             // The reading that was cut off, and the check that the channel is still the same.
             Assert.InRange(applied - total, 1, 1 + (tracked && name != "calibration" && name != "optimization" ? 3 : 16));
@@ -73,8 +73,4 @@ public sealed class ProcedureResumeTests : IDisposable
         Assert.Throws<TimeoutException>(() => new CalibrationJob().Start(settings, folder, new JobContext { Progress = at => _ = at is { Done: 2, Total: 3 } ? throw new TimeoutException() : 0 }));
         Assert.Equal(0, new CalibrationJob().Resume(settings, folder, new JobContext()).Steps[0].Figures["settleTimeMs"]);
     }
-
-    private static string Content(RunFolder folder, string file) => file.EndsWith(".npz", StringComparison.Ordinal) && ArrayFile.Read(folder.File(file)) is var arrays
-        ? JsonOutput.ToText(arrays.Names.Where(name => name != "time").Select(name => arrays[name].Data))
-        : JsonOutput.ToText(CalibrationRecord.Read(folder.File(file)).Table!.Rows);
 }
