@@ -22,6 +22,7 @@ var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable
     new ConvertCommand(),
     new ServeCommand(),
     new InitCommand(),
+    new SetupCommand(),
     CommonOptions.Json,
     CommonOptions.Set,
     CommonOptions.BenchFile,

@@ -1,12 +1,19 @@
 namespace Testbed.Bench;
 
 /// <summary>Anything that gives a power as a line of text; without an address, an emulated meter on loopback.</summary>
-internal sealed class MeterDriver : RadioDriver, IServedRadio
+internal sealed class MeterDriver : RadioDriver, IServedRadio, ISetUp
 {
     private const int SamplesAReading = 100;
     private static readonly TimeSpan StreamPeriod = TimeSpan.FromMilliseconds(2);
 
     public override string Name => LineMeter.DriverName;
+
+    public IEnumerable<SetupChoice> Choices =>
+    [
+        new(Name, "anything that prints a power as a line of text", [],
+            new("--address", "radio.meter.address", "The meter's port, or host:port") { OffersPorts = true },
+            new("--query", "radio.meter.query", "The text that asks for a reading; none if the meter sends by itself") { Default = "" }),
+    ];
 
     public override RadioTraits Traits(Settings settings) => new()
     {

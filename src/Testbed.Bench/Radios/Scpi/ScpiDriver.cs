@@ -1,12 +1,20 @@
 namespace Testbed.Bench;
 
 /// <summary>A network or spectrum analyser over SCPI; without an address, an emulated one on loopback.</summary>
-internal sealed class ScpiDriver : RadioDriver, IServedRadio
+internal sealed class ScpiDriver : RadioDriver, IServedRadio, ISetUp
 {
     private const double EmulatedCarrierHz = 3.5e9;
     private const int MostParameters = 64;
 
+    private static readonly SetupQuestion Address = new("--address", "radio.scpi.address", "The analyser's host name or IP address");
+
     public override string Name => "scpi";
+
+    public IEnumerable<SetupChoice> Choices =>
+    [
+        new("network-analyser", "measures S21 with its phase", [], Address, SetupQuestion.Frequency),
+        new("spectrum-analyser", "measures the power of your generator's tone", ["radio.scpi.instrument=spectrum"], Address, SetupQuestion.Frequency),
+    ];
 
     /// <summary>What the instrument measures under adapted settings.</summary>
     public static ScpiSetup SetupOf(Settings settings)

@@ -1,9 +1,15 @@
 namespace Testbed.Bench;
 
 /// <summary>Any radio that SoapySDR drives.</summary>
-internal sealed class SoapyDriver : SdrDriver
+internal sealed class SoapyDriver : SdrDriver, ISetUp
 {
     public override string Name => "soapy";
+
+    public IEnumerable<SetupChoice> Choices =>
+    [
+        new(Name, "a USRP, LimeSDR, bladeRF or Pluto through SoapySDR", ["transmitAntennas=1"],
+            new("--address", "radio.soapy.device", "Its SoapySDR arguments, such as driver=uhd,type=b200"), SetupQuestion.Frequency, SetupQuestion.Antennas),
+    ];
 
     public override string? NamedDevice(RadioSettings radio) => string.IsNullOrEmpty(radio.Soapy.Device) ? null : "radio.soapy.device";
 

@@ -1,9 +1,11 @@
 namespace Testbed.Bench;
 
 /// <summary>The native driver, whose emulator takes whatever form is wanted.</summary>
-internal sealed class NativeRig : SerialBoardRig
+internal sealed class NativeRig : SerialBoardRig, ISetUp
 {
     public override string Name => NativeProtocol.Driver;
+
+    public IEnumerable<SetupChoice> Choices => [new(Name, "a board with Testbed's own firmware", [], SetupQuestion.Port)];
 
     public override bool HasOwnStates => false;
 

@@ -3,9 +3,11 @@ using System.Text;
 namespace Testbed.Bench;
 
 /// <summary>The Open Source RIS, which has one form whatever the experiment wants.</summary>
-internal sealed class OpenSourceRisRig : SerialBoardRig
+internal sealed class OpenSourceRisRig : SerialBoardRig, ISetUp
 {
     public override string Name => OpenSourceRisSurface.DriverName;
+
+    public IEnumerable<SetupChoice> Choices => [new(Name, "the 16×16 Open Source RIS", [], SetupQuestion.Port)];
 
     public override SurfaceInfo Describe(SurfaceSettings settings, SurfaceInfo wanted) => OpenSourceRisSurface.Nominal;
 

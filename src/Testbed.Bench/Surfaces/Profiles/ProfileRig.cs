@@ -1,9 +1,12 @@
 namespace Testbed.Bench;
 
 /// <summary>The board that surface.profile describes.</summary>
-internal sealed class ProfileRig : SerialBoardRig
+internal sealed class ProfileRig : SerialBoardRig, ISetUp
 {
     public override string Name => BoardProtocol.DriverName;
+
+    public IEnumerable<SetupChoice> Choices =>
+        [new(Name, "a board of your own, described in a JSON file", [], new("--profile", "surface.profile", "That file, or the name of a ready profile"), SetupQuestion.Port)];
 
     public override string? NamedDevice(SurfaceSettings settings) => settings.Profile is null ? null : "surface.profile";
 
