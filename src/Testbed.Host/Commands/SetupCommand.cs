@@ -47,7 +47,7 @@ internal sealed class SetupCommand : TestbedCommand
 
         string path = arguments.GetValue(CommonOptions.BenchFile) ?? SettingsLayers.BenchFile;
         string? earlier = BenchFileWriter.Write(path, assignments);
-        var report = new DoctorJob().Start(SettingsLayers.Bench(path), null, invocation.Job);
+        IJobResult report = new DoctorJob().Start(SettingsLayers.Bench(path), null, invocation.Job);
         var outcome = Outcome.Of(report, ("Written", path), ("Earlier file", earlier), ("Next", report.Doubts.Count == 0 ? "testbed optimize" : "mend what failed, then testbed doctor"));
         outcome.Json["file"] = Path.GetFullPath(path);
         return outcome;

@@ -43,6 +43,9 @@ internal static class Verdicts
         // A check that agrees within its own scatter counts only as far as it is sure.
         double errorDb = Decibels.FromPower(Math.Max(expected, check.Nmse > expected + (2 * check.Spread) ? check.Nmse : check.Nmse - check.Spread));
         bool misfit = check.Nmse > Math.Max(3 * fromNoise, fromNoise + (3 * check.Spread));
+
+        // Where noise drowns the response, both ratios are of next to nothing, and the fit's own doubts say more.
+        misfit &= quality.Trusted || check.Variation > check.Noise;
         string Finding() => FormattableString.Invariant($"Patterns that the fit has not seen are predicted only to {check.NmseDb:F1} dB. {cause()}");
         string[] doubts = misfit && check.NmseDb > HarmfulDb ? [Finding(), .. quality.Doubts.Where(doubt => !doubt.EndsWith(FitEvidence.NoiseCure, StringComparison.Ordinal))]
             : errorDb > FitEvidence.UsableNmseDb && quality.Trusted ? [FormattableString.Invariant($"Patterns that the fit has not seen show an error of {errorDb:F1} dB. The likely cause is noise. {FitEvidence.NoiseCure}")]

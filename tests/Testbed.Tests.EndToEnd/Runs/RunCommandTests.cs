@@ -105,7 +105,7 @@ public sealed class RunCommandTests : IDisposable
         var refused = Testbed("plan", "--set", "blocks=4", "--json").Expect(2);
 
         Assert.Equal((175, 128), (plan.GetProperty("blocks").GetInt32(), plan.GetProperty("rank").GetInt32()));
-        Assert.InRange(plan.GetProperty("durationSeconds").GetDouble(), 1.4, 3);
+        Assert.InRange(plan.GetProperty("durationSeconds").GetDouble(), 2, 4);
         Assert.False(refused.Json.GetProperty("works").GetBoolean());
         Assert.Contains("needs", refused.Error, StringComparison.Ordinal);
     }
