@@ -39,8 +39,8 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
 
     public void Open(CancellationToken cancellation) => stream.Open(cancellation);
 
-    // An emulated board is stepped over its wire, which may take longer than the slots that it is meant to keep.
-    public long Send(float[] samples, long? at, BlockRequest block) => _stepsLeft > 0 ? stream.Paused(() => Propagate(samples, at, block)) : Propagate(samples, at, block);
+    // The board is read back or stepped over its wire, which may take longer than the samples can wait.
+    public long Send(float[] samples, long? at, BlockRequest block) => stream.Paused(() => Propagate(samples, at, block));
 
     public void Read(long from, Span<float> samples) => stream.Read(from, samples);
 

@@ -26,7 +26,7 @@ public sealed partial class WalkTests : IDisposable
 
     // Its dotnet commands are steps of .ci/run.
     [NeedsFact("linux")]
-    public void The_commands_of_the_README_work() => Assert.Contains("Measured gain", Walk("README.md").Output, StringComparison.Ordinal);
+    public void The_commands_of_the_README_work() => Assert.Contains("Gain over random", Walk("README.md").Output, StringComparison.Ordinal);
 
     [NeedsFact("linux")]
     public void The_first_walk_needs_no_hardware()
@@ -53,7 +53,7 @@ public sealed partial class WalkTests : IDisposable
         port.Stop();
         var radio = Start(Tool.PythonPath, "-B", Repository.PathTo("flowgraphs", "channel_model.py"), "--antennas", "2", "--transmit", transmit, "--receive", "tcp://127.0.0.1:*");
         var board = Start("dotnet", Tool.TestbedPath, "emulate", "--driver", "native");
-        Walk("docs/walks/sdr.md", ("BOARD", Address(board)), ("TRANSMIT", transmit), ("RECEIVE", Address(radio)), ("TESTBED_RADIO__ZMQ__SIMULATECHANNEL", "true"), ("TESTBED_RADIO__ZMQ__TIMEOUTMS", "60000"));
+        Walk("docs/walks/sdr.md", ("BOARD", Address(board)), ("TRANSMIT", transmit), ("RECEIVE", Address(radio)), ("TESTBED_RADIO__ZMQ__SIMULATECHANNEL", "true"), ("TESTBED_RADIO__ZMQ__TIMEOUTMS", "20000"));
         Assert.Equal("Hello, surface\n", File.ReadAllText(_folder.PathTo("first", "payload.bin")));
     }
 

@@ -77,6 +77,6 @@ public sealed partial class PageTests
         }
     }
 
-    [GeneratedRegex(@"capturing \d+ of 175")]
+    [GeneratedRegex(@"capturing \d+ of 128")]
     private static partial Regex Capturing();
 }
