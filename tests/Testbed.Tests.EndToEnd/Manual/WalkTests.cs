@@ -32,7 +32,8 @@ public sealed partial class WalkTests : IDisposable
     public void The_first_walk_needs_no_hardware()
     {
         string shown = Walk("docs/walks/no-hardware.md").Output;
-        Assert.Contains("yes, checked", shown, StringComparison.Ordinal);
+        Assert.Matches("Trusted +yes", shown);
+        Assert.Contains("Gain over random", shown, StringComparison.Ordinal);
         Assert.Contains("exit code 4", shown, StringComparison.Ordinal);
     }
 

@@ -1,6 +1,5 @@
 using Testbed.Bench;
 using Testbed.Numerics;
-using Testbed.Tests.Support;
 
 namespace Testbed.Tests.Models;
 
@@ -45,7 +44,7 @@ internal static class FlawedBenches
     /// <summary>For each seed, whether the run was trusted, and by how much its true error on unseen patterns exceeds the predicted one.</summary>
     public static (bool Trusted, double ExcessDb)[] Runs(Settings bench, Flaw flaw, IEnumerable<int> seeds)
     {
-        using var folder = new TempFolder();
+        using var folder = new Support.TempFolder();
         return [.. seeds.Select(seed => FlawedLab.Train(bench, flaw, seed, folder.Root))
             .Select(run => (run.Doubts.Count == 0, run.TrueDb - run.Training.Estimate.Quality.PredictedNmseDb ?? double.NaN))];
     }
