@@ -14,6 +14,7 @@ def main() -> None:
     parser.add_argument("--clock-ppm", type=float, default=20, help="how much faster the receiver's clock runs")
     parser.add_argument("--noise", type=float, default=0.003, help="RMS, with full scale at 1")
     parser.add_argument("--gain", type=float, default=1, help="of the signal, as an amplitude")
+    parser.add_argument("--taps", type=complex, nargs="+", default=[1], help="of the echoes, one a sample, such as 1 0 0.3j")
     options = parser.parse_args()
 
     graph = gr.top_block("Testbed channel model")
@@ -24,7 +25,7 @@ def main() -> None:
             noise_voltage=options.noise,
             frequency_offset=options.carrier_offset / options.sample_rate,
             epsilon=1 / (1 + options.clock_ppm * 1e-6),
-            taps=[options.gain],
+            taps=[options.gain * tap for tap in options.taps],
             noise_seed=antenna + 1,
         )
         # No throttle: Testbed sends at about the sample rate.

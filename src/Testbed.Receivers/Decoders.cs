@@ -20,11 +20,16 @@ public static class Decoders
 
     /// <summary>Says whether a receiver can work with the shapes and the schedule in <paramref name="blocks"/>.</summary>
     public static Identifiability Assess(string model, string receiver, ArraySet blocks, ReceiverOptions options) =>
-        Family(model).Assess(Resolve(model, receiver), blocks, options);
+        Family(model).Assess(Resolve(model, receiver), SweptDecoding.FirstFrequency(blocks), options);
 
     /// <summary>Prepares a receiver for the shapes and the schedule in <paramref name="blocks"/>.</summary>
-    public static IDecoder Prepare(string model, string receiver, ArraySet blocks, ReceiverOptions options) =>
-        Family(model).Prepare(Resolve(model, receiver), blocks, options);
+    public static IDecoder Prepare(string model, string receiver, ArraySet blocks, ReceiverOptions options)
+    {
+        var (family, name) = (Family(model), Resolve(model, receiver));
+        return SweptDecoding.Prepare(blocks, one => family.Prepare(name, one, options), pools: name == "auto" && family.PoolsFrequencies);
+    }
+
+    internal static bool PoolsFrequencies(string model) => Family(model).PoolsFrequencies;
 
     internal static bool NeedsSymbols(string model, string receiver) => Family(model).NeedsSymbols(Resolve(model, receiver));
 

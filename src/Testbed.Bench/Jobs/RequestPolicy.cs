@@ -148,7 +148,8 @@ internal sealed class RequestPolicy(Settings bench)
 
     /// <summary>The numbers that one symbol period takes, on the wider side of the link.</summary>
     private static double Width(Settings settings) =>
-        (Math.Max(settings.ReceiveAntennas, settings.TransmitAntennas) + Wanted(settings).SensingChains) * (double)(RadioDriver.TraitsOf(settings).SweepPoints ?? 1);
+        (Math.Max(settings.ReceiveAntennas, settings.TransmitAntennas) + Wanted(settings).SensingChains)
+        * (double)(settings.Radio.Waveform.SubcarriersHz()?.Length ?? RadioDriver.TraitsOf(settings).SweepPoints ?? 1);
 
     private static (double Blocks, double Symbols) Length(Settings settings, double elements) => MeasurementModel.Named(settings.Model).Length(settings, elements);
 

@@ -20,11 +20,15 @@ internal static class CalibrationLoader
             throw new BadInputException($"The calibration {path} cannot be used: {misfit}.", "Name this board's calibration, or set calibration.path to null.");
         }
 
+        double bandHz = settings.Radio.Waveform.SubcarriersHz() is [var lowest, .., var highest] ? highest - lowest : RadioDriver.TraitsOf(settings).SweepSpanHz;
         return new()
         {
             Surface = CalibrationInUse.Apply(record, surface, settings.Radio.FrequencyHz),
+            TableAt = record.Table is { } table && table.Rows[^1].FrequencyHz > table.Rows[0].FrequencyHz && settings.Radio.FrequencyHz is not null
+                ? hz => CalibrationInUse.Apply(record, surface, hz).Table
+                : null,
             Identity = JsonOutput.ToNode(new { path, Sha256 = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text))), record.Created, record.Serial, record.FrequencyHz, record.Source }).AsObject(),
-            Warnings = [.. CalibrationInUse.Mismatches(record, settings, surface).Concat(Cautions(record, settings)).Select(warning => $"The calibration {Path.GetFileName(path)} {warning}.")],
+            Warnings = [.. CalibrationInUse.Mismatches(record, settings, surface, bandHz).Concat(Cautions(record, settings)).Select(warning => $"The calibration {Path.GetFileName(path)} {warning}.")],
             Doubts = record.Table is null ? WithoutTable(surface) : [],
             Stuck = [.. record.StuckElements.Select(element => element - 1)],
             Chains = record.ReceiveChains.Count == settings.ReceiveAntennas ? [.. record.ReceiveChains.Select(chain => chain.Value)] : [],

@@ -12,20 +12,22 @@ internal sealed class ExperimentDesign : Design
         (Radio, Receivers) = (Driver.Traits(settings), Model.Receivers(settings));
         Calibration = CalibrationLoader.Load(settings, board ?? Described(settings));
         Settings = settings = settings with { Blocks = settings.Blocks ?? (settings.BlocksPerElement * Surface.Elements) };
-        Training = Model.Design(settings, Surface);
+        OneCarrier = Model.Design(settings, Surface);
+        SubcarriersHz = Subcarriers(settings, Radio);
+        Training = SubcarriersHz is null ? OneCarrier : new BandTraining(OneCarrier, SubcarriersHz.Count);
         SampleRadios.Check(settings, Radio.WorksOnSamples);
-        Driver.Check(Training);
+        Driver.Check(OneCarrier);
         // A radio that knows only stored patterns can play neither references nor checks.
         bool free = settings.Schedule.Revision > 1 && Radio.StoredPatterns is null, required = settings.Tracking.Enabled ?? Radio.WorksOnSamples;
-        Checked = free && settings.Check.Blocks > 0 && Model.Predicts(Training) ? new CheckedSeries(Training, Surface, settings.Check.Blocks, settings.Schedule.Seed) : null;
+        Checked = free && settings.Check.Blocks > 0 && Model.Predicts(OneCarrier) ? new CheckedSeries(Training, Surface, settings.Check.Blocks, settings.Schedule.Seed) : null;
         References = required || (free && settings.Tracking.Enabled is null)
             ? References.For(Surface, settings.Tracking.Every ?? (required ? 8 : 12), settings.Tracking.PatternSeed) with { Required = required }
             : null;
 
-        double samples = (double)Shots.BlockCount * settings.ReceiveAntennas * settings.SymbolsPerBlock * (Radio.SweepPoints ?? 1);
+        double samples = (double)Shots.BlockCount * settings.ReceiveAntennas * settings.SymbolsPerBlock * (SubcarriersHz?.Count ?? Radio.SweepPoints ?? 1);
         if (samples > MaxSamples)
         {
-            throw new BadInputException($"The capture would hold {samples:N0} samples, and the limit is {MaxSamples:N0}.", "Use fewer blocks, symbols a block, antennas or points of a sweep.");
+            throw new BadInputException($"The capture would hold {samples:N0} samples, and the limit is {MaxSamples:N0}.", "Use fewer blocks, symbols a block, antennas or frequencies.");
         }
     }
 
@@ -41,6 +43,11 @@ internal sealed class ExperimentDesign : Design
 
     public override CalibrationInUse Calibration { get; }
 
+    public override IReadOnlyList<double>? SubcarriersHz { get; }
+
+    /// <summary>The training as the model designed it, for one frequency.</summary>
+    public Training OneCarrier { get; }
+
     public override Training Training { get; }
 
     public override CheckedSeries? Checked { get; }
@@ -49,7 +56,7 @@ internal sealed class ExperimentDesign : Design
 
     public override IEnumerable<string> Warnings => Calibration.Warnings.Concat(SettingsReview.Warnings(this));
 
-    public override IEnumerable<string> Remarks => Model.Remarks(Settings, Training);
+    public override IEnumerable<string> Remarks => Model.Remarks(Settings, OneCarrier);
 
     /// <summary>The settings with every name checked and spelt as we spell it, and with what the radio dictates.</summary>
     public static Settings Resolve(Settings settings)
@@ -80,4 +87,14 @@ internal sealed class ExperimentDesign : Design
 
     public override TimeSpan ReadingTime(int symbols) =>
         Settings.SettleTime + SurfaceRig.WireTime(Settings.Surface, Surface) + (Driver.BlockTime(Settings, symbols) ?? default);
+
+    private static double[]? Subcarriers(Settings settings, RadioTraits radio) => settings.Radio.Waveform.SubcarriersHz() switch
+    {
+        null => null,
+        _ when !radio.WorksOnSamples && !radio.HasIdealSubcarriers =>
+            throw new BadInputException($"The '{settings.Radio.Driver}' radio sends no OFDM.", "Set radio.waveform.kind to single, or use a radio that works on samples."),
+        _ when !Decoders.PoolsFrequencies(settings.Model) =>
+            throw new BadInputException($"The model '{settings.Model}' has no form for OFDM.", "Set radio.waveform.kind to single, or use the model ris, bd-ris or hris."),
+        var offsets => Array.ConvertAll(offsets, hz => hz + (settings.Radio.FrequencyHz ?? 0)),
+    };
 }

@@ -82,7 +82,8 @@ internal abstract class RadioDriver : IEntry
 
         return settings with
         {
-            Receiver = receiver == "auto" ? "pilot-ls" : receiver,
+            // Only `auto` fits the frequencies of a sweep together.
+            Receiver = receiver == "auto" && !(TraitsOf(settings).SweepPoints > 1) ? "pilot-ls" : receiver,
             KnownSymbols = true,
             SymbolsPerBlock = 1,
             TransmitAntennas = transmitAntennas,

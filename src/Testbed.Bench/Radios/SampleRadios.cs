@@ -26,10 +26,10 @@ internal static class SampleRadios
     /// <summary>The waveform in which the largest symbol of the experiment just fits the amplitude limit.</summary>
     public static Waveform Waveform(Settings settings, Design design, ArraySet symbols)
     {
-        var (peak, longest, antennas) = (design.Constellation.Points.Max(z => z.Power()), 0, 0);
+        var (peak, longest, antennas) = (design.Constellation.Points.Max(z => z.Power()), 0, design.Training.LikeLastBlock().Streams);
         foreach (var block in Blocks(design, symbols))
         {
-            (peak, longest, antennas) = (Math.Max(peak, block.Data.Max(z => z.Power())), Math.Max(longest, block.Columns), block.Rows);
+            (peak, longest) = (Math.Max(peak, block.Data.Max(z => z.Power())), Math.Max(longest, block.Columns));
         }
 
         var waveform = new Waveform(settings.Radio.Waveform, antennas, Math.Sqrt(peak));
@@ -41,11 +41,11 @@ internal static class SampleRadios
     public static TimeSpan BurstTime(Settings settings, int symbols) =>
         TimeSpan.FromSeconds(new Waveform(settings.Radio.Waveform, settings.TransmitAntennas, 1).BurstSamples(symbols) / settings.Radio.Waveform.SampleRateHz);
 
-    /// <summary>The simulated channel before a simulated pair of radios, whose noise after the matched filter is the air's.</summary>
+    /// <summary>The simulated channel before a simulated pair of radios, whose noise on a symbol is the air's.</summary>
     public static AirStream Simulated(Settings settings, Waveform waveform, Air air, IEmulatedSurface surface)
     {
         var impairments = settings.Radio.Impairments;
-        double noise = air.NoiseVariance * waveform.Settings.SamplesPerSymbol * Math.Pow(waveform.Scale * AirStream.Headroom(air, impairments), 2);
+        double noise = air.NoiseVariance * waveform.NoiseGain * Math.Pow(AirStream.Headroom(air, impairments), 2);
         return new AirStream(new SimulatedStream(impairments, waveform.Settings, air.Scene.ReceiveAntennas, noise, air.Random), air, surface, impairments, waveform.Settings.SampleRateHz);
     }
 
@@ -55,8 +55,13 @@ internal static class SampleRadios
         var waveform = Waveform(context.Settings, context.Design, context.Symbols);
         var radio = new SampleRadio(RadioDriver.Of(context.Settings).Name, stream(waveform), waveform, context.Settings.SettleTime, () =>
             context.Findings.Doubt("Sync was lost and found again, so the readings before and after have different phase references. Look for underruns and overruns in the radio, and measure again."));
-        return context is { Settings.Capture.KeepSamples: true, Folder: { } folder } ? new RunRecording(radio, context, folder.File(RunRecording.FileName)) : radio;
+        return OverBand(
+            context is { Settings.Capture.KeepSamples: true, Folder: { } folder } ? new RunRecording(radio, context, folder.File(RunRecording.FileName)) : radio,
+            context.Design);
     }
+
+    /// <summary>The radio, with the frequencies of its subcarriers if it has any.</summary>
+    public static IRadio OverBand(IRadio radio, Design design) => design.SubcarriersHz is { } frequencies ? new SubcarrierRadio(radio, frequencies) : radio;
 
     public static IEnumerable<ComplexMatrix> Blocks(Design design, ArraySet symbols) =>
         Enumerable.Range(0, design.Played.BlockCount).Select(block => design.Played.Transmit(block, symbols));

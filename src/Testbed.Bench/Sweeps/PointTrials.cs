@@ -91,6 +91,10 @@ internal sealed class PointTrials(SweepPoint point, Lazy<TrialSource> simulator,
             if (design.References is not null || !RadioGains.AreIdeal(design.Settings.Radio.Impairments))
             {
                 yield return ("nmseUpToPhase", Counted(Scores.NmseUpToPhase(found, actual)));
+                if (Scores.NmseUpToDelay(found, actual, trial.Truth.Find(SweptDecoding.Frequency)) is { } aligned)
+                {
+                    yield return ("nmseUpToDelay", Counted(aligned));
+                }
             }
         }
     }

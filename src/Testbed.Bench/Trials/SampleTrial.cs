@@ -10,7 +10,8 @@ internal static class SampleTrial
 
         // The simulated radio leaves the settling time between its bursts, so the engine need not wait.
         using var engine = new Engine(surface, design.Surface, settings.Capture, TimeSpan.Zero, new Findings(job.Logger), job);
-        engine.Connect(new SampleRadio(design.Driver.Name, SampleRadios.Simulated(settings, waveform, air, surface), waveform, settings.SettleTime), design.References);
+        var radio = new SampleRadio(design.Driver.Name, SampleRadios.Simulated(settings, waveform, air, surface), waveform, settings.SettleTime);
+        engine.Connect(SampleRadios.OverBand(radio, design), design.References);
         return engine.ReadAll(design.Shots, symbols, "");
     }
 
@@ -29,7 +30,8 @@ internal static class SampleTrial
 
         public void Sense(ComplexMatrix samples) => _sensed = samples;
 
-        public ComplexMatrix ReadSensed(int symbols, CancellationToken cancellation) => _sensed;
+        public ComplexMatrix ReadSensed(int symbols, CancellationToken cancellation) =>
+            new ComplexMatrix(symbols, info.SensingChains, _sensed.Transpose().Data).Transpose();
 
         public void Dispose() => MakeSafe();
     }

@@ -9,6 +9,7 @@ internal sealed class TrialSource
     private readonly Func<SurfacePattern, SurfaceResponse> _physics;
     private readonly Scene? _fixedScene;
     private readonly int[] _noisePlaces;
+    private readonly double[]? _subcarriersHz;
 
     public TrialSource(Settings settings)
         : this(new ExperimentDesign(ExperimentDesign.ForTrials(settings)))
@@ -21,6 +22,7 @@ internal sealed class TrialSource
     {
         (Design, _noisePlaces) = (design, NoisePlaces(design));
         _fixedScene = design.Driver.FixedScene(Settings);
+        _subcarriersHz = Settings.Radio.Waveform.SubcarriersHz();
         _physics = physics ?? SurfaceRig.Physics(Settings.Surface, Model.WantedSurface(Settings), Settings.Seed);
         _response = block => _physics(Training.Pattern(block));
         if ((long)Training.BlockCount * Surface.Elements <= CachedCoefficients)
@@ -57,21 +59,24 @@ internal sealed class TrialSource
             gains?.Apply(blocks[k].Received, k);
         }
 
-        return Training == Design.Training ? Trial(air, Design.Assemble(blocks), symbols) : Trial(air, Design.Corrected(blocks), symbols);
+        return Training == Design.OneCarrier ? Trial(air, Design.Assemble(blocks), symbols) : Trial(air, Design.Corrected(blocks), symbols);
     }
 
     /// <summary>The channel and noise of one seed, for a simulated radio.</summary>
     public Air Air(long seed, ArraySet symbols)
     {
         var scene = DrawScene(seed);
-        return new(scene, NoiseVariance(scene, symbols, null), new SeededRandom(seed)) { NoisePlaces = _noisePlaces };
+        return AirOf(scene, NoiseVariance(scene, symbols, null), seed);
     }
 
     /// <summary>A capture with the truth of the air that it was heard in.</summary>
     public Trial Trial(Air air, ArraySet blocks, ArraySet symbols)
     {
-        ArraySet TruthAt(double offsetHz) => Model.Truth(Settings, air.Scene.After(air.Latest, offsetHz), Design.Training).With(symbols);
-        return new(blocks, symbols, Design.Driver.Truth(Settings, TruthAt), air.NoiseVariance);
+        ArraySet TruthAt(double offsetHz) => Model.Truth(Settings, air.Scene.After(air.Latest, offsetHz), Design.OneCarrier);
+        var truth = Design.SubcarriersHz is { } frequencies
+            ? SweptDecoding.StackAll(frequencies, f => TruthAt(_subcarriersHz![f])).With(symbols)
+            : Design.Driver.Truth(Settings, offsetHz => TruthAt(offsetHz).With(symbols));
+        return new(blocks, symbols, truth, air.NoiseVariance);
     }
 
     // A training block hears the same noise with checks and references around it as without.
@@ -92,7 +97,15 @@ internal sealed class TrialSource
         return places;
     }
 
-    private Scene DrawScene(long seed) => _fixedScene ?? Model.DrawScene(OwnChannels.AtSeed(Settings, seed), Surface, new SeededRandom(seed).Fork("scene"));
+    private Scene DrawScene(long seed) => _fixedScene
+        ?? Taps.Draw(Settings.Channel, new SeededRandom(seed).Fork("scene"), random => Model.DrawScene(OwnChannels.AtSeed(Settings, seed), Surface, random));
+
+    private Air AirOf(Scene scene, double noiseVariance, long seed) => new(scene, noiseVariance, new SeededRandom(seed))
+    {
+        NoisePlaces = _noisePlaces,
+        SubcarriersHz = _subcarriersHz,
+        EchoSeconds = Settings.Channel.EchoSeconds(Settings.Radio.Waveform),
+    };
 
     private Trial Trial(Air air, Batch batch, ArraySet symbols) => Trial(air, Design.Assemble(batch), symbols) with { Checks = CheckReadings.Of(Design, batch) };
 
@@ -101,7 +114,7 @@ internal sealed class TrialSource
         var scene = DrawScene(seed);
         var clean = Propagate(scene, symbols, timed: true);
         bool still = Settings.Channel.Room is { PersonAt: null, StepAt: null };
-        return (new Air(scene, NoiseVariance(scene, symbols, still ? clean : null), new SeededRandom(seed)) { NoisePlaces = _noisePlaces }, clean);
+        return (AirOf(scene, NoiseVariance(scene, symbols, still ? clean : null), seed), clean);
     }
 
     private CapturedBlock[] Propagate(Scene scene, ArraySet symbols, bool timed = false)
@@ -109,7 +122,7 @@ internal sealed class TrialSource
         var blocks = new CapturedBlock[Training.BlockCount];
         for (int k = 0; k < blocks.Length; k++)
         {
-            blocks[k] = scene.Propagate(_response(k), Training.Frame(k), Training.Transmit(k, symbols), timed ? k : Room.Undisturbed);
+            blocks[k] = scene.Propagate(_response(k), Training.Frame(k), Training.Transmit(k, symbols), timed ? k : Room.Undisturbed, _subcarriersHz);
         }
 
         return blocks;
@@ -133,6 +146,6 @@ internal sealed class TrialSource
         var training = Design.Training;
         return training == Training
             ? Propagate(scene, symbols)
-            : [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(_physics(training.Pattern(k)), training.Frame(k), training.Transmit(k, symbols)))];
+            : [.. Enumerable.Range(0, training.BlockCount).Select(k => scene.Propagate(_physics(training.Pattern(k)), training.Frame(k), training.Transmit(k, symbols), Room.Undisturbed, _subcarriersHz))];
     }
 }

@@ -20,11 +20,10 @@ internal static class RecordingInput
         var training = (TrackedSeries)design.Played;
         var ones = training.FillSymbols(() => 1);
         var waveform = new Waveform(settings.Radio.Waveform, training.ReferenceSignal.Rows, peak);
-        var filter = new MatchedFilter(waveform.Pulse, waveform.Settings.SamplesPerSymbol);
         var annotations = meta.Annotations!.Where(annotation => annotation.Cut is not null).ToLookup(annotation => annotation.Block);
         using var samples = meta.OpenSamples(path);
         var captures = new CapturedBlock[training.BlockCount];
-        float[] window = [];
+        var receiver = new BurstReceiver(waveform, samples);
         for (int k = 0; k < captures.Length; k++)
         {
             job.Cancellation.ThrowIfCancellationRequested();
@@ -37,15 +36,11 @@ internal static class RecordingInput
                 throw new BadInputException($"{path}: the annotation of block {k} does not fit the samples in {samples.Path}.", "The data file may be cut short, or the metadata edited; copy both again.");
             }
 
-            int length = 2 * samples.Channels * (int)annotation.Count!.Value;
-            window = window.Length < length ? new float[length + 1024] : window;
-            samples.Read(annotation.Start, window.AsSpan(0, length));
             var cut = new Cut(stored.Start, stored.Step, stored.Phase, stored.Frequency, stored.Gain, Pairs(stored.Dc));
-            filter.Load(window.AsSpan(0, length), cut);
-            var block = BurstReceiver.Block(filter, waveform, cut, new Burst(0, stored.Serial, sent.Columns, Reference: training.IsReference(k) ? sent : null));
+            var block = receiver.Again(annotation.Start, annotation.Count!.Value, cut, new Burst(0, stored.Serial, sent.Columns, Reference: training.IsReference(k) ? sent : null));
             captures[k] = new CapturedBlock(
                 block.Scaled(Complex.FromPolarCoordinates(1, stored.Turn)),
-                stored.Sensed is null ? null : new ComplexMatrix(design.Surface.SensingChains, sent.Columns, Pairs(stored.Sensed)));
+                stored.Sensed is null ? null : new ComplexMatrix(waveform.Subcarriers * design.Surface.SensingChains, sent.Columns, Pairs(stored.Sensed)));
             if (!double.IsFinite(captures[k].Received.Energy))
             {
                 throw new BadInputException($"{samples.Path}: block {k} holds values that are not finite.", "The recording is damaged; copy it again.");
@@ -88,8 +83,8 @@ internal static class RecordingInput
     {
         var (cut, count) = (annotation.Cut!, annotation.Count ?? 0);
         return count > 0 && count <= 2 * waveform.BurstSamples(symbols) && count * samples.Channels < 1 << 27 && annotation.Start >= 0 && annotation.Start <= samples.Length - count
-            && cut.Serial >= 0 && cut.Start >= 0 && cut.Step > 1 && cut.Start + ((waveform.SyncSymbols + symbols) * cut.Step) <= count
-            && cut.Dc.Length == 2 * samples.Channels && cut.Sensed?.Length == (senses ? 2 * chains * symbols : null);
+            && cut.Serial >= 0 && cut.Start >= 0 && cut.Step > 0.9 * waveform.Settings.SamplesPerSymbol && cut.Start + (waveform.Span(symbols) * cut.Step) <= count
+            && cut.Dc.Length == 2 * samples.Channels && cut.Sensed?.Length == (senses ? 2 * waveform.Subcarriers * chains * symbols : null);
     }
 
     private static Complex[] Pairs(double[] values) => MemoryMarshal.Cast<double, Complex>(values.AsSpan()).ToArray();

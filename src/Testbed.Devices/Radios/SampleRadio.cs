@@ -66,6 +66,7 @@ internal sealed class SampleRadio(string driver, ISampleStream stream, Waveform 
         float[][] bursts = [.. probes.Select((_, i) => waveform.Burst(_serial + i, empty.Transmit))];
         long from = stream.Received, first = _serial;
         _serial += probes.Length;
+        ForgetUnlessReference(request);
         try
         {
             long start = stream.Send(leader, null, empty);
@@ -83,6 +84,7 @@ internal sealed class SampleRadio(string driver, ISampleStream stream, Waveform 
             if (!IsReference(request))
             {
                 Receiver.ForgetReference();
+                ForgetUnlessReference(request);
                 if (_delivered)
                 {
                     phaseLost?.Invoke();
@@ -146,6 +148,15 @@ internal sealed class SampleRadio(string driver, ISampleStream stream, Waveform 
         if (fault is not null)
         {
             throw new BlockLostException($"In block {request.Index}, {fault.Cause}.", fault.Cure);
+        }
+    }
+
+    // The probes are timed against the channel of the last reference, which another pattern does not have.
+    private void ForgetUnlessReference(BlockRequest request)
+    {
+        if (!IsReference(request))
+        {
+            Receiver.Expect(null, request.Frame);
         }
     }
 

@@ -181,7 +181,12 @@ internal sealed class Apparatus(ISurface surface, SurfaceInfo info, CaptureSetti
 
         var sensing = shot.Pattern.Combiner is null ? null : surface.Find<ISensing>()
             ?? throw new BadInputException($"The '{info.Driver}' board senses nothing.", "Use a hybrid surface, or another model.");
-        return new Reading(new ComplexArray(block.Data, frequencies, block.Rows / frequencies, symbols), sensing?.ReadSensed(symbols, job.Cancellation));
+
+        // A board reports each symbol's subcarriers in turn.
+        var sensed = sensing?.ReadSensed(symbols * frequencies, job.Cancellation) is { } inTurn
+            ? new ComplexArray(inTurn.Data, inTurn.Rows, inTurn.Columns / frequencies, frequencies).Permute(2, 0, 1).AsMatrix(2)
+            : null;
+        return Reading.Of(new CapturedBlock(block, sensed), frequencies);
     }
 
     // One device that is gone must not keep the others from being made safe, nor hide the first error, whatever its driver throws.

@@ -46,6 +46,11 @@ internal sealed class TrackedCapture(Apparatus devices, Findings findings, Cance
     {
         _anchor = (shot, index, reading);
         _radio?.ReferenceSignal = shot.Transmit;
+        if (_radio?.Receiver is { Locked: false } receiver)
+        {
+            // A resumed job takes up the timing that it had.
+            receiver.Expect(reading.Channel(shot.Transmit), shot.Frame);
+        }
     }
 
     /// <summary>The readings from one block on, in order. Each is final once it is yielded.</summary>
@@ -82,6 +87,10 @@ internal sealed class TrackedCapture(Apparatus devices, Findings findings, Cance
     {
         findings.Figures["carrierOffsetHz"] = receiver.CarrierOffsetHz;
         findings.Figures["clockOffsetPpm"] = receiver.ClockOffsetPpm;
+        if (receiver.EchoWarning is { } echoes)
+        {
+            findings.Warn(echoes);
+        }
     }
 
     public static void RequireNoSensing(TrackedSeries series, string what)
@@ -131,7 +140,7 @@ internal sealed class TrackedCapture(Apparatus devices, Findings findings, Cance
         List<TakenBlock> played = [];
         _player.Play(
             [.. shots.Select(one => (one.Shot.Pattern, new BlockRequest(one.Index, one.Shot.Frame, one.Shot.Transmit)))],
-            received => played.Add(Taken(shots[played.Count].Shot, Reading.Of(new CapturedBlock(received)))),
+            received => played.Add(Taken(shots[played.Count].Shot, Reading.Of(new CapturedBlock(received), _radio.Waveform.Subcarriers))),
             cancellation);
         findings.Figures["boardClockPpm"] = _player.BoardClockPpm;
         Join(anchor.Length > 0 ? played[0].Reading : null);

@@ -42,6 +42,22 @@ internal static class Products
         return transpose;
     }
 
+    /// <summary>One of so many equal groups of rows; the matrix itself if there is only one.</summary>
+    public static ComplexMatrix RowGroup(this ComplexMatrix a, int index, int groups) =>
+        groups == 1 ? a : new(a.Rows / groups, a.Columns, [.. a.Data.AsSpan(a.Data.Length / groups * index, a.Data.Length / groups)]);
+
+    /// <summary>Matrices of one size, one under the other.</summary>
+    public static ComplexMatrix Stacked(this IReadOnlyList<ComplexMatrix> groups)
+    {
+        var stack = new ComplexMatrix(groups.Count * groups[0].Rows, groups[0].Columns);
+        for (int i = 0; i < groups.Count; i++)
+        {
+            groups[i].Data.CopyTo(stack.Data, i * groups[0].Data.Length);
+        }
+
+        return stack;
+    }
+
     public static ComplexMatrix Adjoint(this ComplexMatrix a)
     {
         var adjoint = a.Transpose();

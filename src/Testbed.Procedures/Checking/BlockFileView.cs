@@ -25,7 +25,7 @@ internal sealed class BlockFileView
     {
         int[] kept = [.. Enumerable.Range(0, Schedule.Rows).Except(blocks)];
         var rest = new ArraySet();
-        foreach (var (name, axis) in ((string, int)[])[("Y", 2), ("Yf", 3), ("Ys", 2), ("Phi", 2), (_scheduleName, 0), ("W", _blocks["W"].Rank == 3 ? 2 : 0)])
+        foreach (var (name, axis) in ((string, int)[])[("Y", 2), ("Yf", 3), ("Ys", 2), ("Ysf", 3), (BandCoefficients.IndexName, 0), ("Phi", 2), (_scheduleName, 0), ("W", _blocks["W"].Rank == 3 ? 2 : 0)])
         {
             if (_blocks.Find(name) is { } array && axis < array.Rank && array.Shape[axis] == Schedule.Rows)
             {
@@ -43,9 +43,10 @@ internal sealed class BlockFileView
     {
         var misses = new BlockMiss[blocks.Count];
         Complex mean = Schedule.Data.Aggregate(Complex.Add) / Schedule.Data.Length;
+        var slices = SweptDecoding.IsSwept(_blocks) ? new BandSlices(_blocks) : null;
         for (int f = 0; f < Frequencies; f++)
         {
-            var (file, found) = (SweptDecoding.IsSwept(_blocks) ? SweptDecoding.AtFrequency(_blocks, f) : _blocks, SweptDecoding.EstimateAt(estimate, f));
+            var (file, found) = (slices?.At(f) ?? _blocks, SweptDecoding.EstimateAt(estimate, f));
             if (found.Find("cascaded") is not { Shape: [var antennas, var elements, var streams, ..] } cascaded || (found.Find("X") ?? file.Find("X")) is not { } symbols)
             {
                 return null;
@@ -57,7 +58,7 @@ internal sealed class BlockFileView
             var level = ComplexMatrix.Create(1, elements, (_, _) => mean).Times(paths);
             foreach (var (b, k) in blocks.Index())
             {
-                var (signal, channels) = (Code(k, streams).Times(x), new ComplexMatrix(1, elements, Schedule.Row(k).ToArray()).Times(paths));
+                var (signal, channels) = (Code(k, streams).Times(x), new ComplexMatrix(1, elements, file[_scheduleName].AsMatrix().Row(k).ToArray()).Times(paths));
                 for (int i = 0; i < frames; i++)
                 {
                     ComplexMatrix Part(ComplexMatrix all) => ComplexMatrix.Create(antennas, streams, (m, l) => all.Data[(((i * antennas) + m) * streams) + l]);

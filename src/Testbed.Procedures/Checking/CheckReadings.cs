@@ -55,7 +55,8 @@ internal sealed class CheckReadings
         double? bound = design.Radio.WorksOnSamples ? null : batch.Noise * NoiseLimits.Slack((double)(batch.Drift.Find("driftBlock")?.Data.Length ?? 0) * shape[0] * shape[1] * pilots.Rows * 2);
         double? noise = spare is null ? batch.Noise : bound < spare ? bound : spare;
         var response = new ComplexArray([.. channels.SelectMany(channel => channel.Data)], blocks.Length, shape[0], shape[1], pilots.Rows);
-        return Of(patterns, design.Surface.Table, response, [.. blocks.Select(series.Frame)], noise, pilots.Columns, batch.FrequenciesHz ?? [design.Settings.FrequencyHz ?? 0]);
+        var checks = Of(patterns, design.Surface.Table, response, [.. blocks.Select(series.Frame)], noise, pilots.Columns, batch.FrequenciesHz ?? [design.Settings.FrequencyHz ?? 0]);
+        return batch.FrequenciesHz is { } frequencies ? new(checks.Arrays.With(design.Calibration.OverBand(patterns, frequencies))) : checks;
     }
 
     /// <summary>Checks of any procedure; the arguments are as the properties of those names.</summary>
@@ -97,9 +98,10 @@ internal sealed class CheckReadings
     {
         var (count, frequencies, links) = (Response.Shape[0], Response.Shape[1], Response.Shape[2] * Response.Shape[3]);
         var (predicted, scattering) = (new ComplexMatrix(count, frequencies * links), Arrays.Find("scattering"));
+        var overBand = BandCoefficients.Read(Arrays, frequencies, Coefficients);
         for (int f = 0; f < frequencies; f++)
         {
-            var slice = SweptDecoding.EstimateAt(estimate, f);
+            var (slice, coefficients) = (SweptDecoding.EstimateAt(estimate, f), overBand?.At(f) ?? Coefficients);
             if (slice.Find("cascaded") is not { Shape: [_, var elements, _, ..] } || elements != Coefficients.Columns)
             {
                 return null;
@@ -108,7 +110,7 @@ internal sealed class CheckReadings
             for (int c = 0; c < count; c++)
             {
                 var matrix = scattering is null ? null : new ComplexMatrix(scattering.Shape[1], scattering.Shape[2], scattering.AsMatrix().Row(c).ToArray());
-                if (model.Predict(slice, new SurfaceResponse(Coefficients.Row(c).ToArray(), matrix), Frames[c]) is not { } channel || channel.Data.Length != links)
+                if (model.Predict(slice, new SurfaceResponse(coefficients.Row(c).ToArray(), matrix), Frames[c]) is not { } channel || channel.Data.Length != links)
                 {
                     return null;
                 }

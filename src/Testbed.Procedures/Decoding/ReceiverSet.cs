@@ -18,13 +18,14 @@ internal sealed class ReceiverSet(string model, Func<ReceiverOptions> options, I
 
     /// <summary>An added receiver states no conditions; it refuses when it is prepared.</summary>
     public Identifiability Assess(string receiver, ArraySet blocks) =>
-        Outside(receiver) is null ? Decoders.Assess(model, receiver, SweptDecoding.FirstFrequency(blocks), options()) : new([]);
+        Outside(receiver) is null ? Decoders.Assess(model, receiver, blocks, options()) : new([]);
 
     public IDecoder Prepare(string receiver, ArraySet blocks)
     {
         var given = blocks.Find(StaticPathFlag) is { Data: [{ Real: 1 }] } ? options() with { StaticPath = true } : options();
-        var first = SweptDecoding.FirstFrequency(blocks);
-        return SweptDecoding.Wrap(Outside(receiver)?.Prepare(first, given) ?? Decoders.Prepare(model, receiver, first, given), blocks);
+        return Outside(receiver) is { } added
+            ? SweptDecoding.Prepare(blocks, one => added.Prepare(one, given), pools: false)
+            : Decoders.Prepare(model, receiver, blocks, given);
     }
 
     /// <summary>Prepares and decodes, on a thread that a cancellation leaves behind. The estimate remembers its coefficients.</summary>

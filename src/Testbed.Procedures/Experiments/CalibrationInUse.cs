@@ -6,6 +6,9 @@ internal sealed class CalibrationInUse
     /// <summary>The surface with its calibrated table.</summary>
     public required SurfaceInfo Surface { get; init; }
 
+    /// <summary>The table at any frequency; null where that of <see cref="Surface"/> serves all.</summary>
+    public Func<double, StateTable>? TableAt { get; init; }
+
     /// <summary>What run.json records of it; null when there is none.</summary>
     public JsonObject? Identity { get; init; }
 
@@ -34,7 +37,7 @@ internal sealed class CalibrationInUse
         : null;
 
     /// <summary>Where the record belongs to another board or frequency; each continues "The calibration".</summary>
-    public static IEnumerable<string> Mismatches(CalibrationRecord record, ExperimentSettings settings, SurfaceInfo surface)
+    public static IEnumerable<string> Mismatches(CalibrationRecord record, ExperimentSettings settings, SurfaceInfo surface, double bandHz = 0)
     {
         // A surface that was described and not opened has no serial number.
         if (record.Serial is { Length: > 0 } serial && surface.Serial.Length > 0 && serial != surface.Serial)
@@ -52,7 +55,18 @@ internal sealed class CalibrationInUse
         {
             yield return $"is for {lowest / 1e6:G7}{(highest > lowest ? $" to {highest / 1e6:G7}" : "")} MHz, and the radio is at {carrier / 1e6:G7} MHz";
         }
+        else if (settings.FrequencyHz is { } middle && lowest is { } from && highest is { } to && !(surface.Table.States == 2 && settings.StaticPath)
+            && Math.Max(from - middle, middle - to) + (bandHz / 2) > settings.Calibration.FrequencyTolerance * middle)
+        {
+            // Beside a static path, any two states are as good as the true ones.
+            yield return $"is for {lowest / 1e6:G7}{(highest > lowest ? $" to {highest / 1e6:G7}" : "")} MHz, and its nearest table must serve "
+                + $"{(middle - (bandHz / 2)) / 1e6:G7} to {(middle + (bandHz / 2)) / 1e6:G7} MHz; calibrate over the whole band";
+        }
     }
+
+    /// <summary>The arrays that give those patterns their coefficients at each frequency; none where one table serves all.</summary>
+    public ArraySet OverBand(IReadOnlyList<SurfacePattern> patterns, IReadOnlyList<double> frequenciesHz) =>
+        TableAt is null ? new() : BandCoefficients.Describe(patterns, frequenciesHz.Count, f => TableAt(frequenciesHz[f]));
 
     /// <summary>A block as equal receive chains and a true power split would have given it.</summary>
     public CapturedBlock Corrected(CapturedBlock block, double split)

@@ -38,7 +38,10 @@ internal abstract class Design
 
     public abstract CalibrationInUse Calibration { get; }
 
-    /// <summary>The model's own blocks.</summary>
+    /// <summary>The frequency of each OFDM subcarrier; null for any other waveform.</summary>
+    public abstract IReadOnlyList<double>? SubcarriersHz { get; }
+
+    /// <summary>The model's own blocks, on every subcarrier.</summary>
     public abstract Training Training { get; }
 
     /// <summary>The training with checks among its blocks; null where none are played.</summary>
@@ -78,9 +81,13 @@ internal abstract class Design
         return Training.FillSymbols(() => payload.TryDequeue(out var point) ? point : Constellation.Draw(random));
     }
 
-    /// <summary>The readings of <see cref="Shots"/>, from every block that was played at one frequency.</summary>
-    public Batch Corrected(IEnumerable<CapturedBlock> played) =>
-        Played is TrackedSeries tracked ? Timeline.Correct(tracked, played.Select(Reading.Of)) : new Batch([.. played.Select(Reading.Of)], new ArraySet());
+    /// <summary>The readings of <see cref="Shots"/>, from every block that was played.</summary>
+    public Batch Corrected(IEnumerable<CapturedBlock> played)
+    {
+        var readings = played.Select(block => Reading.Of(block, SubcarriersHz?.Count ?? 1));
+        var batch = Played is TrackedSeries tracked ? Timeline.Correct(tracked, readings) : new Batch([.. readings], new ArraySet());
+        return batch with { FrequenciesHz = SubcarriersHz };
+    }
 
     /// <summary>The block file of the training's own blocks at one frequency, without the symbols.</summary>
     public ArraySet Assemble(IReadOnlyList<CapturedBlock> blocks) => Training.Assemble(
@@ -90,7 +97,16 @@ internal abstract class Design
     public ArraySet Assemble(Batch batch)
     {
         ArraySet At(int f) => Assemble([.. batch.Readings.Where((_, k) => Checked?.IsCheck(k) != true).Select(reading => reading.At(f))]);
-        return (batch.FrequenciesHz is { } frequencies ? SweptDecoding.Stack(frequencies, At) : At(0)).With(batch.Drift);
+        if (batch.FrequenciesHz is not { } frequencies)
+        {
+            return At(0).With(batch.Drift);
+        }
+
+        // A training ends with its schedule, whatever comes before.
+        var blocks = SweptDecoding.Stack(frequencies, At);
+        int count = blocks["Yf"].Shape[3];
+        SurfacePattern[] schedule = [.. Enumerable.Range(Training.BlockCount - count, count).Select(Training.Pattern)];
+        return blocks.With(Calibration.OverBand(schedule, frequencies)).With(batch.Drift);
     }
 
     /// <summary>The block file as a receiver gets it: with the symbols if it needs them or is to be told them, and with a flag for a static path.</summary>
@@ -104,13 +120,14 @@ internal abstract class Design
     public ArraySet Silence(ArraySet symbols)
     {
         var bySymbols = new Dictionary<int, CapturedBlock>();
-        return Training.Assemble([.. Enumerable.Range(0, Training.BlockCount).Select(block =>
+        var one = Training.Assemble([.. Enumerable.Range(0, Training.BlockCount).Select(block =>
         {
             int length = Training.Transmit(block, symbols).Columns;
             return CollectionsMarshal.GetValueRefOrAddDefault(bySymbols, length, out _) ??= new CapturedBlock(
                 new ComplexMatrix(Settings.ReceiveAntennas, length),
                 Surface.SensingChains > 0 ? new ComplexMatrix(Surface.SensingChains, length) : null);
         })]);
+        return SubcarriersHz is null ? one : SweptDecoding.Stack(SubcarriersHz, _ => one.With(new ArraySet()));
     }
 
     /// <summary>Refuses an experiment that its receiver cannot identify, and returns the warnings about one that it can.</summary>

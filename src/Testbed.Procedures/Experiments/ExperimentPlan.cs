@@ -53,7 +53,7 @@ internal sealed record ExperimentPlan
         var verdicts = design.Receivers.Names.Select(name => (Name: name, Verdict: Assess(design, name, design.BlockFile(silence, symbols, name)))).ToList();
         var chosen = verdicts.First(v => v.Name == settings.Receiver).Verdict;
         int[] lengths = [.. Enumerable.Range(0, training.BlockCount).Select(block => training.Transmit(block, symbols).Columns)];
-        long data = training.Symbols.Sum(s => (long)s.DataSymbols), pilots = training.Symbols.Sum(s => (long)s.Pilots) + design.Training.SeparatePilots;
+        long data = training.Symbols.Sum(s => (long)s.DataSymbols), pilots = training.Symbols.Sum(s => (long)s.PilotSymbols) + design.Training.SeparatePilots;
         bool allKnown = settings.KnownSymbols || design.Receivers.NeedsSymbols(settings.Receiver);
         return new ExperimentPlan
         {

@@ -34,7 +34,7 @@ internal static class Payload
             return null;
         }
 
-        var indices = layouts.SelectMany(layout => estimate[layout.DecidedName].Data.Skip(layout.Pilots)).Select(constellation.NearestIndex);
+        var indices = layouts.SelectMany(layout => layout.DataOf(estimate[layout.DecidedName])).Select(constellation.NearestIndex);
         return [.. Scramble(Regroup(indices, Bits(constellation), 8).Take(length).Select(b => (byte)b))];
     }
 

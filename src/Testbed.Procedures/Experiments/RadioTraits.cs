@@ -28,6 +28,12 @@ internal sealed record RadioTraits
     /// <summary>The frequencies of one reading, where it sweeps.</summary>
     public int? SweepPoints { get; init; }
 
+    /// <summary>The width of that sweep.</summary>
+    public double SweepSpanHz { get; init; }
+
+    /// <summary>Whether it can give a block on each OFDM subcarrier without working on samples.</summary>
+    public bool HasIdealSubcarriers { get; init; }
+
     /// <summary>Where it knows the channel of these alone: element n switched on, and no other, stands for pattern n.</summary>
     public StoredPatterns? StoredPatterns { get; init; }
 }

@@ -42,7 +42,7 @@ internal sealed class LinkProbe(Rig rig)
     public ComplexMatrix Pilots(int symbols)
     {
         int streams = rig.Settings.TransmitAntennas;
-        return Series.Chirps(streams, _engine is { ReadsPhase: true, FrequenciesHz: null } ? Math.Max(symbols, streams) : streams);
+        return Series.Chirps(streams, _engine is { ReadsPhase: true, FrequenciesHz: null } || rig.Design.SubcarriersHz is not null ? Math.Max(symbols, streams) : streams);
     }
 
     /// <summary>The least-squares channel at the carrier, which is the middle of a sweep; for a power, its amplitude.</summary>

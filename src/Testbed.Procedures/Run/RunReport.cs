@@ -21,13 +21,13 @@ internal static class RunReport
         }
 
         page.Heading("Estimate");
+        Symbols(page, rig.Design, estimate);
         if (outcome.Blocks.Find("frequency") is { } frequency)
         {
-            OverFrequency(page, frequency, estimate);
+            OverFrequency(page, rig.Design, frequency, estimate);
         }
         else
         {
-            Symbols(page, rig.Design, estimate);
             Channel(page, rig.Design, estimate);
             page.Heading("Fit");
             Residuals(page, outcome.Residuals);
@@ -48,7 +48,7 @@ internal static class RunReport
 
     private static void Symbols(ReportPage page, Design design, ArraySet estimate)
     {
-        Complex[] soft = [.. design.Training.Symbols.SelectMany(layout => estimate.Find(layout.Name)?.Data.Skip(layout.Pilots) ?? [])];
+        Complex[] soft = [.. design.Training.Symbols.SelectMany(layout => estimate.Find(layout.Name) is { } found ? layout.DataOf(found) : [])];
         if (soft.Length > 0)
         {
             page.Figure("constellation", "Constellation", "Soft data symbols, scaled by the pilot.", Charts.Plane("received", soft, design.Constellation.Name, design.Constellation.Points));
@@ -77,14 +77,18 @@ internal static class RunReport
         }
     }
 
-    private static void OverFrequency(ReportPage page, ComplexArray frequency, ArraySet estimate)
+    private static void OverFrequency(ReportPage page, Design design, ComplexArray frequency, ArraySet estimate)
     {
-        Curve[] curves = [.. estimate.Names.Where(name => name is "cascaded" or "Hd" or "Heq").Select(name =>
+        double[] hz = Array.ConvertAll(frequency.Data, value => value.Real);
+        (string, ComplexMatrix)[] channels = [.. estimate.Names.Where(name => name is "cascaded" or "Hd" or "Heq").Select(name => (name, estimate[name].AsMatrix()))];
+        if (channels.Length > 0)
         {
-            var rows = estimate[name].AsMatrix();
-            return new Curve(name, [.. frequency.Data.Select((f, i) => new CurvePoint(f.Real / 1e9, Decibels.FromPower(Vectors.Energy(rows.Row(i)) / rows.Columns)))]);
-        })];
-        page.Figure("channel", "Channel over frequency", "The mean power of one entry.", Charts.Lines("Frequency (GHz)", "Power (dB)", curves));
+            BandFigures.Response(page, hz, channels);
+            BandFigures.Delays(page, hz, channels);
+        }
+
+        page.Paragraph(Invariant($"The maps show the middle of the band, {hz[hz.Length / 2] / 1e6:0.###} MHz."));
+        Channel(page, design, SweptDecoding.EstimateAt(estimate, hz.Length / 2));
     }
 
     private static void Residuals(ReportPage page, BlockResiduals? residuals)

@@ -48,6 +48,8 @@ internal sealed record RunResult : IJobResult
 
     public double? NmseUpToPhaseDb { get; init; }
 
+    public double? NmseUpToDelayDb { get; init; }
+
     public double? KnownSymbolNmseDb { get; init; }
 
     public IReadOnlyDictionary<string, double> BoundsDb { get; init; } = new Dictionary<string, double>();
@@ -68,7 +70,9 @@ internal sealed record RunResult : IJobResult
     internal DecodedTraining? Decoded { get; init; }
 
     // A radio's unknown phase is then most of every error that is not aligned.
-    private bool IsTurned => NmseDb - NmseUpToPhaseDb > 1;
+    private bool IsTurned => NmseDb - (NmseUpToDelayDb ?? NmseUpToPhaseDb) > 1;
+
+    private string Aligned => NmseUpToPhaseDb - NmseUpToDelayDb > 1 ? $"{Db(NmseUpToDelayDb)} up to a common phase and delay" : $"{Db(NmseUpToPhaseDb)} up to a common phase";
 
     public static RunResult Read(RunFolder folder) =>
         JsonBinder.Bind<RunResult>(JsonInput.Read(folder.Result), folder.Result) is { Model.Length: > 0 } result && result.Trusted == (result.Doubts.Count == 0)
@@ -102,7 +106,12 @@ internal sealed record RunResult : IJobResult
 
     /// <summary>This result with the error of the channel, where the truth has one of the estimate's shape.</summary>
     public RunResult WithNmse(ISignalModel model, Estimate estimate, ArraySet truth) => Scores.Channels(model.ChannelIn(estimate.Arrays), estimate.Arrays, truth) is var (found, actual)
-        ? this with { NmseDb = Decibels.FromPower(Scores.Nmse(found, actual)), NmseUpToPhaseDb = Decibels.FromPower(Scores.NmseUpToPhase(found, actual)) }
+        ? this with
+        {
+            NmseDb = Decibels.FromPower(Scores.Nmse(found, actual)),
+            NmseUpToPhaseDb = Decibels.FromPower(Scores.NmseUpToPhase(found, actual)),
+            NmseUpToDelayDb = Scores.NmseUpToDelay(found, actual, truth.Find(SweptDecoding.Frequency)) is { } nmse ? Decibels.FromPower(nmse) : null,
+        }
         : this;
 
     public IEnumerable<(string Name, string? Value)> Summary() =>
@@ -115,9 +124,12 @@ internal sealed record RunResult : IJobResult
         ("EVM", Evm is { } evm ? Invariant($"{100 * evm:F2} %") : null),
         ("Iterations", Iterations > 0 ? $"{Iterations}{(Converged ? "" : ", not converged")}" : null),
         ("Drift", Figures.TryGetValue("driftSpanDeg", out double drift) && drift > 0 ? Invariant($"{drift:F1} degrees, tracked") : null),
+        ("Frequencies", Figures.TryGetValue("frequencies", out double count) && count > 1
+            ? Invariant($"{count}, {(Figures.TryGetValue("pooledRank", out double rank) ? $"fitted together as {rank} responses" : "each fitted alone")}")
+            : null),
         ("Predicted NMSE", Db(PredictedNmseDb)),
         ("On unseen patterns", Db(CheckNmseDb)),
-        ("True NMSE", IsTurned ? $"{Db(NmseDb)}; {Db(NmseUpToPhaseDb)} up to a common phase" : Db(NmseDb)),
+        ("True NMSE", IsTurned ? $"{Db(NmseDb)}; {Aligned}" : Db(NmseDb)),
         ("Known-symbol fit", IsTurned ? null : Db(KnownSymbolNmseDb)),
         ("Symbol errors", Ser is { } ser ? Invariant($"{100 * ser:G3} %") : null),
         ("Payload", Figures.TryGetValue("payloadBytes", out double bytes) ? Invariant($"{bytes} bytes, {Figures["payloadByteErrors"]} wrong") : null),

@@ -62,6 +62,7 @@ internal sealed class BdRisDecoder(BdRisBlocks layout, IDecoder inner, Scatterin
         return quality with
         {
             PredictedNmseDb = project && quality.PredictedNmseDb is not null ? Decibels.FromPower(error - byNoise + unexplained) : quality.PredictedNmseDb,
+            Noise = project && quality.Noise is { } noise ? noise with { ErrorShare = noise.ErrorShare * tied / free } : quality.Noise,
             Figures = new Dictionary<string, double>(quality.Figures) { ["scatteringMisfit"] = double.IsFinite(misfit) ? misfit : 1 },
             Doubts = unexplained > SeriousMisfit
                 ? [.. quality.Doubts, $"No single H explains the captures under all S0: {misfit:P0} of the channel is left over. Check that S0 holds the matrices that the board applied, in their order."]

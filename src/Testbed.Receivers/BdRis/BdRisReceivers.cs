@@ -5,6 +5,8 @@ internal sealed class BdRisReceivers : IReceiverFamily
 {
     public string Model => "bd-ris";
 
+    public bool PoolsFrequencies => true;
+
     public IReadOnlyList<string> Names { get; } = ["auto", "pakron", "tucker", "closed-form", "pilot-ls", "pilot-bals"];
 
     /// <summary>H·blockdiag(S0) for each S0, one below the other.</summary>

@@ -5,6 +5,14 @@ namespace Testbed.Receivers;
 /// <param name="Quality">How far to trust them.</param>
 public sealed record Estimate(ArraySet Arrays, FitQuality Quality);
 
+/// <summary>The noise of a fit.</summary>
+/// <param name="Variance">That of one sample.</param>
+/// <param name="Freedom">The number of samples that it was estimated from.</param>
+/// <param name="ErrorShare">The share of the estimated channel's energy that it explains.</param>
+/// <param name="Doubt">The doubt that it alone raised, if any.</param>
+/// <param name="Drowns">Whether no signal shows above it.</param>
+internal sealed record FitNoise(double Variance, double Freedom, double ErrorShare, string? Doubt, bool Drowns);
+
 /// <summary>How far to trust an estimate, judged from the capture alone.</summary>
 public sealed record FitQuality
 {
@@ -40,6 +48,9 @@ public sealed record FitQuality
 
     /// <summary>Whether there is no reason for doubt.</summary>
     public bool Trusted => Doubts.Count == 0;
+
+    /// <summary>What pooling with other fits needs to know; null when the noise cannot be estimated.</summary>
+    internal FitNoise? Noise { get; init; }
 
     /// <summary>With the iterations of the named fit, and a doubt if they did not converge.</summary>
     internal FitQuality WithProgress(IterationLog progress, string fit) => this with

@@ -29,6 +29,8 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
     /// <summary>The noise variance of one sample; null when the fit leaves no degree of freedom.</summary>
     public double? NoiseVariance => Observations > Parameters ? Math.Max(ResidualEnergy, 0) / (Observations - Parameters) : null;
 
+    public static string TooNoisy(double predictedDb) => $"The predicted NMSE is {predictedDb:F1} dB. {NoiseCure}";
+
     /// <summary>The verdict on the fit.</summary>
     /// <param name="errorGain">The channel estimate's expected squared error at unit noise variance.</param>
     /// <param name="channelEnergy">The energy of the channel estimate.</param>
@@ -36,6 +38,7 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
     {
         List<string> doubts = [], warnings = [];
         double? snrDb = null, predictedDb = null;
+        FitNoise? found = null;
         if (!(ReceivedEnergy > 0))
         {
             doubts.Add("Every received sample is zero. Check the cables and the transmitter.");
@@ -49,14 +52,17 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
             double error = noise * errorGain;
             snrDb = RatioDb(ReceivedEnergy - (noise * Observations), noise * Observations);
             predictedDb = Math.Min(-RatioDb(channelEnergy - error, error), HopelessNmseDb);
-            if (ReceivedEnergy - ResidualEnergy < NoiseFitFactor * noise * (Parameters + (4 * Math.Sqrt(Parameters))))
+            bool drowns = ReceivedEnergy - ResidualEnergy < NoiseFitFactor * noise * (Parameters + (4 * Math.Sqrt(Parameters)));
+            if (drowns)
             {
                 doubts.Add($"The model explains no more than it would of noise (residual {ResidualEnergy / ReceivedEnergy:P0}). {NoiseCure}");
             }
             else if (predictedDb > UsableNmseDb)
             {
-                doubts.Add($"The predicted NMSE is {predictedDb:F1} dB. {NoiseCure}");
+                doubts.Add(TooNoisy(predictedDb.Value));
             }
+
+            found = new(noise, Observations - Parameters, error / channelEnergy, doubts.FirstOrDefault(), drowns);
         }
         else
         {
@@ -71,6 +77,7 @@ internal sealed record FitEvidence(double ReceivedEnergy, double ResidualEnergy,
             Evm = Evm is { } evm && double.IsFinite(evm) ? evm : null,
             Warnings = warnings,
             Doubts = doubts,
+            Noise = found,
         };
         return Progress is null ? quality : quality.WithProgress(Progress, "The fit");
     }

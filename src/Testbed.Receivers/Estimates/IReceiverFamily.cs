@@ -8,6 +8,9 @@ internal interface IReceiverFamily
     /// <summary>The receivers' names, <c>auto</c> first.</summary>
     IReadOnlyList<string> Names { get; }
 
+    /// <summary>Whether its estimates are an H, a G and their product, so that <c>auto</c> can pool them over frequency.</summary>
+    bool PoolsFrequencies => false;
+
     /// <summary>Whether the receiver is a pilot baseline, which needs the symbols in the block file.</summary>
     bool NeedsSymbols(string receiver) => receiver.StartsWith("pilot-", StringComparison.Ordinal);
 

@@ -5,6 +5,8 @@ internal sealed class HrisReceivers : IReceiverFamily
 {
     public string Model => "hris";
 
+    public bool PoolsFrequencies => true;
+
     public IReadOnlyList<string> Names { get; } = ["auto", .. HrisPair.All.Select(pair => pair.Name)];
 
     /// <summary>The NMSEs that known symbols allow at the true channels: of the best fit (the Cramér-Rao bound), and of G from Ys, then H from Y.</summary>

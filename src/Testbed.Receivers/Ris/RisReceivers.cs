@@ -8,6 +8,8 @@ internal sealed class RisReceivers : IReceiverFamily
 {
     public string Model => "ris";
 
+    public bool PoolsFrequencies => true;
+
     public IReadOnlyList<string> Names { get; } = ["auto", "tals", "e-tals", "cascaded-krf", "pilot-ls", "pilot-bals"];
 
     /// <summary>One of the receivers of <see cref="RisProblem.Assess"/>.</summary>

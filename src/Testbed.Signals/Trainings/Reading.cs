@@ -2,13 +2,13 @@ namespace Testbed.Signals;
 
 /// <summary>A pattern, and what to send under it.</summary>
 /// <param name="Pattern">What the surface holds.</param>
-/// <param name="Transmit">The symbols of each transmit antenna, L×T.</param>
+/// <param name="Transmit">The symbols of each transmit antenna: L×T for all frequencies, or such a group of rows for each.</param>
 /// <param name="Frame">The frame that it belongs to; a channel holds still within one.</param>
 internal sealed record Shot(SurfacePattern Pattern, ComplexMatrix Transmit, int Frame = 0);
 
 /// <summary>What came back under one shot.</summary>
 /// <param name="Samples">[F,M,T], over frequency, receive antenna and symbol; for a power, its amplitude as [1,1,1].</param>
-/// <param name="Sensed">What an HRIS sensed, Nc×T.</param>
+/// <param name="Sensed">What an HRIS sensed: Nc×T for each frequency, one under the other.</param>
 internal sealed record Reading(ComplexArray Samples, ComplexMatrix? Sensed = null)
 {
     /// <summary>A meter's reading, which has no phase; null for samples.</summary>
@@ -19,15 +19,14 @@ internal sealed record Reading(ComplexArray Samples, ComplexMatrix? Sensed = nul
 
     public int Frequencies => Samples.Shape[0];
 
-    public static Reading Of(CapturedBlock block) =>
-        new(new ComplexArray(block.Received.Data, 1, block.Received.Rows, block.Received.Columns), block.Sensed);
+    public static Reading Of(CapturedBlock block, int frequencies = 1) =>
+        new(new ComplexArray(block.Received.Data, frequencies, block.Received.Rows / frequencies, block.Received.Columns), block.Sensed);
 
     public static Reading OfPower(double dbm) => new(new ComplexArray([Decibels.ToAmplitude(dbm)], 1, 1, 1)) { PowerDbm = dbm };
 
     /// <summary>The block at one frequency.</summary>
-    public CapturedBlock At(int frequency) => new(
-        new ComplexMatrix(Samples.Shape[1], Samples.Shape[2], Frequencies == 1 ? Samples.Data : Samples.AsMatrix().Row(frequency).ToArray()),
-        Sensed);
+    public CapturedBlock At(int frequency) =>
+        new(Samples.AsMatrix(2).RowGroup(frequency, Frequencies), Sensed?.RowGroup(frequency, Frequencies));
 
     /// <summary>The least-squares channel [F,M,L], stored flat, under a signal with orthogonal rows; for a power, its amplitude.</summary>
     public Complex[] Channel(ComplexMatrix signal) =>
@@ -44,7 +43,7 @@ internal sealed record Reading(ComplexArray Samples, ComplexMatrix? Sensed = nul
     }
 
     /// <summary>What an HRIS sensed, as a reading of its own.</summary>
-    public Reading? SensedPart() => Sensed is null ? null : Of(new CapturedBlock(Sensed));
+    public Reading? SensedPart() => Sensed is null ? null : Of(new CapturedBlock(Sensed), Frequencies);
 
     public Reading Scaled(Complex received, Complex sensed) => received == 1 && sensed == 1 ? this : this with
     {

@@ -24,7 +24,7 @@ internal abstract class Series
     /// <summary>The frame of a block; a channel holds still within a frame.</summary>
     public virtual int Frame(int block) => 0;
 
-    /// <summary>What the transmit antennas send, L×T.</summary>
+    /// <summary>What the transmit antennas send: L×T, or such a group of rows for each subcarrier.</summary>
     public abstract ComplexMatrix Transmit(int block, ArraySet symbols);
 
     public Shot Shot(int block, ArraySet symbols, int firstFrame = 0) => new(Pattern(block), Transmit(block, symbols), firstFrame + Frame(block));
@@ -36,9 +36,10 @@ internal abstract class Series
         foreach (var layout in Symbols)
         {
             var array = symbols[layout.Name] = new ComplexArray(layout.Shape);
-            for (int i = 0; i < array.Data.Length; i++)
+            Array.Fill(array.Data, 1);
+            foreach (int place in layout.DataPlaces())
             {
-                array.Data[i] = i < layout.Pilots ? 1 : next();
+                array.Data[place] = next();
             }
         }
 
@@ -52,7 +53,8 @@ internal abstract class Series
     public (int Streams, int Symbols, double Amplitude) LikeLastBlock()
     {
         var sample = Transmit(BlockCount - 1, FillSymbols(new SeededRandom(0).Phasor));
-        return (sample.Rows, Math.Max(sample.Rows, sample.Columns), sample.Energy > 0 ? Math.Sqrt(sample.Energy / sample.Data.Length) : 1);
+        int streams = sample.Rows / (Symbols.Count > 0 ? Symbols[0].Subcarriers : 1);
+        return (streams, Math.Max(streams, sample.Columns), sample.Energy > 0 ? Math.Sqrt(sample.Energy / sample.Data.Length) : 1);
     }
 
     private sealed class Selection(Series whole, int[] blocks) : Series

@@ -11,7 +11,7 @@ namespace Testbed.Signals;
 internal sealed record Burst(long SentAt, long Serial, int Symbols, int Frame = 0, ComplexMatrix? Reference = null);
 
 /// <summary>A block with the samples that it was cut from.</summary>
-/// <param name="Block">M×T.</param>
+/// <param name="Block">M×T, or such a group of rows for each subcarrier.</param>
 /// <param name="Serial">The number that chose its sync symbols.</param>
 /// <param name="Cut">How it was cut.</param>
 /// <param name="From">The received sample at which the window starts.</param>
@@ -36,12 +36,16 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
 
     // Timing is never believed to be better than this, in symbols, and may always be off by the slack.
     private const double TimingFloor = 0.002, TimingSlack = 0.1, TimingReach = 0.75;
+
+    // Echoes with this share of the power (−30 dB) are worth a word.
+    private const double NotableEchoes = 0.001;
     private readonly int _sentStep = waveform.Settings.SamplesPerSymbol;
     private readonly MatchedFilter _filter = new(waveform.Pulse, waveform.Settings.SamplesPerSymbol * rate);
     private (SampleClock Samples, CarrierClock Carrier)? _clocks;
     private float[] _buffer = [];
     private Complex[] _dc = [];
     private double _dcSamples;
+    private double _echoes;
     private int _unheard;
 
     public bool Locked => _clocks is not null;
@@ -54,12 +58,22 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
     /// <summary>How much faster the receiver's clock runs than the transmitter's.</summary>
     public double ClockOffsetPpm => ((Clocks.Samples.Rate / rate) - 1) * 1e6;
 
+    /// <summary>What to say of a channel whose echoes, as the leader showed them, last too long for the waveform; else null.</summary>
+    public string? EchoWarning => _echoes > NotableEchoes
+        ? FormattableString.Invariant($"On the leader, {Demodulator.TooDispersive.Cause} ({Decibels.FromPower(_echoes):F0} dB). {Demodulator.TooDispersive.Cure}")
+        : null;
+
+    private IDemodulator Demodulator => field ??= waveform.Ofdm is null ? new CarrierDemodulator(waveform, _filter) : new OfdmDemodulator(waveform, rate);
+
     private (SampleClock Samples, CarrierClock Carrier) Clocks => _clocks ?? throw new InvalidOperationException("Find the leader first.");
 
     public void Unlock() => _clocks = null;
 
     /// <inheritdoc cref="CarrierClock.Forget"/>
     public void ForgetReference() => Clocks.Carrier.Forget();
+
+    /// <inheritdoc cref="IDemodulator.Expect"/>
+    public void Expect(Complex[]? channel, int frame) => Demodulator.Expect(channel, frame);
 
     /// <summary>The received sample at which a transmitted one arrives.</summary>
     public double Received(long sentAt) => Clocks.Samples.Received(sentAt);
@@ -72,10 +86,12 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
         int tail = waveform.Pulse.Tail, count = 2 * Waveform.ChirpSymbols;
         var search = new LeaderSearch(waveform, source, step);
         var chirps = new SyncSequence(waveform.Chirps(), waveform.Pulse);
+        var unfound = BurstFault.NoLeader;
         foreach (var (start, frequency) in search.Candidates(from, until))
         {
             long first = Math.Max(0, (long)(start - ((Waveform.LeaderGuard + tail - Margin) * step)));
-            var window = Read(first, start - first + ((count + tail + Margin) * step)).Span;
+            var samples = Read(first, start - first + ((waveform.LeaderSpan + Margin) * step));
+            var window = samples.Span;
             if (LevelFault(window) is { } fault)
             {
                 return fault;
@@ -93,40 +109,42 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
             }
 
             // Samples with the channels split wrongly can match in part, so the leader must also explain what the silence does not.
-            var fit = chirps.Fit(_filter.Symbols(cut, 0, count));
             int quiet = Math.Min(Waveform.LeaderGuard / 2, (int)(cut.Start / step) - (2 * tail));
+            double? silence = quiet < 16 ? null : _filter.Symbols(cut, -tail - quiet, quiet).Energy / (quiet * source.Channels);
+            (cut, var fit, _echoes) = Demodulator.Settle(samples, cut, (chirps, _filter.Symbols(cut, 0, count)), silence);
             Noise = fit.Noise;
-            if (fit.Heard && (quiet < 16 || !IsGarbled(fit, _filter.Symbols(cut, -tail - quiet, quiet).Energy / (quiet * source.Channels))))
+            if (fit.Heard && !(silence is { } noise && IsGarbled(fit, noise)))
             {
                 return Lock(sentAt + ((Waveform.LeaderGuard + tail + (count / 2)) * _sentStep), first + cut.Start + (count / 2 * step), cut, fit);
             }
+
+            unfound = fit.Heard && 2 * _echoes * fit.Power > fit.Noise - silence ? Demodulator.TooDispersive : unfound;
         }
 
-        return BurstFault.OfLevel(search.Peak, waveform.Settings.ClipLevel) ?? BurstFault.NoLeader;
+        return BurstFault.OfLevel(search.Peak, waveform.Settings.ClipLevel) ?? unfound;
     }
 
-    /// <summary>Cuts one block. A reference block is rebuilt from the channel of its sync symbols, which hold more energy.</summary>
+    /// <summary>Cuts one block.</summary>
     public (Reception? Reception, BurstFault? Fault) Receive(Burst burst)
     {
-        var (from, window, cut) = Open(burst.SentAt, waveform.SyncSymbols + burst.Symbols);
+        var (from, window, cut) = Open(burst.SentAt, waveform.Span(burst.Symbols));
         if (LevelFault(window.Span) is { } level)
         {
             return (null, level);
         }
 
-        _filter.Load(window.Span, cut);
-        var sync = waveform.Sync(burst.Serial);
-        var fit = sync.Fit(_filter.Symbols(cut, 0, waveform.SyncSymbols));
-        double middle = burst.SentAt + ((waveform.SyncStart + (waveform.SyncSymbols / 2.0)) * _sentStep);
+        Demodulator.Load(window, cut);
+        var fit = Demodulator.Sync(cut, burst);
+        double middle = burst.SentAt + ((waveform.SyncStart + (waveform.Span(waveform.Ofdm is null ? 0 : burst.Symbols) / 2.0)) * _sentStep);
         if (Follow(burst, fit, middle, cut.Step) is { } fault)
         {
             Unlock();
-            return (null, fault);
+            return (null, EchoWarning is { } echoes ? fault with { Cure = $"{echoes} {fault.Cure}" } : fault);
         }
 
         LearnDc(window.Span, (int)((waveform.Settings.GuardSymbols - 1) * cut.Step));
         cut = cut with { Start = Received(burst.SentAt + (waveform.SyncStart * _sentStep)) - from, Step = _sentStep * Clocks.Samples.Rate };
-        return (new Reception(Block(_filter, waveform, cut, burst), burst.Serial, cut, from, window), null);
+        return (new Reception(Demodulator.Block(cut, burst), burst.Serial, cut, from, window), null);
     }
 
     /// <summary>Takes in one of the empty bursts that follow the leader.</summary>
@@ -145,10 +163,12 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
         return (_filter.Symbols(cut, 0, symbols), null);
     }
 
-    /// <summary>The block of a window that <paramref name="filter"/> has loaded.</summary>
-    public static ComplexMatrix Block(MatchedFilter filter, Waveform waveform, Cut cut, Burst burst) => burst.Reference is { } known
-        ? waveform.Sync(burst.Serial).Fit(filter.Symbols(cut, 0, waveform.SyncSymbols)).Channel.Times(known)
-        : filter.Symbols(cut, waveform.SyncSymbols, burst.Symbols);
+    /// <summary>The block of a burst that was found earlier, from the received samples of its window.</summary>
+    public ComplexMatrix Again(long from, long samples, Cut cut, Burst burst)
+    {
+        Demodulator.Load(Read(from, samples), cut);
+        return Demodulator.Block(cut, burst);
+    }
 
     private static bool IsGarbled(SyncFit fit, double noise) => fit.Noise > (3 * noise) + (0.1 * fit.Power);
 
@@ -183,7 +203,7 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
         }
 
         // What is far below the reference may be no more than rounding, and says nothing about timing.
-        if ((burst.Reference is not null || fit.Power > Noise / 100)
+        if ((burst.Reference is not null || fit.Power > Noise / 100) && double.IsFinite(fit.LateVariance)
             && (Math.Abs(fit.Late) > TimingReach || !Clocks.Samples.Correct(middle, -fit.Late * step, TimingVariance(fit, step), TimingSlack * step)))
         {
             return BurstFault.Slipped;
@@ -192,7 +212,7 @@ internal sealed class BurstReceiver(Waveform waveform, ISampleSource source, dou
         return burst.Reference is null || Clocks.Carrier.Follow(Clocks.Samples.Received(middle), fit.Channel, burst.Frame) ? null : BurstFault.CarrierJumped;
     }
 
-    private (long From, ReadOnlyMemory<float> Window, Cut Cut) Open(long sentAt, int symbols)
+    private (long From, ReadOnlyMemory<float> Window, Cut Cut) Open(long sentAt, long symbols)
     {
         var (samples, carrier) = Clocks;
         double step = _sentStep * samples.Rate, start = Received(sentAt + (waveform.SyncStart * _sentStep));

@@ -1,9 +1,9 @@
 namespace Testbed.Signals;
 
 /// <summary>A fit of known symbols to what was heard.</summary>
-/// <param name="Channel">M×L.</param>
+/// <param name="Channel">M×L, or such a group of rows for each subcarrier.</param>
 /// <param name="Late">By how many symbols the samples were taken late.</param>
-/// <param name="LateVariance">The variance of <paramref name="Late"/>.</param>
+/// <param name="LateVariance">The variance of <paramref name="Late"/>; infinite where it was not measured.</param>
 /// <param name="Power">The mean power of the received symbols.</param>
 /// <param name="Noise">The power that the fit leaves unexplained.</param>
 /// <param name="Heard">Whether the fit explains far more than it would of noise.</param>

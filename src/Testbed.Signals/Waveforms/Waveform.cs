@@ -2,7 +2,8 @@ namespace Testbed.Signals;
 
 /// <summary>
 /// The transmit waveform. A burst is guard, pulse tail, sync symbols, block, pulse tail; the leader is a long
-/// guard and two chirps. Samples are I and Q in single precision, with the channels interleaved.
+/// guard and two chirps. Under OFDM a burst's symbols are OFDM symbols, and some more end the leader. Lengths are counted
+/// in symbols of the single carrier. Samples are I and Q in single precision, with the channels interleaved.
 /// </summary>
 internal sealed class Waveform
 {
@@ -33,6 +34,7 @@ internal sealed class Waveform
         // The worst run of symbols just reaches the limit, so no sample ever needs clipping.
         double worst = Enumerable.Range(0, step).Max(phase => _taps.Where((_, i) => i % step == phase).Sum(Math.Abs));
         Scale = settings.AmplitudeLimit * (1 - 1e-6) / (peakSymbol * worst);
+        Ofdm = settings.Kind == WaveformKind.Ofdm ? new(settings.Ofdm, transmitAntennas, peakSymbol, settings.AmplitudeLimit) : null;
     }
 
     public WaveformSettings Settings { get; }
@@ -45,6 +47,15 @@ internal sealed class Waveform
 
     public int SyncSymbols { get; }
 
+    /// <summary>Null for the single carrier.</summary>
+    public OfdmModulator? Ofdm { get; }
+
+    /// <summary>F: a block has a group of rows for each.</summary>
+    public int Subcarriers => Ofdm?.Places.Length ?? 1;
+
+    /// <summary>The noise of a sample that leaves noise of unit variance on a block's symbols.</summary>
+    public double NoiseGain => Ofdm is { } ofdm ? ofdm.Size * ofdm.Scale * ofdm.Scale : Settings.SamplesPerSymbol * Scale * Scale;
+
     /// <summary>From symbols to shares of full scale.</summary>
     public double Scale { get; }
 
@@ -53,7 +64,16 @@ internal sealed class Waveform
     /// <summary>The symbols from the start of a burst to the peak of its first sync symbol.</summary>
     public int SyncStart => Settings.GuardSymbols + Pulse.Tail;
 
-    public int LeaderSamples => (LeaderGuard + (2 * ChirpSymbols) + (2 * Pulse.Tail)) * Settings.SamplesPerSymbol;
+    /// <summary>The symbols from the peak of the leader's first chirp symbol to the end of its last pulse.</summary>
+    public int ChirpSpan => (2 * ChirpSymbols) + Pulse.Tail;
+
+    /// <summary>The same to the end of the leader.</summary>
+    public int LeaderSpan => ChirpSpan + (int)(Ofdm is null ? 0 : OfdmSpan(OfdmModulator.PreambleSymbols));
+
+    public int LeaderSamples => (LeaderGuard + Pulse.Tail + LeaderSpan) * Settings.SamplesPerSymbol;
+
+    /// <summary>The symbols that the sync symbols and a block take.</summary>
+    public long Span(int blockSymbols) => Ofdm is null ? (long)SyncSymbols + blockSymbols : OfdmSpan(Ofdm.Sync.Columns + blockSymbols);
 
     /// <summary>An up-chirp and then a down-chirp, as one row.</summary>
     public ComplexMatrix Chirps() => ComplexMatrix.Create(1, 2 * ChirpSymbols, (_, n) =>
@@ -62,7 +82,7 @@ internal sealed class Waveform
         return Complex.FromPolarCoordinates(PeakSymbol, (n < ChirpSymbols ? 1 : -1) * Math.PI * ChirpSweep * centred * centred / ChirpSymbols);
     });
 
-    public long BurstSamples(int blockSymbols) => ((long)SyncStart + SyncSymbols + blockSymbols + Pulse.Tail) * Settings.SamplesPerSymbol;
+    public long BurstSamples(int blockSymbols) => (SyncStart + Span(blockSymbols) + Pulse.Tail) * Settings.SamplesPerSymbol;
 
     /// <summary>
     /// The samples from the start of the leader to each of the empty bursts that follow it. Each gap is four times the last,
@@ -70,6 +90,8 @@ internal sealed class Waveform
     /// </summary>
     public long[] Probes(double horizon)
     {
+        // Between OFDM references nothing corrects the timing, so the clock's rate must be known over as many blocks.
+        horizon = Ofdm is null ? horizon : Math.Max(horizon, Math.Min(8 * horizon, Settings.SampleRateHz / 4));
         List<long> offsets = [LeaderSamples];
         for (long gap = Math.Max(2 * ChirpSymbols * Settings.SamplesPerSymbol, BurstSamples(0)); ; gap *= 4)
         {
@@ -95,14 +117,23 @@ internal sealed class Waveform
         return _syncs[index] = new SyncSequence(ComplexMatrix.Create(TransmitAntennas, SyncSymbols, (l, n) => chips[n] * Phases.Root(l * n, TransmitAntennas)), Pulse);
     }
 
-    /// <summary>The samples of one block, L×T, behind its sync symbols.</summary>
+    /// <summary>The samples of one block behind its sync symbols: L×T for all subcarriers, or such a group of rows for each.</summary>
     public float[] Burst(long serial, ComplexMatrix block)
     {
-        if (block.Rows != TransmitAntennas || !block.Data.All(z => z.Magnitude <= PeakSymbol * (1 + 1e-9)))
+        if ((block.Rows != TransmitAntennas && block.Rows != Subcarriers * TransmitAntennas) || !block.Data.All(z => z.Magnitude <= PeakSymbol * (1 + 1e-9)))
         {
             throw new BadInputException(
                 $"A block for {block.Rows} antennas does not fit a waveform for {TransmitAntennas} antennas with symbols up to {PeakSymbol:G4}; it was not sent.",
                 "Check transmitAntennas, and scale the symbols down.");
+        }
+
+        if (Ofdm is not null)
+        {
+            RefuseHuge(BurstSamples(block.Columns), TransmitAntennas);
+            float[] samples = new float[2 * TransmitAntennas * BurstSamples(block.Columns)];
+            Ofdm.Write(Ofdm.Sync, TransmitAntennas, (serial, 0), From(SyncStart, samples));
+            Ofdm.Write(block, TransmitAntennas, (serial, Ofdm.Sync.Columns), From(SyncStart, samples));
+            return samples;
         }
 
         var sync = Sync(serial).Symbols;
@@ -110,12 +141,19 @@ internal sealed class Waveform
     }
 
     // The leader and the tone leave from the first antenna alone, since equal signals from several could cancel.
-    public float[] Leader() => Shape(LeaderGuard, Chirps());
+    public float[] Leader()
+    {
+        float[] samples = Shape(LeaderGuard, Chirps());
+        RefuseHuge(LeaderSamples, TransmitAntennas);
+        Array.Resize(ref samples, 2 * TransmitAntennas * LeaderSamples);
+        Ofdm?.Write(Ofdm.Preamble, 1, (OfdmModulator.PreambleSerial, 0), From(LeaderGuard + Pulse.Tail + ChirpSpan, samples));
+        return samples;
+    }
 
     /// <summary>A steady carrier that starts where a burst's sync symbols would.</summary>
     public float[] Tone(int symbols)
     {
-        RefuseHuge(BurstSamples(symbols), TransmitAntennas);
+        RefuseHuge((double)symbols * Settings.SamplesPerSymbol, TransmitAntennas);
         return Shape(Settings.GuardSymbols, ComplexMatrix.Create(1, symbols, (_, _) => PeakSymbol));
     }
 
@@ -129,6 +167,10 @@ internal sealed class Waveform
                 "Lower symbolsPerBlock, radio.waveform.samplesPerSymbol, radio.waveform.guardSymbols or the sample rate.");
         }
     }
+
+    private long OfdmSpan(int symbols) => (Ofdm!.Samples(symbols) + Settings.SamplesPerSymbol - 1) / Settings.SamplesPerSymbol;
+
+    private Span<float> From(int symbol, float[] samples) => samples.AsSpan(2 * TransmitAntennas * symbol * Settings.SamplesPerSymbol);
 
     private float[] Shape(int guard, ComplexMatrix symbols)
     {

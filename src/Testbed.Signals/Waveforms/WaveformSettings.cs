@@ -2,9 +2,21 @@ using System.ComponentModel.DataAnnotations;
 
 namespace Testbed.Signals;
 
+internal enum WaveformKind
+{
+    Single,
+    Ofdm,
+}
+
 /// <summary>How blocks become samples, and samples become blocks.</summary>
 internal sealed record WaveformSettings
 {
+    /// <summary>One carrier, which needs a flat channel, or OFDM, with a block on each subcarrier.</summary>
+    public WaveformKind Kind { get; init; }
+
+    /// <summary>The OFDM symbol, for radio.waveform.kind ofdm.</summary>
+    public OfdmSettings Ofdm { get; init; } = new();
+
     /// <summary>The sample rate of the radio.</summary>
     [Range(1e3, 1e10)]
     public double SampleRateHz { get; init; } = 1e6;
@@ -35,4 +47,8 @@ internal sealed record WaveformSettings
 
     /// <summary>Whether transmitter and receiver share one oscillator, so that no carrier or clock offset is estimated.</summary>
     public bool SharedClock { get; init; }
+
+    /// <summary>Each subcarrier's offset from the carrier; null for the single carrier.</summary>
+    internal double[]? SubcarriersHz() =>
+        Kind == WaveformKind.Ofdm ? Array.ConvertAll(Ofdm.Places(), place => place * SampleRateHz / Ofdm.Size) : null;
 }

@@ -19,6 +19,18 @@ internal sealed record ChannelSettings
     [Range(1, 1000)]
     public int Paths { get; init; } = 1;
 
+    /// <summary>The independent draws that add up to each link, each with a delay of its own; 1 is a flat channel.</summary>
+    [Range(1, 1024)]
+    public int Taps { get; init; } = 1;
+
+    /// <summary>The taps' delays are uniform from zero to this, in nanoseconds.</summary>
+    [Range(0.0, 1e9)]
+    public double MaxDelayNs { get; init; } = 100;
+
+    /// <summary>The delay over which a tap's power falls to 1/e, in nanoseconds; null gives all the same power.</summary>
+    [Range(1e-3, 1e9)]
+    public double? DecayNs { get; init; }
+
     /// <summary>The correlation of the channel to the surface from one frame to the next; 0 draws it afresh.</summary>
     [Range(0.0, 1.0)]
     public double FrameCorrelation { get; init; }
@@ -40,4 +52,13 @@ internal sealed record ChannelSettings
 
     /// <summary>The simulated room, for channel.kind room.</summary>
     public RoomSettings Room { get; init; } = new();
+
+    /// <summary>The longest delay over both hops that a waveform's samples must show; null where it finds the channel flat.</summary>
+    internal double? EchoSeconds(WaveformSettings waveform)
+    {
+        // Few of a room's scatterers lie beyond six mean delays, and its lines of sight are metres long.
+        double roomNs = (12 * Room.DelayNs) + (4 * (Room.TransmitterDistanceM + Room.ReceiverDistanceM));
+        double seconds = 1e-9 * (Taps > 1 ? 2 * MaxDelayNs : Kind == ChannelKind.Room ? roomNs : 0);
+        return Taps > 1 || waveform.Kind == WaveformKind.Ofdm || seconds * waveform.SampleRateHz > 1 ? seconds : null;
+    }
 }

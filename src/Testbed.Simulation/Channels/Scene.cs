@@ -26,7 +26,7 @@ internal sealed record Scene
     /// <summary>The paths [M,N,L] of a channel that is known only by them. H and G are then the nearest factors, for its scale.</summary>
     public ComplexArray? Cascaded { get; init; }
 
-    /// <summary>The scene at each offset from the carrier, where a file states it.</summary>
+    /// <summary>The scene at each offset from the carrier, where a file or taps state it.</summary>
     public Func<double, Scene>? AtOffset { get; init; }
 
     public int ReceiveAntennas => H?.Rows ?? Direct[0].Rows;
@@ -83,6 +83,29 @@ internal sealed record Scene
 
         var (channel, arriving) = Through(Room.At(frame, reading), response);
         return new(channel.Times(transmit), response.Combiner?.Times(arriving).Times(transmit));
+    }
+
+    /// <summary>A block on each subcarrier, one under the other. They send one L×T signal, or a group of rows each.</summary>
+    public CapturedBlock Propagate(SurfaceResponse response, int frame, ComplexMatrix transmit, long reading, double[]? subcarriersHz)
+    {
+        if (subcarriersHz is null)
+        {
+            return Propagate(response, frame, transmit, reading);
+        }
+
+        CapturedBlock[] blocks = [.. subcarriersHz.Select((hz, f) =>
+        {
+            var own = transmit.RowGroup(f, transmit.Rows / TransmitAntennas);
+            if (Room is null)
+            {
+                var flat = After(reading, hz);
+                return (Direct.Count == flat.Direct.Count ? flat : flat with { Direct = [] }).Propagate(response, frame, own);
+            }
+
+            var (channel, arriving) = Through(Room.At(frame, reading, hz), response);
+            return new CapturedBlock(channel.Times(own), response.Combiner?.Times(arriving).Times(own));
+        })];
+        return new(Array.ConvertAll(blocks, block => block.Received).Stacked(), blocks[0].Sensed is null ? null : Array.ConvertAll(blocks, block => block.Sensed!).Stacked());
     }
 
     private static Complex Turn(double offsetHz, bool direct) =>

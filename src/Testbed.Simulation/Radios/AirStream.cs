@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Testbed.Simulation;
 
 /// <summary>
@@ -6,6 +8,7 @@ namespace Testbed.Simulation;
 /// </summary>
 internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface surface, ImpairmentSettings impairments, double sampleRateHz) : ISampleStream, IStoredSchedule
 {
+    private const double EchoMargin = 1.5;
     private readonly RadioGains _gains = new(impairments, air);
     private readonly SeededRandom _random = air.Random.Fork("timer");
     private readonly double _gain = Headroom(air, impairments);
@@ -30,11 +33,19 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
     /// <summary>The gain at which no passive surface makes a received sample larger than the largest one sent.</summary>
     public static double Headroom(Air air, ImpairmentSettings impairments)
     {
-        var (scene, chains) = (air.Scene, new RadioGains(impairments, air).Chains);
+        // Echoes that cancel at the carrier add up elsewhere in the band.
+        var chains = new RadioGains(impairments, air).Chains;
+        double loudest = air.EchoSeconds is { } seconds and > 0
+            ? EchoMargin * Enumerable.Range(-4, 9).Max(i => Loudest(air.Scene.Room is null ? air.Scene.After(Room.Undisturbed, i / seconds) : air.Scene, chains))
+            : Loudest(air.Scene, chains);
+        return loudest > 0 ? 1 / loudest : 1;
+    }
+
+    private static double Loudest(Scene scene, IReadOnlyList<Complex> chains)
+    {
         double Reflected(int m) => scene.H is null ? 0 : Math.Sqrt(Vectors.Energy(scene.H.Row(m))) * scene.G.Max(g => Math.Sqrt(g.Energy * g.Columns));
         double Direct(int m) => scene.Direct.Select(d => d.Row(m).ToArray().Sum(z => z.Magnitude)).DefaultIfEmpty().Max();
-        double loudest = Enumerable.Range(0, scene.ReceiveAntennas).Max(m => chains[m].Magnitude * (Reflected(m) + Direct(m)));
-        return loudest > 0 ? 1 / loudest : 1;
+        return Enumerable.Range(0, scene.ReceiveAntennas).Max(m => chains[m].Magnitude * (Reflected(m) + Direct(m)));
     }
 
     public void Open(CancellationToken cancellation) => stream.Open(cancellation);
@@ -82,29 +93,22 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
     private long Propagate(float[] samples, long? at, BlockRequest block)
     {
         int antennas = air.Scene.TransmitAntennas, count = samples.Length / (2 * antennas);
-        float[] heard = new float[2 * count * Channels];
+        var sent = ComplexMatrix.Create(antennas, count, (l, n) => new(samples[2 * ((n * antennas) + l)], samples[(2 * ((n * antennas) + l)) + 1]));
+        var arrived = new ComplexMatrix(Channels, count);
         long start = at ?? NextSent;
-        ComplexMatrix? channel = null;
-        for (int n = 0; n < count; n++)
+        for (int from = 0, until; from < count; from = until)
         {
-            for (; _stepsLeft > 0 && _nextStep <= start + n; _stepsLeft--, _nextStep += _period, channel = null)
+            for (; _stepsLeft > 0 && _nextStep <= start + from; _stepsLeft--, _nextStep += _period)
             {
                 _board!.Advance(CancellationToken.None);
             }
 
-            channel ??= _gains.Apply(air.Channel(surface.Response(), block.Index, block.Frame).Scaled(_gain), block.Index);
-            for (int m = 0; m < Channels; m++)
-            {
-                Complex sum = 0;
-                for (int l = 0, i = 2 * n * antennas; l < antennas; l++, i += 2)
-                {
-                    sum += channel[m, l] * new Complex(samples[i], samples[i + 1]);
-                }
-
-                int to = 2 * ((n * Channels) + m);
-                (heard[to], heard[to + 1]) = ((float)sum.Real, (float)sum.Imaginary);
-            }
+            until = _stepsLeft > 0 ? (int)Math.Min(count, Math.Ceiling(_nextStep - start)) : count;
+            Response(block).Apply(sent, arrived, from, until);
         }
+
+        float[] heard = new float[2 * count * Channels];
+        TensorPrimitives.ConvertChecked<double, float>(Vectors.Doubles(_gains.Apply(arrived.Scaled(_gain), block.Index).Transpose().Data.AsSpan()), heard);
 
         // An HRIS has a receiver of its own, whose blocks are ideal.
         if (block.Transmit.Columns > 0 && surface.Response() is { Combiner: not null } response)
@@ -114,4 +118,9 @@ internal sealed class AirStream(ISampleStream stream, Air air, IEmulatedSurface 
 
         return stream.Send(heard, at, block);
     }
+
+    private ImpulseResponse Response(BlockRequest block) => air.EchoSeconds is { } seconds
+        ? ImpulseResponse.Of(seconds * sampleRateHz, cycles =>
+            air.Sweep(surface.Response(), block.Index, block.Frame, Array.ConvertAll(cycles, part => part * sampleRateHz)))
+        : ImpulseResponse.Flat(air.Channel(surface.Response(), block.Index, block.Frame));
 }

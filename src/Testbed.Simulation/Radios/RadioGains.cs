@@ -12,13 +12,13 @@ internal sealed class RadioGains(ImpairmentSettings settings, Air air)
 
     public static bool AreIdeal(ImpairmentSettings settings) => settings is { PhaseWalkDeg: 0, GainWalkDb: 0, ChainGainDb: 0, ChainPhaseDeg: 0 };
 
-    /// <summary>Scales the M rows of <paramref name="heard"/> in place.</summary>
+    /// <summary>Scales <paramref name="heard"/> in place; it has M rows for each subcarrier.</summary>
     public ComplexMatrix Apply(ComplexMatrix heard, long block)
     {
         Complex walk = Walk(block);
         for (int m = 0; m < heard.Rows; m++)
         {
-            Vectors.Scale(heard.Row(m), walk * Chains[m]);
+            Vectors.Scale(heard.Row(m), walk * Chains[m % Chains.Count]);
         }
 
         return heard;

@@ -22,6 +22,7 @@ internal sealed class ReceivePathBenchmark : IBenchmark
         {
             ("bursts back to back, T 5", ["elements=1024"], 0),
             ("bursts back to back, T 256", ["elements=256", "symbolsPerBlock=256"], 0),
+            ("OFDM, 64 of 128 subcarriers, T 5", ["elements=64", "radio.waveform.kind=ofdm"], 0),
             ("searching noise for the leader", ["elements=4"], 1 << 20),
         })
         {

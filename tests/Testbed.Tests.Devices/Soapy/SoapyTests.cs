@@ -41,6 +41,22 @@ public sealed class SoapyTests(ITestOutputHelper output) : IDisposable
     }
 
     [NeedsTheory("linux", Compiler, Headers)]
+    [InlineData("late=13,underflow=17")]
+    [InlineData("time=0")]
+    public void A_run_with_OFDM_finds_the_channel_on_every_subcarrier(string faults)
+    {
+        var surface = new LoopbackSurface(receiveAntennas: 2, transmitAntennas: 2);
+        var (arrays, quality) = Run(surface, $"partial=1,{faults}", ["radio.waveform.kind=ofdm"]).Estimate;
+        Assert.True(quality.Trusted, string.Join(' ', quality.Doubts));
+
+        // The loopback is flat, so every subcarrier has the same paths.
+        ComplexMatrix[] paths = [.. Enumerable.Range(0, 16).Select(n => surface.Channel(other => other == n ? 1 : 0))];
+        Complex[] truth = [.. Enumerable.Range(0, 64 * 2).SelectMany(row => paths.SelectMany(path => path.Row(row % 2).ToArray()))];
+        double nmse = Procedures.Scores.NmseUpToDelay(arrays["cascaded"], new(truth, 64, 2, 16, 2), arrays["frequency"])!.Value;
+        Assert.InRange(Decibels.FromPower(nmse), -100, -25);
+    }
+
+    [NeedsTheory("linux", Compiler, Headers)]
     [InlineData("time=1")]
     [InlineData("time=0,partial=1,duplex=0")]
     public void A_receiver_alone_reads_the_power_of_each_pattern(string device)

@@ -68,7 +68,7 @@ public sealed class SampleRunTests : IDisposable
         var settings = new Settings().WithExperiment("analyser").With("elements=16", "tracking.enabled=true");
         Interrupt(settings);
         var result = new RunJob().Resume(settings, Folder, new JobContext());
-        Assert.InRange(result.NmseUpToPhaseDb!.Value, -40, result.PredictedNmseDb!.Value + 3);
+        Assert.InRange(result.NmseUpToPhaseDb!.Value, -48, result.PredictedNmseDb!.Value + 3);
         Assert.True(result.Trusted);
     }
 

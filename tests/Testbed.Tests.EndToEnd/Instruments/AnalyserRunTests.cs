@@ -13,13 +13,13 @@ public sealed class AnalyserRunTests : IDisposable
     public void A_run_that_an_instrument_error_stopped_resumes_to_the_same_estimate()
     {
         var whole = Testbed("run", "analyser", "--out", "whole").Expect(0).Json;
-        Assert.InRange(whole.GetProperty("nmseDb").GetDouble(), -31, -26);
-        Assert.Equal(whole.GetProperty("nmseDb").GetDouble(), whole.GetProperty("predictedNmseDb").GetDouble(), tolerance: 1);
+        Assert.InRange(whole.GetProperty("nmseDb").GetDouble(), -44, -38);
+        Assert.Equal(whole.GetProperty("nmseDb").GetDouble(), whole.GetProperty("predictedNmseDb").GetDouble(), tolerance: 1.5);
         Assert.Equal([21, 2, 64, 1], ArrayFile.Read(_folder.PathTo("whole", "estimate.npz"))["cascaded"].Shape);
 
         Assert.Contains("-240,\"Hardware error", Testbed("run", "analyser", "--out", "broken", "--set", "radio.scpi.emulator.failingSweep=100").Expect(3).Error);
         Testbed("resume", "broken").Expect(0);
-        Testbed("decode", "whole/blocks.npz", "--model", "ris", "--receiver", "pilot-ls", "--out", "again.npz").Expect(0);
+        Testbed("decode", "whole/blocks.npz", "--model", "ris", "--out", "again.npz").Expect(0);
         Assert.All(["broken/estimate.npz", "again.npz"], name => Assert.Equal(File.ReadAllBytes(_folder.PathTo("whole", "estimate.npz")), File.ReadAllBytes(_folder.PathTo(name))));
     }
 

@@ -37,6 +37,7 @@ internal sealed class ScpiDriver : RadioDriver, IServedRadio, ISetUp
         ReachesDevice = settings.Radio.Scpi.Address is not null,
         ReadsPhase = IsNetwork(settings),
         SweepPoints = IsNetwork(settings) ? settings.Radio.Scpi.Points : null,
+        SweepSpanHz = IsNetwork(settings) && settings.Radio.Scpi.Points > 1 ? settings.Radio.Scpi.SpanHz : 0,
     };
 
     public override string? NamedDevice(RadioSettings radio) => string.IsNullOrEmpty(radio.Scpi.Address) ? null : "radio.scpi.address";

@@ -6,7 +6,7 @@ internal sealed class SimulatedRadioDriver : RadioDriver
     public override string Name => "simulated";
 
     public override RadioTraits Traits(Settings settings) =>
-        new() { Simulated = true, ReachesDevice = false, NeedsNoDriver = true, WorksOnSamples = settings.Radio.Impairments.Samples };
+        new() { Simulated = true, ReachesDevice = false, NeedsNoDriver = true, HasIdealSubcarriers = true, WorksOnSamples = settings.Radio.Impairments.Samples };
 
     public override RadioGains? Gains(Settings settings, Air air) => RadioGains.AreIdeal(settings.Radio.Impairments) ? null : new(settings.Radio.Impairments, air);
 
@@ -21,6 +21,6 @@ internal sealed class SimulatedRadioDriver : RadioDriver
         }
 
         var ideal = new SimulatedRadio(new RadioInfo(Name, "ideal blocks", settings.ReceiveAntennas, settings.TransmitAntennas), air, surface);
-        return Gains(settings, air) is { } gains ? new ImpairedRadio(ideal, gains) : ideal;
+        return SampleRadios.OverBand(Gains(settings, air) is { } gains ? new ImpairedRadio(ideal, gains) : ideal, context.Design);
     }
 }
