@@ -12,6 +12,8 @@ var root = new RootCommand("A hardware-in-the-loop controller for reconfigurable
     new ResumeCommand(),
     new PlanCommand(),
     new DecodeCommand(),
+    new FitCommand(),
+    new PredictCommand(),
     new SurfaceCommand(),
     new EmulateCommand(),
     new ConformanceCommand(),

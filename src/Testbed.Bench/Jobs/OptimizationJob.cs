@@ -13,9 +13,9 @@ internal sealed class OptimizationJob : ProcedureKind<OptimizeResult>
     public override IReadOnlyList<Flag> Flags =>
     [
         new("--goal", "optimize.goal", "power, rate or nulling.", "GOAL"),
-        new("--method", "optimize.method", "estimate, power (a fit to power readings) or greedy.", "METHOD"),
-        new("--readings", "optimize.readings", "The readings that the methods power and greedy may take.", "N"),
-        new("--track", "optimize.track", "Keep watching the link, and optimise again when it has moved."),
+        new("--method", "optimize.method", "fit (to the channel), power (a fit to powers), estimate (by the experiment's training) or greedy.", "METHOD"),
+        new("--readings", "optimize.readings", "The most readings for choosing the pattern; checking it is extra.", "N"),
+        new("--track", "optimize.track", "Keep watching the link, and follow it when it moves."),
         new("--rounds", "optimize.rounds", "Stop tracking after this many rounds.", "N"),
         Flag.Seed,
     ];
@@ -24,7 +24,8 @@ internal sealed class OptimizationJob : ProcedureKind<OptimizeResult>
     {
         var settings = policy.Admit(request);
         var aim = settings.Optimize;
-        policy.RequireReadings(settings, (double)aim.RandomPatterns + aim.Repeats + (aim.Readings ?? 0), LinkOptimization.SymbolsPerReading(settings));
+        double readings = (double)(aim.RandomPatterns ?? 64) + (aim.Repeats ?? 16) + (aim.Readings ?? 0) + (aim.Track ? aim.RoundReadings : 0);
+        policy.RequireReadings(settings, readings, BenchLink.SymbolsPerMeasurement(settings));
         return settings;
     }
 
@@ -38,7 +39,9 @@ internal sealed class OptimizationJob : ProcedureKind<OptimizeResult>
     protected override Procedure<OptimizeResult> Create(Settings settings)
     {
         bool ours = settings is { Receiver: "auto" or "pilot-ls", Blocks: null, Schedule: { Path: null, Kind: not ScheduleKind.Identity } };
-        settings = ours && MeasurementModel.Named(settings.Model).TakesStaticPath(settings) ? settings with { StaticPath = true } : settings;
-        return new OptimizeProcedure(new Workbench(settings), settings.Optimize);
+        var model = MeasurementModel.Named(settings.Model);
+        bool open = ours && settings.Schedule.Kind == ScheduleKind.Auto && model.IsPlainLink(settings);
+        settings = ours && model.TakesStaticPath(settings) ? settings with { StaticPath = true } : settings;
+        return new OptimizeProcedure(new Workbench(settings), settings.Optimize with { TrainingIsOpen = open });
     }
 }

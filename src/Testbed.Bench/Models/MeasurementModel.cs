@@ -28,6 +28,9 @@ internal abstract class MeasurementModel : IEntry, ISignalModel
     /// <summary>Whether <c>staticPath</c> adds a path beside the surface that would otherwise be missed.</summary>
     public virtual bool TakesStaticPath(Settings settings) => false;
 
+    /// <summary>Whether readings of the channel under patterns tell all that a pattern could be chosen by.</summary>
+    public virtual bool IsPlainLink(Settings settings) => false;
+
     /// <summary>About how many blocks the training has, and symbol periods in all, without designing it.</summary>
     public abstract (double Blocks, double Symbols) Length(Settings settings, double elements);
 

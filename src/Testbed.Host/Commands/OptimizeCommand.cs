@@ -2,23 +2,24 @@ namespace Testbed.Host;
 
 internal sealed class OptimizeCommand : ProcedureCommand
 {
-    private readonly Option<string?> _estimate = new("--estimate") { Description = "Offline: choose from this estimate (.npz, .mat or a run folder).", HelpName = "FILE" };
+    private readonly Option<string?> _estimate = new("--estimate") { Description = "Offline: choose from this estimate or fit (.npz, .mat or a run folder).", HelpName = "FILE" };
     private readonly Option<string?> _log = new("--power-log") { Description = "Offline: choose from this list of patterns, each with a power in dBm.", HelpName = "FILE" };
-    private readonly Option<string?> _phases = new("--phases") { Description = "Offline: the phase of each state in degrees, such as 0,180.", HelpName = "LIST" };
-    private readonly Option<string?> _gains = new("--gains") { Description = "Offline: the gain of each state in dB.", HelpName = "LIST" };
+    private readonly StateOptions _states;
 
     public OptimizeCommand()
         : base(new OptimizationJob())
     {
         (Out.Description, Out.HelpName) = ("The folder for the results; offline, the file for the states (.npz, .mat or .txt).", "PATH");
-        Array.ForEach<Option>([_estimate, _log, _phases, _gains], Add);
+        Add(_estimate);
+        Add(_log);
+        _states = new StateOptions(this);
     }
 
     protected override Outcome Execute(Invocation invocation)
     {
         var (arguments, settings, job) = invocation;
         var findings = new Findings(job.Logger);
-        var table = OfflineOptimization.Table(arguments.GetValue(_phases), arguments.GetValue(_gains), findings.Warn);
+        var table = _states.Table(arguments, findings.Warn);
         string? output = arguments.GetValue(Out);
         var result = (arguments.GetValue(_estimate), arguments.GetValue(_log)) switch
         {

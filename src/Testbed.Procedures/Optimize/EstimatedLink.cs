@@ -11,6 +11,29 @@ internal sealed record EstimatedLink(ComplexArray Cascaded, ComplexArray? Direct
     /// <param name="note">Told of each choice that the file left open.</param>
     public static EstimatedLink Of(ArraySet estimate, double? frequencyHz, Action<string> note)
     {
+        int count = Points(estimate), point = count / 2;
+        if (count > 1 && estimate.Find("frequency")?.Data is { } frequencies && frequencies.Length == count)
+        {
+            point = frequencyHz is { } wanted ? Enumerable.Range(0, count).Reverse().MinBy(f => Math.Round(Math.Abs(frequencies[f].Real - wanted))) : point;
+            if (frequencyHz is null)
+            {
+                note($"The estimate has {count} frequencies; the pattern is for {frequencies[point].Real / 1e6:G7} MHz. Set radio.frequencyHz for another.");
+            }
+        }
+        else if (count > 1)
+        {
+            note($"The fit has {count} points of unknown frequency; the pattern is for number {point + 1}.");
+        }
+
+        return At(estimate, point, note);
+    }
+
+    /// <summary>The number of frequencies.</summary>
+    public static int Points(ArraySet estimate) => IsSwept(estimate) ? estimate["cascaded"].Shape[0] : 1;
+
+    /// <summary>The link at one of them.</summary>
+    public static EstimatedLink At(ArraySet estimate, int point, Action<string> note)
+    {
         if (!estimate.Contains("cascaded"))
         {
             throw new BadInputException(
@@ -23,7 +46,7 @@ internal sealed record EstimatedLink(ComplexArray Cascaded, ComplexArray? Direct
             note($"The array '{misspelt}' was passed over; the static path is read from 'Hd'.");
         }
 
-        var arrays = AtFrequency(estimate, frequencyHz, note);
+        var arrays = Slice(estimate, point);
         // A bare vector can only be the elements of one link; MATLAB writes an absent Hd as an empty matrix.
         if (arrays["cascaded"] is { Rank: 1 } vector)
         {
@@ -63,24 +86,17 @@ internal sealed record EstimatedLink(ComplexArray Cascaded, ComplexArray? Direct
     private static ComplexArray LastFrame(ComplexArray frames) =>
         new(frames.AsMatrix(frames.Rank - 1).Column(frames.Shape[^1] - 1), [.. frames.Shape.SkipLast(1)]);
 
-    private static ArraySet AtFrequency(ArraySet estimate, double? frequencyHz, Action<string> note)
+    private static bool IsSwept(ArraySet estimate) => estimate.Find("cascaded") is { Rank: >= 3 } cascaded && (FitFile.Holds(estimate)
+        ? FitFile.Points(estimate) > 1 && cascaded.Shape[0] == FitFile.Points(estimate)
+        : estimate.Find("frequency")?.Data.Length == cascaded.Shape[0] && cascaded.Shape[0] > 0 && (cascaded.Rank > 3 || estimate.Contains("trusted")));
+
+    private static ArraySet Slice(ArraySet estimate, int point)
     {
         var arrays = estimate.With(new ArraySet());
-        if (estimate.Find("frequency")?.Data is not { Length: > 0 } frequencies || estimate["cascaded"] is not { Rank: >= 3 } cascaded
-            || cascaded.Shape[0] != frequencies.Length || !(cascaded.Rank > 3 || estimate.Contains("trusted")))
+        int count = Points(estimate);
+        foreach (string name in estimate.Names.Where(name => IsSwept(estimate) && estimate[name].Shape is [var first, _, ..] && first == count))
         {
-            return arrays;
-        }
-
-        int count = frequencies.Length, chosen = frequencyHz is { } wanted ? Enumerable.Range(0, count).Reverse().MinBy(f => Math.Round(Math.Abs(frequencies[f].Real - wanted))) : count / 2;
-        if (count > 1 && frequencyHz is null)
-        {
-            note($"The estimate has {count} frequencies; the pattern is for {frequencies[chosen].Real / 1e6:G7} MHz. Set radio.frequencyHz for another.");
-        }
-
-        foreach (string name in estimate.Names.Where(name => estimate[name].Shape is [var first, _, ..] && first == count))
-        {
-            arrays[name] = new ComplexArray(estimate[name].AsMatrix().Row(chosen).ToArray(), [.. estimate[name].Shape.Skip(1)]);
+            arrays[name] = new ComplexArray(estimate[name].AsMatrix().Row(point).ToArray(), [.. estimate[name].Shape.Skip(1)]);
         }
 
         return arrays;

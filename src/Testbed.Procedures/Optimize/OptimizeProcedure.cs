@@ -25,10 +25,10 @@ internal sealed class OptimizeProcedure(IBench bench, OptimizeSettings aim) : Pr
     protected override void Check(Rig rig)
     {
         LinkProbe.RequireUsable(rig.Design);
-        var method = aim.MethodFor(rig.Design.Radio);
-        if (method != OptimizeMethod.Estimate)
+        var method = aim.MethodFor(rig.Design);
+        if (method is OptimizeMethod.Power or OptimizeMethod.Greedy)
         {
-            PatternMethods.RequireGoalOfPowers(aim);
+            aim.RequireGoalOfPowers();
         }
         else if (!rig.Design.Radio.ReadsPhase)
         {
@@ -36,29 +36,37 @@ internal sealed class OptimizeProcedure(IBench bench, OptimizeSettings aim) : Pr
         }
         else
         {
-            rig.RequireIdentifiable();
             aim.Unwanted(rig.Settings.ReceiveAntennas, rig.Settings.TransmitAntennas);
         }
 
-        if (method == OptimizeMethod.Estimate && aim.Readings is not null)
+        if (method == OptimizeMethod.Estimate)
         {
-            rig.Findings.Warn("optimize.readings has no effect on the method estimate; blocks sets the length of its training.");
+            rig.RequireIdentifiable();
+        }
+        else if (method != OptimizeMethod.Greedy)
+        {
+            LinkFitting.RequireSize(aim.Readings ?? ReadingBudget.Limit(rig.Design.Surface.Elements, method == OptimizeMethod.Fit), rig.Design.Surface);
+        }
+
+        if (method == OptimizeMethod.Fit)
+        {
+            rig.Design.Calibration.Doubts.ToList().ForEach(rig.Findings.Doubt);
+        }
+
+        if (aim.Method == OptimizeMethod.Estimate && method == OptimizeMethod.Fit)
+        {
+            rig.Findings.Warn($"The training takes {rig.Design.Training.BlockCount} readings, so the method fit is used to keep within {aim.Readings}.");
         }
 
         if (!aim.Track && aim.Rounds is not null)
         {
             rig.Findings.Warn("optimize.rounds has no effect without --track.");
         }
-
-        if (method == OptimizeMethod.Power)
-        {
-            PowerFit.RequireSize(PatternMethods.PowerReadings(aim, rig.Design.Surface.Elements), rig.Design.Surface.Elements);
-        }
     }
 
     protected override OptimizeResult Run(Rig rig, RunFolder folder, RunRecord record)
     {
         AtomicFile.WriteText(folder.File(SettingsName), JsonOutput.ToText(record.Settings));
-        return new LinkOptimization(rig, folder, aim).Rounds();
+        return new LinkTracking(rig, folder, aim).Run();
     }
 }

@@ -9,18 +9,23 @@ namespace Testbed.Procedures;
 /// <param name="Retrained">Whether a new pattern was chosen.</param>
 /// <param name="PowerDb">The power at the end of the round.</param>
 /// <param name="Trusted">Whether the pattern now held was beyond doubt when it was chosen.</param>
-internal sealed record TrackingRound(int Round, double Seconds, double? HeldPowerDb, bool Retrained, double PowerDb, bool Trusted);
+internal sealed record TrackingRound(int Round, double Seconds, double? HeldPowerDb, bool Retrained, double PowerDb, bool Trusted)
+{
+    /// <summary>All that the round took.</summary>
+    public long Readings { get; init; }
+
+    /// <summary>How far the pattern lies below the optimum, by the simulator's truth.</summary>
+    public double? TrueLossDb { get; init; }
+}
 
 /// <summary>The content of an optimisation's result.json, and of the JSON that <c>optimize</c> prints. docs/optimize.md explains each key.</summary>
-internal sealed record OptimizeResult : IJobResult
+internal sealed record OptimizeResult : FittedResult, IJobResult
 {
     private const int LongestPatternShown = 300, MostRoundsShown = 20;
 
     public OptimizeGoal Goal { get; init; }
 
     public OptimizeMethod Method { get; init; }
-
-    public bool Trusted { get; init; } = true;
 
     /// <summary>Whether no other pattern is better for the estimate.</summary>
     public bool Exact { get; init; }
@@ -38,6 +43,12 @@ internal sealed record OptimizeResult : IJobResult
     /// <summary>The blocks or readings that the choice rests on.</summary>
     public long? Readings { get; init; }
 
+    /// <summary>With the checks and the references.</summary>
+    public long? TotalReadings { get; init; }
+
+    /// <summary>What the best pattern so far was worth, as the readings came.</summary>
+    public IReadOnlyList<GainPoint> Gains { get; init; } = [];
+
     /// <summary>dB of the channel's gain, or dBm for power readings.</summary>
     public string PowerUnit { get; init; } = "dB";
 
@@ -51,7 +62,7 @@ internal sealed record OptimizeResult : IJobResult
 
     public double? MeasuredGainDb { get; init; }
 
-    /// <summary>The standard error of the measured gain, which is mostly that of the random patterns' mean.</summary>
+    /// <summary>The standard error of the measured gain, drift included.</summary>
     public double? GainUncertaintyDb { get; init; }
 
     public double? RandomRate { get; init; }
@@ -66,9 +77,6 @@ internal sealed record OptimizeResult : IJobResult
 
     public double? MeasuredLeakDb { get; init; }
 
-    /// <summary>The share of the readings' variation that a fit to powers failed to predict.</summary>
-    public double? Unexplained { get; init; }
-
     /// <summary>The strongest reading of a log.</summary>
     public double? BestLoggedDb { get; init; }
 
@@ -78,6 +86,9 @@ internal sealed record OptimizeResult : IJobResult
     /// <summary>The same under the pattern chosen with the simulator's channel and table.</summary>
     public double? TrueOptimumDb { get; init; }
 
+    /// <summary>The true power over the mean of random patterns.</summary>
+    public double? TrueGainDb { get; init; }
+
     /// <summary>The pattern as <c>testbed surface set</c> takes it.</summary>
     public string Pattern { get; init; } = "";
 
@@ -86,18 +97,21 @@ internal sealed record OptimizeResult : IJobResult
     /// <summary>The latest rounds of tracking; rounds.csv has them all.</summary>
     public IReadOnlyList<TrackingRound> Rounds { get; init; } = [];
 
-    public IReadOnlyList<string> Warnings { get; init; } = [];
-
-    public IReadOnlyList<string> Doubts { get; init; } = [];
-
     public IEnumerable<(string Name, string? Value)> Summary()
     {
         static string? Listed(string unit, params (string Name, double? Value)[] values) =>
             string.Join(", ", values.Where(v => v.Value is not null).Select(v => Invariant($"{v.Name} {v.Value:F2}"))) is { Length: > 0 } text ? $"{text} {unit}" : null;
-        string method = Method switch { OptimizeMethod.Power => "a fit to powers", OptimizeMethod.Greedy => "a greedy search", _ => "a channel estimate" };
+        string method = Method switch
+        {
+            OptimizeMethod.Fit => "a fit to the channel",
+            OptimizeMethod.Power => "a fit to powers",
+            OptimizeMethod.Greedy => "a greedy search",
+            _ => "a channel estimate",
+        };
+        string readings = (Readings is null ? "" : $" from {Readings} readings") + (TotalReadings is null ? "" : $" ({TotalReadings} in all)");
         return
         [
-            ("Goal", $"{JsonShape.EnumName(Goal)}, by {method}{(Readings is { } readings ? $" from {readings} readings" : "")}{(Exact ? "; exact for that link" : "")}"),
+            ("Goal", $"{JsonShape.EnumName(Goal)}, by {method}{readings}{(Exact ? "; exact for that link" : "")}"),
             ("Bench", Surface is { } board ? $"{board}; radio {Radio!.Driver}" : null),
             ("Calibration", (string?)Calibration?["path"]),
             ("Power", Listed(PowerUnit, ("random", RandomPowerDb), ("best logged", BestLoggedDb), ("predicted", PredictedPowerDb), ("measured", MeasuredPowerDb))),
@@ -105,9 +119,9 @@ internal sealed record OptimizeResult : IJobResult
             ("Rate", Listed("bit/s/Hz", ("random", RandomRate), ("predicted", PredictedRate), ("measured", MeasuredRate))),
             ("Leak", Listed(PowerUnit, ("random", RandomLeakDb), ("predicted", PredictedLeakDb), ("measured", MeasuredLeakDb))),
             ("Simulator's truth", Listed(PowerUnit == "dB" ? "dB" : "dB of channel gain", ("this pattern", TruePowerDb), ("optimum", TrueOptimumDb))),
-            ("Unexplained", Unexplained is { } share ? Invariant($"{100 * share:G3} % of the held-out readings' variation") : null),
+            .. ModelRows(),
             ("Pattern", Pattern.Length <= LongestPatternShown || (File ?? Folder) is null ? Pattern : null),
-            ("Trusted", Trusted ? "yes" : "NO"),
+            ("Trusted", !Trusted ? "NO" : Checked ? "yes" : "not checked: nothing was measured"),
             ("Folder", Folder),
             ("File", File),
         ];

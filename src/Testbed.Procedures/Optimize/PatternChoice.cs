@@ -3,87 +3,78 @@ namespace Testbed.Procedures;
 /// <summary>A chosen pattern, and what the model that chose it expects of it.</summary>
 internal sealed record PatternChoice(SurfacePattern Pattern)
 {
-    // Beyond this share a fit to powers predicts little better than their mean does.
-    private const double MostUnexplained = 0.5;
-
     public bool Exact { get; init; }
 
     /// <summary>Whether the scattering matrix was chosen too.</summary>
     public bool FreeScattering { get; init; }
 
-    public double? Power { get; init; }
+    /// <summary>The link under the training's scattering matrix and power split; null for a method without a model.</summary>
+    public LinkFit? Fit { get; init; }
 
-    /// <summary>The model's mean power under random patterns.</summary>
-    public double? MeanPower { get; init; }
+    /// <summary>What the errors of its paths add to a reading, summed over the antennas.</summary>
+    public double PathError { get; init; }
 
-    public double? Rate { get; init; }
+    public LinkGoal? Goal { get; init; }
 
-    public double? Leak { get; init; }
+    /// <summary>The channel that is expected.</summary>
+    public Complex[]? Channel { get; init; }
 
-    public double? Unexplained { get; init; }
+    /// <summary>The variance of each of its entries.</summary>
+    public double Variance { get; init; }
+
+    /// <summary>The readings that the choice rests on.</summary>
+    public long? Readings { get; init; }
+
+    public IReadOnlyList<GainPoint> Gains { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Reasons not to trust the model, which a measurement of the pattern can outweigh.</summary>
     public IReadOnlyList<string> Doubts { get; init; } = [];
 
     /// <summary>The best states for a link, in a pattern that is otherwise <paramref name="template"/>.</summary>
-    public static PatternChoice Of(LinkModel link, LinkGoal goal, SurfacePattern template, CancellationToken cancellation)
+    public static PatternChoice Of(LinkFit fit, LinkGoal goal, double pathError, SurfacePattern template, CancellationToken cancellation)
     {
-        int[] states = PatternSearch.Best(link, goal, cancellation);
-        return Expecting(template with { States = states }, link.Channel(states), link, goal) with { Exact = PatternSearch.IsExact(link, goal) };
-    }
-
-    public static PatternChoice Expecting(SurfacePattern pattern, Complex[] channel, LinkModel link, LinkGoal goal) => new(pattern)
-    {
-        Power = Vectors.Energy(channel),
-        MeanPower = link.MeanPower,
-        Rate = (goal as RateGoal)?.Score(channel),
-        Leak = (goal as NullGoal)?.Leak(channel),
-    };
-
-    /// <summary>The strongest or, for a null, the weakest pattern by a fit to power readings.</summary>
-    public static PatternChoice OfPowers(IReadOnlyList<int[]> patterns, IReadOnlyList<double> powers, StateTable table, OptimizeGoal aim, SurfacePattern template, CancellationToken cancellation)
-    {
-        var fit = PowerFit.Of(patterns, powers, table, cancellation);
-        LinkGoal goal = aim == OptimizeGoal.Nulling ? new NullGoal([.. fit.Link.Static.Select(_ => true)], Math.Max(1e-300, 1e-4 * fit.Link.MeanPower)) : new PowerGoal();
-        int[] states = PatternSearch.Best(fit.Link, goal, cancellation);
-        Array.ForEach(fit.Unchanged, n => states[n] = patterns[0][n]);
-        int unknowns = 2 * (states.Length - fit.Unchanged.Length);
-        double power = fit.Link.Power(states) + fit.Floor;
+        int[] states = fit.Best(goal, cancellation);
         return new(template with { States = states })
         {
-            Exact = PatternSearch.IsExact(fit.Link, goal),
-            Power = power,
-            Leak = aim == OptimizeGoal.Nulling ? power : null,
-            MeanPower = fit.Link.MeanPower + fit.Floor,
-            Unexplained = fit.Unexplained,
-            Warnings = fit.Unchanged.Length > 0 ? [$"{fit.Unchanged.Length} of the {states.Length} elements never change in the readings, and keep their state."] : [],
-            Doubts = patterns.Select(pattern => new SurfacePattern(pattern)).Distinct().Count() is var distinct && distinct < 1.5 * unknowns
-                ? [$"{distinct} different patterns cannot determine {unknowns} unknowns. Read {4 * unknowns} or more random patterns."]
-                : fit.Unexplained > MostUnexplained
-                ? [$"The fit misses {fit.Unexplained:P0} of the variation of readings that it had not seen. Take more readings, check that each belongs to its pattern, and keep the room still."]
-                : [],
+            Exact = fit.IsExact(goal),
+            Fit = fit,
+            PathError = pathError,
+            Goal = goal,
+            Channel = fit.Channels([states]).Data,
+            Variance = pathError / fit.Link.Static.Length,
         };
     }
 
     /// <summary>The result as far as it is known without a measurement, with the powers moved by <paramref name="offsetDb"/>.</summary>
-    public OptimizeResult Predicted(OptimizeGoal goal, OptimizeMethod method, SurfaceInfo surface, double offsetDb = 0) => new()
+    public OptimizeResult Predicted(OptimizeGoal goal, OptimizeMethod method, ExperimentSettings settings, SurfaceInfo surface, double offsetDb = 0)
     {
-        Goal = goal,
-        Method = method,
-        Exact = Exact,
-        Trusted = Doubts.Count == 0,
-        RandomPowerDb = Db(MeanPower) + offsetDb,
-        PredictedPowerDb = Db(Power) + offsetDb,
-        PredictedGainDb = Db(Power) - Db(MeanPower),
-        PredictedRate = Rate,
-        PredictedLeakDb = Db(Leak) + offsetDb,
-        Unexplained = Unexplained,
-        Pattern = PatternFiles.Format(Pattern, surface),
-        States = Pattern.States,
-        Warnings = Warnings,
-        Doubts = Doubts,
-    };
+        double? power = Db(Channel is null ? null : Fit!.Power(Channel)), mean = Db(Fit?.Link.MeanPower + Fit?.Floor);
+        var result = new OptimizeResult
+        {
+            Goal = goal,
+            Method = method,
+            Exact = Exact,
+            Trusted = Doubts.Count == 0,
+            Readings = Readings,
+            RandomPowerDb = mean + offsetDb,
+            PredictedPowerDb = power + offsetDb,
+            PredictedGainDb = power - mean,
+            PredictedRate = (Goal as RateGoal)?.Score(Channel!),
+
+            // A null is no deeper than the link is known.
+            PredictedLeakDb = Goal is NullGoal silence
+                ? Db(silence.Leak(Channel!) + (Variance * silence.Unwanted.Count(entry => entry)) + Fit!.Floor) + offsetDb
+                : null,
+            Gains = Gains,
+            Pattern = PatternFiles.Format(Pattern, surface),
+            States = Pattern.States,
+            Warnings = Warnings,
+            Doubts = Doubts,
+        };
+        return FittedResult.With(result, Fit, settings, surface);
+    }
 
     /// <summary>Writes <c>states[N]</c> to an array file, or else one line that a pattern list reads.</summary>
     public void Write(string path, SurfaceInfo surface)

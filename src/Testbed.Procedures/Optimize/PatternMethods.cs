@@ -1,104 +1,164 @@
 namespace Testbed.Procedures;
 
-/// <summary>The three ways to find a pattern on an open bench. Each leaves its data in the folder.</summary>
-/// <param name="rig">The bench.</param>
-/// <param name="probe">Takes the readings.</param>
-/// <param name="aim">The goal.</param>
-/// <param name="folder">The optimisation's folder.</param>
-/// <param name="template">The power split and the scattering matrix of the training, which the chosen pattern keeps.</param>
-internal sealed class PatternMethods(Rig rig, LinkProbe probe, OptimizeSettings aim, RunFolder folder, SurfacePattern template)
+/// <summary>The ways to find a pattern on an open bench. Each leaves its data in the folder.</summary>
+internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings aim, RunFolder folder)
 {
-    private const int ReadingsAnElement = 16;
     private readonly SurfaceInfo _surface = rig.Design.Surface;
-
-    /// <summary>The readings of the latest choice.</summary>
-    public long Readings { get; private set; }
+    private LinkReadings? _trained;
 
     /// <summary>The noise of one sample that the latest choice assumed.</summary>
     public double Noise { get; private set; }
 
-    public static int PowerReadings(OptimizeSettings aim, int elements) => aim.Readings ?? Math.Max(ReadingsAnElement * elements, 4 * PowerFit.FewestReadings);
+    private CancellationToken Cancellation => rig.Job.Cancellation;
 
-    public static void RequireGoalOfPowers(OptimizeSettings aim)
+    /// <summary>Fits the link to readings, of channels or of powers, until more would not pay.</summary>
+    public PatternChoice ByFit(int budget, SeededRandom random)
     {
-        if (aim.Goal == OptimizeGoal.Rate || aim.NullUsers.Count + aim.NullAntennas.Count > 0)
+        // A null is made by measuring on, so part of the budget is kept for that.
+        bool silences = aim.Goal == OptimizeGoal.Nulling;
+        int training = silences ? budget - (budget / 3) : budget;
+        link.Stage = "Training";
+        var (fit, readings, gains, pathError) = new LinkTraining(_surface, link, training, Cancellation)
         {
-            throw new BadInputException("Power readings tell neither the rate nor the users and antennas apart.", "Use the goal power or nulling with no list, or the method estimate with a radio.");
-        }
+            Thorough = aim.Readings is not null,
+            ForNull = silences,
+            Progress = point => link.Stage = FormattableString.Invariant($"Training, {point.GainDb:F1} dB so far"),
+        }.Run(random);
+        _trained = readings;
+        var choice = PatternChoice.Of(fit, GoalFor(fit, readings.Noise * link.Symbols.Search, fit.Unexplained, pathError), pathError, link.Template, Cancellation);
+        return choice with { Readings = readings.Count, Gains = [.. silences ? [] : gains, Point(choice, readings.Count)] };
     }
 
+    /// <summary>Plays the experiment's training, and decodes it.</summary>
     /// <param name="firstFrame">The frame in which the training starts.</param>
-    /// <param name="measuredNoise">The noise of one sample, or 0 where the readings do not show it.</param>
-    public PatternChoice ByEstimate(int firstFrame, double measuredNoise)
+    public PatternChoice ByEstimate(int firstFrame)
     {
-        var (design, settings) = (rig.Design, rig.Settings);
+        var (design, template) = (rig.Design, link.Template);
         var training = rig.Train(folder, firstFrame);
         var (arrays, quality) = training.Estimate;
-        Readings = training.Readings;
         if (arrays.Find("cascaded") is { } found && !double.IsFinite(found.Energy))
         {
-            return new(template with { States = new int[_surface.Elements] }) { Doubts = ["The estimate is not finite, so no pattern was chosen.", .. quality.Doubts] };
+            return new(template with { States = new int[_surface.Elements] })
+            {
+                Readings = training.Readings,
+                Doubts = ["The estimate is not finite, so no pattern was chosen.", .. quality.Doubts],
+            };
         }
 
-        var estimate = EstimatedLink.Of(arrays, settings.FrequencyHz, _ => { });
         // Noise in the estimate lines up with the pattern that is chosen from it; Wiener's factor takes that promise back.
+        var estimate = EstimatedLink.Of(arrays, rig.Settings.FrequencyHz, _ => { });
         double error = Decibels.ToPower(Math.Min(quality.PredictedNmseDb ?? -400, 0));
         double scale = Math.Sqrt(design.Calibration.TrueSplit(template.PowerSplit)) / (1 + error);
-        var link = LinkModel.Of(estimate.Cascaded, estimate.Direct, _surface.Table) with { CanSwitchOff = _surface.CanSwitchOff };
-        link = link with { Paths = link.Paths.Scaled(scale) };
+        var model = LinkModel.Of(estimate.Cascaded, estimate.Direct, _surface.Table);
+        var fit = new LinkFit(model with { Paths = model.Paths.Scaled(scale), CanSwitchOff = _surface.CanSwitchOff });
         foreach (int n in design.Calibration.Stuck)
         {
-            link.Paths.Row(n).Clear();
+            fit.Link.Paths.Row(n).Clear();
         }
 
-        double sample = Math.Max(link.MeanPower * link.Streams / link.Static.Length, 1e-290);
-        Noise = aim.NoiseDb is { } given ? Decibels.ToPower(given) : measuredNoise > 1e-12 * sample ? measuredNoise : sample / Decibels.ToPower(Math.Clamp(quality.SnrDb ?? 60, -60, 60));
-        var goal = aim.GoalFor(link, Noise, error);
+        // Only the rate needs the noise, which the symbols of one more reading show.
+        double pathError = error * fit.VaryingPower;
+        double noise = aim.Goal == OptimizeGoal.Rate ? link.Glance(template, measurement: true).Noise * link.Symbols.Measurement : 0;
+        var goal = GoalFor(fit, noise, 1 / Decibels.ToPower(Math.Clamp(quality.SnrDb ?? 60, -60, 60)), pathError);
         var choice = estimate.Factors is var (h, g) && template.Scattering is { } s0
-            ? WithFreeScattering(link, h.Scaled(scale), g, s0.Columns, goal)
-            : PatternChoice.Of(link, goal, template, rig.Job.Cancellation);
-        // A null is no deeper than the estimate is good.
-        double? leak = goal is NullGoal { Unwanted: var unwanted } ? choice.Leak + (error * (link with { Static = new Complex[unwanted.Length] }).MeanPower * unwanted.Count(entry => entry) / unwanted.Length) : null;
-        return choice with { Leak = leak, Warnings = quality.Warnings, Doubts = quality.Doubts };
-    }
-
-    public PatternChoice ByPower(SeededRandom random)
-    {
-        int[][] patterns = [.. Enumerable.Range(0, PowerReadings(aim, _surface.Elements)).Select(_ => probe.RandomStates(random))];
-        var pilots = probe.Pilots(rig.Settings.SymbolsPerBlock);
-        double[] powers = [.. probe.ReadAll(patterns.Length, k => template with { States = patterns[k] }, pilots, "Reading powers").Select(reading => Vectors.Energy(probe.Fit(reading, pilots).Channel))];
-        Readings = patterns.Length;
-        CsvOutput.Write(folder.File("powers.csv"), ["pattern", "power (dBm)"], patterns.Select((states, k) => (object?[])[PatternFiles.Format(new SurfacePattern(states), _surface), Decibels.FromPower(powers[k])]));
-        return PatternChoice.OfPowers(patterns, powers, _surface.Table, aim.Goal, template, rig.Job.Cancellation);
+            ? WithFreeScattering(fit, h.Scaled(scale), g, s0.Columns, goal) with { PathError = pathError, Variance = pathError / model.Static.Length }
+            : PatternChoice.Of(fit, goal, pathError, template, Cancellation);
+        return choice with { Readings = training.Readings, Gains = [Point(choice, training.Readings)], Warnings = quality.Warnings, Doubts = quality.Doubts };
     }
 
     public PatternChoice ByGreedy()
     {
-        int total = aim.Readings ?? GreedySearch.OnePass(_surface.Elements, _surface.Table.States);
-        Readings = 0;
-        return new(template with
+        int total = aim.Readings ?? GreedySearch.OnePass(_surface.Elements, _surface.Table.States), sign = aim.Goal == OptimizeGoal.Nulling ? -1 : 1;
+        long taken = 0;
+        int[] states = GreedySearch.Run(_surface.Elements, _surface.Table.States, aim.Readings, tried =>
         {
-            States = GreedySearch.Run(_surface.Elements, _surface.Table.States, total, states =>
-            {
-                rig.Job.Progress(new JobProgress("Searching", ++Readings, total));
-                return aim.Goal == OptimizeGoal.Nulling ? -Read(states) : Read(states);
-            }),
+            rig.Job.Progress(new JobProgress("Searching", Math.Min(++taken, total), total));
+            return sign * Vectors.Energy(link.Glance(link.Template with { States = tried }, measurement: false).Channel);
         });
+        return new(link.Template with { States = states }) { Readings = taken };
     }
 
-    // One reading lasts as long as one block of the training, so that the methods can be compared.
-    private double Read(int[] states) => Vectors.Energy(probe.Sound(template with { States = states }, probe.Pilots(rig.Settings.SymbolsPerBlock)).Channel);
+    /// <summary>The choice after measuring around it while that pays; the same choice if it does not.</summary>
+    /// <param name="choice">A choice with a model.</param>
+    /// <param name="check">How that model did.</param>
+    /// <param name="shotsLeft">The readings that may still be taken.</param>
+    public PatternChoice Refine(PatternChoice choice, ModelCheck check, Func<int> shotsLeft)
+    {
+        var (fit, before) = (choice.Fit!, choice.Readings!.Value);
+        double noise = check.Readings.Noise * link.Symbols.Measurement / link.Symbols.Search;
+        var belief = new LocalBelief(fit, _surface, choice.Pattern.States, Math.Max(check.Error, choice.PathError / 4));
+        var goal = choice.Goal is NullGoal ? aim.GoalFor(fit, Noise, 0) : choice.Goal!;
+        var search = new LocalSearch(belief, Array.ConvertAll(check.Readings.Chosen, link.AsSearched), noise, goal, link, Cancellation);
+        link.Stage = "Refining";
+        foreach (int taken in search.Run(shotsLeft))
+        {
+            choice = choice with
+            {
+                Pattern = choice.Pattern with { States = [.. belief.States] },
+                Exact = choice.Exact && belief.States.AsSpan().SequenceEqual(choice.Pattern.States),
+                Channel = belief.Channel,
+                Variance = search.Variance,
+                Readings = before + taken,
+            };
+            choice = choice with { Gains = [.. choice.Gains, Point(choice, before + taken)] };
+        }
+
+        return choice;
+    }
+
+    /// <summary>Stores a fit, and the readings of the last training, once the bench no longer waits for it.</summary>
+    public void Write(LinkFit fit, bool trusted)
+    {
+        double[]? frequency = rig.Settings.FrequencyHz is { } hz ? [hz] : null;
+        ArrayFile.Write(folder.Estimate, FitFile.Of(fit, _surface, 1, frequency, trusted));
+        if (_trained is not (_, var patterns, var values, var hasPhase))
+        {
+            return;
+        }
+
+        using var files = new ReadingFiles(folder, hasPhase ? frequency ?? [0] : null, link.PowerUnit);
+        foreach (var (k, states) in patterns.Index())
+        {
+            var response = hasPhase ? new ComplexArray([.. values.Row(k)], 1, values.Columns / link.Streams, link.Streams) : null;
+            files.Add(states, Text(states), response, PowerDb(k), link.Seconds[k], null);
+        }
+
+        files.Finish();
+        if (!hasPhase)
+        {
+            CsvOutput.Write(folder.File("powers.csv"), ["pattern", "power (dBm)"], patterns.Select((states, k) => (object?[])[Text(states), PowerDb(k)]));
+        }
+
+        _trained = null;
+        string Text(int[] states) => PatternFiles.Format(new SurfacePattern(states), _surface);
+        double PowerDb(int k) => Decibels.FromPower(Vectors.Energy(values.Row(k)));
+    }
+
+    private static GainPoint Point(PatternChoice choice, long readings) => new(readings, choice.Goal is NullGoal silence
+        ? Decibels.FromPower((silence.Leak(choice.Channel!) + (choice.Variance * silence.Unwanted.Count(entry => entry))) / silence.MeanLeak(choice.Fit!.Link))
+        : choice.Fit!.GainDb(choice.Channel));
+
+    // Where no reading shows the noise, what the model leaves unexplained stands for it.
+    private LinkGoal GoalFor(LinkFit fit, double measuredNoise, double unexplained, double pathError)
+    {
+        double sample = Math.Max(fit.Link.MeanPower * fit.Link.Streams / fit.Link.Static.Length, 1e-290);
+        Noise = aim.NoiseDb is { } given ? Decibels.ToPower(given) : measuredNoise > 1e-12 * sample ? measuredNoise : sample * Math.Max(unexplained, 1e-6);
+        return aim.GoalFor(fit, Noise, pathError);
+    }
 
     // The matrix can give any phase, so each element holds its strongest state.
-    private PatternChoice WithFreeScattering(LinkModel link, ComplexMatrix h, ComplexMatrix g, int group, LinkGoal goal)
+    private PatternChoice WithFreeScattering(LinkFit fit, ComplexMatrix h, ComplexMatrix g, int group, LinkGoal goal)
     {
-        int[] candidates = BalancedPatterns.Spread(link.Table.States, 64);
-        int[] states = [.. Enumerable.Range(0, g.Rows).Select(n => candidates.MaxBy(state => Math.Round(link.Table.Coefficient(n, state).Magnitude, 9)))];
-        Complex[] held = [.. states.Select((state, n) => link.Table.Coefficient(n, state))];
+        var table = fit.Link.Table;
+        int[] candidates = BalancedPatterns.Spread(table.States, 64);
+        int[] states = [.. Enumerable.Range(0, g.Rows).Select(n => candidates.MaxBy(state => Math.Round(table.Coefficient(n, state).Magnitude, 9)))];
+        Complex[] held = [.. states.Select((state, n) => table.Coefficient(n, state))];
+
         // The symmetry is that of the matrix and the states' phases together.
-        var search = new ScatteringSearch(link.Static, h, ComplexMatrix.Create(g.Rows, g.Columns, (n, l) => held[n].Magnitude * g[n, l]), group, aim.Reciprocal);
-        var blocks = search.Best(goal, rig.Job.Cancellation);
+        var incoming = ComplexMatrix.Create(g.Rows, g.Columns, (n, l) => held[n].Magnitude * g[n, l]);
+        var search = new ScatteringSearch(fit.Link.Static, h, incoming, group, aim.Reciprocal);
+        var blocks = search.Best(goal, Cancellation);
         var sent = ComplexMatrix.Create(g.Rows, group, (n, j) => blocks[n, j] * Complex.FromPolarCoordinates(1, -held[n - (n % group) + j].Phase));
-        return PatternChoice.Expecting(template with { States = states, Scattering = sent }, search.Channel(blocks), link, goal) with { FreeScattering = true };
+        return new(link.Template with { States = states, Scattering = sent }) { Fit = fit, Goal = goal, Channel = search.Channel(blocks), FreeScattering = true };
     }
 }

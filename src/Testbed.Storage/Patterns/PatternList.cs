@@ -16,6 +16,9 @@ internal abstract class PatternList
 {
     public abstract int Count { get; }
 
+    /// <summary>The most patterns times elements of a list of hex words that is read through <see cref="Each"/>.</summary>
+    public long MostStates { get; set; } = FileLimits.PatternStates;
+
     /// <param name="path">A file, or a <see cref="Selection"/> in one.</param>
     public static PatternList Read(string path) => Read(Selection.Parse(path), []);
 
@@ -41,16 +44,19 @@ internal abstract class PatternList
     /// <summary>Every pattern, checked against the surface.</summary>
     public abstract IReadOnlyList<SurfacePattern> Patterns(SurfaceInfo surface, BoardOrder? order = null);
 
+    /// <summary>The same one at a time, where the list allows that, so that they need not all be held.</summary>
+    public virtual IEnumerable<SurfacePattern> Each(SurfaceInfo surface, BoardOrder? order = null) => Patterns(surface, order);
+
     /// <summary>One pattern, checked against the surface.</summary>
     public virtual SurfacePattern Pattern(int index, SurfaceInfo surface, BoardOrder? order = null) =>
         Patterns(surface, order)[index];
 
-    public static void RequireSize(string source, long patterns, long elements)
+    public static void RequireSize(string source, long patterns, long elements, long most = FileLimits.PatternStates)
     {
-        if (patterns * elements > FileLimits.PatternStates)
+        if (patterns * elements > most)
         {
             throw new BadInputException(
-                $"{source} holds {patterns} patterns of {elements} elements, beyond the limit of {FileLimits.PatternStates} states.",
+                $"{source} holds {patterns} patterns of {elements} elements, beyond the limit of {most} states.",
                 "Split the file.");
         }
     }

@@ -38,7 +38,7 @@ internal sealed class TextPatterns : PatternList
     {
         get
         {
-            RequireSize(_selection.File, _parsed.IsValueCreated ? 0 : _size.Lines, _size.HexElements);
+            RequireSize(_selection.File, _parsed.IsValueCreated ? 0 : _size.Lines, _size.HexElements, MostStates);
             return _parsed.Value;
         }
     }
@@ -75,6 +75,11 @@ internal sealed class TextPatterns : PatternList
         int origin = _selection.Origin ?? (CountFromOne(states, surface, _selection.File) ? 1 : 0);
         return [.. rows.Select((row, k) => Checked(states[k], origin, surface, row.Source.Error))];
     }
+
+    // Only a list of numbers may count from 1, which takes all of it to tell.
+    public override IEnumerable<SurfacePattern> Each(SurfaceInfo surface, BoardOrder? order = null) => Content.Lines.Rows.All(row => row.Words.Count > 0)
+        ? Enumerable.Range(0, Count).Select(index => Pattern(index, surface, order))
+        : Patterns(surface, order);
 
     public override SurfacePattern Pattern(int index, SurfaceInfo surface, BoardOrder? order = null)
     {

@@ -17,9 +17,10 @@ internal sealed class ClosedLoopBenchmark : IBenchmark
     {
         string[] oneLink = ["receiveAntennas=1", "transmitAntennas=1", "surface.emulator.wire=memory", "optimize.randomPatterns=8"];
         var oneBit = new Settings().WithExperiment("one-bit").With([.. oneLink, "snrDb=10", "snrReference=surface"]);
-        var estimated = Results(oneBit);
+        var estimated = Results(oneBit.With("optimize.method=estimate"));
         yield return Shortfall("one-bit, estimate, 264 blocks: measured below the optimum", estimated.Select(r => r.TrueOptimumDb - r.MeasuredPowerDb), 0.3);
         yield return Shortfall("one-bit, estimate, 264 blocks: measured from the prediction", estimated.Select(r => Math.Abs((r.PredictedPowerDb - r.MeasuredPowerDb)!.Value)).Cast<double?>(), 0.5);
+        yield return Shortfall("one-bit, fit, 264 readings: below the optimum", Results(oneBit.With("optimize.readings=264")).Select(r => r.TrueOptimumDb - r.TruePowerDb));
         foreach (int readings in (int[])[264, 4 * 264])
         {
             yield return Shortfall($"one-bit, greedy, {readings} blocks: measured below the optimum", Results(oneBit.With("optimize.method=greedy", $"optimize.readings={readings}")).Select(r => r.TrueOptimumDb - r.MeasuredPowerDb));

@@ -19,6 +19,7 @@ public sealed class ProcedureResumeTests : IDisposable
     {
         ("run", "seed=1", "estimate.npz"), ("measurement", "measure.repeats=2", "readings.npz"), ("codebook", "seed=1", "codebook.npz"), ("calibration", "seed=1", "calibration.json"),
         ("optimization", "optimize.method=estimate", "pattern.npz"), ("optimization", "optimize.method=power", "pattern.npz"), ("optimization", "optimize.method=greedy", "pattern.npz"),
+        ("optimization", "optimize.method=fit", "estimate.npz"), ("optimization", "optimize.goal=nulling", "pattern.npz"),
     }.Aggregate(new TheoryData<string, string, string, bool>(), (all, job) =>
     {
         Array.ForEach([false, true], tracked => all.Add(job.Item1, job.Item2, job.Item3, tracked));

@@ -43,7 +43,7 @@ public sealed class SlipTests : IDisposable
             Assert.True(new StoredCapture(run.Root).IsAt(moved));
         }
 
-        Assert.False(OfflineOptimization.FromEstimate(new(), run.Root, OfflineOptimization.Table("0,180", null, Assert.Fail), null, new JobContext()).Trusted);
+        Assert.False(OfflineOptimization.FromEstimate(new(), run.Root, OfflineSurface.Table("0,180", null, Assert.Fail), null, new JobContext()).Trusted);
     }
 
     [Theory]
@@ -53,7 +53,7 @@ public sealed class SlipTests : IDisposable
     {
         var run = Run(change);
         Assert.All([run.Root, run.Estimate], path =>
-            Assert.Equal(trusted, OfflineOptimization.FromEstimate(new(), path, OfflineOptimization.Table("0,180", null, Assert.Fail), null, new JobContext()).Trusted));
+            Assert.Equal(trusted, OfflineOptimization.FromEstimate(new(), path, OfflineSurface.Table("0,180", null, Assert.Fail), null, new JobContext()).Trusted));
     }
 
     [Theory]

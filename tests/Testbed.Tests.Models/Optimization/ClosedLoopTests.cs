@@ -16,7 +16,7 @@ public sealed class ClosedLoopTests : SimulatedLab
     [InlineData(4, "[0,180]")]
     public void On_the_one_bit_board_at_10_dB_the_measured_power_meets_the_optimum_and_the_prediction(int seed, string believed)
     {
-        var result = Optimize(Bench("one-bit", [.. OneLink, "snrDb=10", "snrReference=surface", $"seed={seed}", $"surface.phasesDeg={believed}", "surface.emulator.phasesDeg=[0,120]"]));
+        var result = Optimize(Bench("one-bit", [.. OneLink, "snrDb=10", "snrReference=surface", seed % 2 == 0 ? "optimize.method=estimate" : "optimize.readings=264", $"seed={seed}", $"surface.phasesDeg={believed}", "surface.emulator.phasesDeg=[0,120]"]));
         Assert.True(result is { Trusted: true, Exact: true });
         Assert.Equal(result.TrueOptimumDb!.Value, result.MeasuredPowerDb!.Value, 0.3);
         Assert.Equal(result.PredictedPowerDb!.Value, result.MeasuredPowerDb!.Value, 0.5);
@@ -25,12 +25,13 @@ public sealed class ClosedLoopTests : SimulatedLab
     [Theory]
     [InlineData("radio.driver=simulated", "optimize.method=power")]
     [InlineData("radio.driver=scpi", "radio.scpi.instrument=spectrum")]
-    public void Power_readings_alone_come_within_1_dB_and_their_log_gives_the_same_pattern(string radio, string how)
+    public void Power_readings_alone_come_within_1_dB_and_their_log_gives_nearly_the_same_pattern(string radio, string how)
     {
         var result = Optimize(Bench(null, [.. OneLink, radio, how, "surface.bits=1", "symbolsPerBlock=1", "channel.directDb=0"]));
-        Assert.True(result is { Trusted: true, Method: OptimizeMethod.Power, Readings: 1024 });
+        Assert.True(result is { Trusted: true, Method: OptimizeMethod.Power, TotalReadings: <= 1024 });
         Assert.InRange(result.TrueOptimumDb!.Value - result.TruePowerDb!.Value, 0, 1);
-        Assert.Equal(result.States, OfflineOptimization.FromLog(new Settings(), Path.Combine(result.Folder!, "powers.csv"), null, null, new JobContext()).States);
+        var offline = OfflineOptimization.FromLog(new Settings(), Path.Combine(result.Folder!, "powers.csv"), null, null, new JobContext());
+        Assert.InRange(result.States.Zip(offline.States).Count(states => states.First != states.Second), 0, 6);
     }
 
     [Fact]
@@ -51,7 +52,10 @@ public sealed class ClosedLoopTests : SimulatedLab
 
     [Theory]
     [InlineData(null, "optimize.method=estimate")]
+    [InlineData(null, "optimize.method=auto")]
     [InlineData(null, "radio.driver=scpi")]
+    [InlineData("radio", "optimize.method=auto")]
+    [InlineData("hris", "optimize.method=fit")]
     [InlineData("radio", "optimize.method=estimate")]
     [InlineData("hris", "optimize.method=estimate")]
     [InlineData("multiuser", "receiveAntennas=32")]

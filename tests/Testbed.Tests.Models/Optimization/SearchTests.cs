@@ -86,35 +86,27 @@ public sealed class SearchTests
     }
 
     [Theory]
-    [InlineData(0.0)]
-    [InlineData(1.0)]
-    [InlineData(10.0)]
-    public void From_1024_powers_of_64_one_bit_elements_at_20_dB_the_pattern_is_within_1_dB(double staticShare)
-    {
-        for (int seed = 0; seed < 4; seed++)
-        {
-            var random = new SeededRandom(seed);
-            var truth = new LinkModel([Math.Sqrt(64 * staticShare) * random.Phasor()], random.GaussianMatrix(64, 1).Hadamard(random.GaussianMatrix(64, 1)), 1, StateTable.Common([1, Phases.FromDegrees(seed % 2 == 0 ? 180 : 120)]));
-            int[][] patterns = [.. Enumerable.Range(0, 1024).Select(_ => Enumerable.Range(0, 64).Select(_ => random.Next(2)).ToArray())];
-            double noise = truth.MeanPower / 100;
-            // The fit is told 0 and 180 degrees whatever the board does.
-            var fit = PowerFit.Of(patterns, [.. patterns.Select(p => 1e-9 * (truth.Channel(p)[0] + random.ComplexGaussian(noise)).Power())], StateTable.Uniform(1));
-            double reached = truth.Power(PatternSearch.Best(fit.Link, new PowerGoal()));
-            Assert.InRange(Decibels.FromPower(truth.Power(PatternSearch.Best(truth, new PowerGoal())) / reached), -1e-9, 1);
-        }
-    }
-
-    [Fact]
-    public void The_greedy_search_spends_its_readings_and_no_more()
+    [InlineData(20, 20)]
+    [InlineData(null, 18)]
+    public void The_greedy_search_spends_its_readings_or_makes_one_pass(int? budget, int taken)
     {
         int readings = 0;
-        int[] states = GreedySearch.Run(5, 4, GreedySearch.OnePass(5, 4), pattern =>
+        int[] states = GreedySearch.Run(5, 4, budget, pattern =>
         {
             readings++;
             return -pattern.Select((s, n) => Math.Abs(s - (n % 4))).Sum();
         });
         Assert.Equal([0, 1, 2, 3, 0], states);
-        Assert.Equal(16, readings);
+        Assert.Equal(taken, readings);
+    }
+
+    [Fact]
+    public void The_greedy_search_is_not_blocked_by_a_falling_gain()
+    {
+        // Each element adds one, the gain falls by nearly as much with each reading, and one reading is far too high.
+        int readings = 0;
+        int[] states = GreedySearch.Run(60, 2, null, pattern => pattern.Sum() - (0.7 * readings++) + (readings == 3 ? 30 : 0));
+        Assert.InRange(states.Sum(), 50, 60);
     }
 
     private static double Exhaustive(LinkModel link, LinkGoal goal)

@@ -18,6 +18,8 @@ internal sealed class RisModel : MeasurementModel
 
     public override bool TakesStaticPath(Settings settings) => settings.Ris.OffBlocks is null or 0;
 
+    public override bool IsPlainLink(Settings settings) => TakesStaticPath(settings);
+
     public override (double Blocks, double Symbols) Length(Settings settings, double elements)
     {
         double blocks = (settings.Blocks ?? (elements * settings.TransmitAntennas)) + (settings.Ris.OffBlocks ?? 0);

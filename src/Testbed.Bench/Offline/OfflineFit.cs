@@ -1,0 +1,31 @@
+namespace Testbed.Bench;
+
+/// <summary>Fits a link to stored readings, with no device.</summary>
+internal static class OfflineFit
+{
+    /// <param name="settings">The board and its calibration, where <paramref name="table"/> is null.</param>
+    /// <param name="path">A folder of <c>measure</c>, an array file or a power log.</param>
+    /// <param name="table">The coefficients of the states.</param>
+    /// <param name="output">Where to write the fit, if anywhere.</param>
+    /// <param name="job">The log and the cancellation.</param>
+    public static FitResult Run(Settings settings, string path, StateTable? table, string? output, JobContext job)
+    {
+        if (output is not null)
+        {
+            ArrayFile.CheckWritable(output);
+            PatternFiles.CheckWritable(output, StoredReadings.FileOf(path));
+        }
+
+        var findings = new Findings(job.Logger);
+        var (readings, points, frequenciesHz, _) = StoredReadings.Read(settings, path, table, findings);
+        var log = LogFit.Of(readings, job.Cancellation);
+        var result = FitResult.Of(log, readings, settings);
+        result.Warnings.ToList().ForEach(findings.Warn);
+        if (output is not null)
+        {
+            ArrayFile.Write(output, FitFile.Of(log.Fit, readings.Surface, points, frequenciesHz, result.Trusted));
+        }
+
+        return result with { File = output, Warnings = findings.Warnings };
+    }
+}

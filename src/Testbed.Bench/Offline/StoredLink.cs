@@ -1,0 +1,86 @@
+namespace Testbed.Bench;
+
+/// <summary>A link from a file: a fit, an estimate, or that of a run or an optimisation.</summary>
+internal sealed class StoredLink
+{
+    private readonly ArraySet _arrays;
+    private readonly Findings _findings;
+    private readonly double _reflected;
+
+    /// <param name="settings">The board and its calibration, where no table is given.</param>
+    /// <param name="path">The file or folder.</param>
+    /// <param name="table">The coefficients of the states; the file's own are used unless these contradict them.</param>
+    /// <param name="findings">Takes the warnings.</param>
+    public StoredLink(Settings settings, string path, StateTable? table, Findings findings)
+    {
+        (Path, _findings) = (FileOf(path), findings);
+        List<string> unreadable = [];
+        _arrays = ArrayFile.Read(Path, unreadable);
+        if (unreadable.Concat(_arrays.Texts.Keys).FirstOrDefault(name => name is "cascaded" or "Hd") is { } notNumbers)
+        {
+            throw new BadInputException($"{Path}: {notNumbers} is not a full array of numbers.", "Store it as a plain complex array.");
+        }
+
+        Points = EstimatedLink.Points(_arrays);
+        int elements = EstimatedLink.At(_arrays, 0, findings.Warn).Cascaded.Shape[1];
+
+        // A folder's settings describe its board, even where they are the defaults.
+        bool described = OfflineSurface.DescribesStates(settings) || (Directory.Exists(path) && !_arrays.Contains(RememberedTable.Name));
+        Calibration = table is null && described ? OfflineSurface.Described(OfflineSurface.SettingsFor(path, settings), elements, findings) : null;
+        if (Calibration?.Surface.Elements is { } other && other != elements)
+        {
+            throw new BadInputException(
+                $"{Path} is for {elements} elements, and the settings describe a surface of {other}.", "Give --phases, or that surface's settings.");
+        }
+
+        // That a fit brings its own table goes without saying.
+        var given = table ?? Calibration?.Surface.Table;
+        table = RememberedTable.Choose(_arrays, given, given is null && FitFile.Holds(_arrays) ? _ => { } : findings.Warn) ?? FitFile.EvenTable(_arrays)
+            ?? throw new BadInputException(
+                "Nothing says which states the elements have.",
+                "Give their phases in degrees, as in --phases 0,180, or describe the board in the settings.");
+        Surface = OfflineSurface.With(settings, elements, table);
+        _reflected = FitFile.Holds(_arrays) ? 1 : Math.Sqrt(PowerSplit(Run is { } run ? OfflineSurface.SettingsFor(run.Root, settings) : settings));
+    }
+
+    public string Path { get; }
+
+    public SurfaceInfo Surface { get; }
+
+    public CalibrationInUse? Calibration { get; }
+
+    /// <summary>Whether it is a BD-RIS's, and so holds under one scattering matrix only.</summary>
+    public bool HasScattering => _arrays.Contains("HS");
+
+    /// <summary>F.</summary>
+    public int Points { get; }
+
+    /// <summary>Null unless the file has one for each point.</summary>
+    public ComplexArray? FrequenciesHz => _arrays.Find("frequency") is { } hz && hz.Data.Length == Points ? hz.Reshape(Points) : null;
+
+    /// <summary>An estimate that lies in its run's folder keeps that run's verdict, and a fit its own.</summary>
+    public IEnumerable<string> Doubts =>
+        Run is { } run && File.Exists(run.Result) && JsonInput.Read(run.Result)["doubts"] is JsonArray doubts
+            ? doubts.Select(doubt => $"The estimate is in doubt: {doubt}")
+            : FitFile.IsDoubted(_arrays) ? ["The fit was in doubt when it was made. Run `testbed fit` again to see why, and how to mend that."] : [];
+
+    private RunFolder? Run => RunFolder.Holding(Path) is { } run && AtomicFile.IsSameFile(run.Estimate, Path) ? run : null;
+
+    public static string FileOf(string path) => Directory.Exists(path) ? new RunFolder(path).Estimate : path;
+
+    public LinkFit At(int point) => Link(EstimatedLink.At(_arrays, point, _ => { }));
+
+    /// <summary>The link at the point nearest to a frequency or, with null, at the middle one.</summary>
+    public LinkFit Near(double? frequencyHz) => Link(EstimatedLink.Of(_arrays, frequencyHz, _findings.Warn));
+
+    // The estimate of a hybrid surface leaves out the share of the power that it senses.
+    private static double PowerSplit(Settings settings) => MeasurementModel.Named(settings.Model).WantedSurface(settings).SensingChains > 0
+        ? new ExperimentDesign(settings).Training.Pattern(0).PowerSplit
+        : 1;
+
+    private LinkFit Link(EstimatedLink estimate)
+    {
+        var link = LinkModel.Of(estimate.Cascaded, estimate.Direct, Surface.Table);
+        return FitFile.Around(link with { Paths = link.Paths.Scaled(_reflected) }, _arrays);
+    }
+}

@@ -1,0 +1,123 @@
+using Testbed.Bench;
+using Testbed.Numerics;
+using Testbed.Procedures;
+using Testbed.Receivers;
+using Testbed.Storage;
+
+namespace Testbed.Tests.Models;
+
+/// <summary>One seed of each case; the benchmarks named room-… take twenty.</summary>
+public sealed class RoomLoopTests : SimulatedLab
+{
+    private static readonly string[] Small = ["surface.driver=native", "surface.gainsDb=null", "surface.bits=1", "elements=100"];
+
+    private static Settings Room(params string[] changes) => Bench("room", ["channel.room.noiseDb=-94", "seed=7", .. changes]);
+
+    private static double LossDb(OptimizeResult result) => (result.TrueOptimumDb - result.TruePowerDb)!.Value;
+
+    [Theory]
+    [InlineData(0.5, 170, false, "optimize.readings=64")]
+    [InlineData(0.5, 380, false, "optimize.readings=256", "optimize.method=power")]
+    [InlineData(0.3, 200, false)]
+    [InlineData(0.3, 512, true, "channel.room.couplingDb=-10")]
+    public void Few_readings_come_near_the_optimum(double mostDb, int mostReadings, bool coupled, params string[] changes)
+    {
+        var result = Optimize(Room(changes));
+
+        Assert.Empty(result.Doubts);
+        Assert.Equal(coupled ? LinkKind.Coupled : LinkKind.Waves, result.LinkModel);
+        Assert.InRange(LossDb(result), 0, mostDb);
+        Assert.InRange(result.TotalReadings!.Value, 64, mostReadings);
+        Assert.True(result is { Checked: true, CheckNmseDb: < -4 });
+        Assert.Equal(result.MeasuredGainDb!.Value, result.Gains[^1].GainDb, 2.0);
+
+        // The two ends lie at −30 and 20 degrees; powers on a 1-bit surface do not tell a direction from its mirror image.
+        Assert.Equal(Math.Asin(0.5 - Math.Sin(Math.PI / 9)) * 180 / Math.PI, Math.Abs(result.Waves[0].AzimuthDeg!.Value), 2.0);
+        Assert.Equal(coupled, result.CouplingDb is > -14 and < -9);
+        string report = File.ReadAllText(Path.Combine(result.Folder!, "report.html"));
+        Assert.Contains("Gain against readings", report);
+        Assert.Contains("The directions found", report);
+        Assert.Equal(coupled, report.Contains("The coupling measured", StringComparison.Ordinal));
+        Assert.Equal(32, ArrayFile.Read(Path.Combine(result.Folder!, "checks.npz"))["states"].Shape[0]);
+    }
+
+    [Theory]
+    [InlineData("receiveAntennas=3", "transmitAntennas=2")]
+    [InlineData("surface.bits=2", "channel.room.couplingDb=-15")]
+    [InlineData("elements=256", "surface.grouping.rows=2", "surface.grouping.columns=1")]
+    [InlineData("surface.rows=8", "surface.columns=8", "surface.tiles=[{},{}]")]
+    public void It_serves_several_antennas_finer_tables_groups_and_tiles(params string[] changes)
+    {
+        var result = Optimize(Room([.. Small, "channel.room.staticDb=-68", .. changes]));
+        Assert.Empty(result.Doubts);
+        Assert.NotEqual(LinkKind.Linear, result.LinkModel);
+        Assert.InRange(LossDb(result), 0, 0.5);
+        Assert.InRange(result.TotalReadings!.Value, 0, 2 * result.States.Count);
+    }
+
+    [Theory]
+    [InlineData("fit", 330)]
+    [InlineData("power", 900)]
+    public void Measuring_on_makes_a_null_deep_under_coupling(string method, int readings)
+    {
+        var settings = Room([.. Small, "channel.room.couplingDb=-12", "channel.room.noiseDb=-110", "optimize.goal=nulling", $"optimize.readings={readings}"]);
+        var result = Optimize(settings.With($"optimize.method={method}"));
+        Assert.Empty(result.Doubts);
+        Assert.InRange((result.RandomPowerDb - result.TruePowerDb)!.Value, 35, 200);
+        Assert.InRange(result.Readings!.Value, 100, readings);
+    }
+
+    [Fact]
+    public void A_null_that_misses_its_prediction_is_in_doubt_and_the_cure_works()
+    {
+        var settings = Room([.. Small, "channel.room.couplingDb=-25", "channel.room.noiseDb=-120", "optimize.goal=nulling"]);
+        Assert.Contains(Optimize(settings.With("optimize.method=estimate")).Doubts, doubt => doubt.Contains("--method fit", StringComparison.Ordinal));
+        Assert.Empty(Optimize(settings.With("optimize.method=fit")).Doubts);
+    }
+
+    [Fact]
+    public void A_pattern_is_trusted_on_its_measured_gain_where_its_model_is_rough()
+    {
+        var result = Optimize(Room([.. Small, "channel.room.couplingDb=-13", "optimize.method=estimate"]));
+        Assert.True(result is { Trusted: true, CheckNmseDb: > -10, MeasuredGainDb: > 6 });
+        Assert.Contains(result.Warnings, warning => warning.Contains("Coupling", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData("estimate")]
+    [InlineData("greedy")]
+    public void Every_method_keeps_to_a_budget(string method) =>
+        Assert.InRange(Optimize(Room([.. Small, $"optimize.method={method}", "optimize.readings=40"])).Readings!.Value, 39, 40);
+
+    [Fact]
+    public void A_moving_user_is_held_with_24_readings_a_round()
+    {
+        var result = Optimize(Room("channel.room.moveDeg=1", "optimize.track=true", "optimize.rounds=13", "optimize.intervalMs=0"));
+        Assert.All(result.Rounds.Skip(1), round => Assert.InRange(round.Readings, 2, 24));
+        Assert.InRange(result.Rounds.Average(round => round.TrueLossDb!.Value), 0, 1);
+    }
+
+    [Fact]
+    public void A_drifting_gain_is_not_taken_for_the_greedy_search_s()
+    {
+        var result = Optimize(Bench("one-bit", "optimize.method=greedy", "radio.impairments.gainWalkDb=0.1", "tracking.enabled=true"));
+        Assert.Equal(result.TrueGainDb!.Value, result.MeasuredGainDb!.Value, 3 * result.GainUncertaintyDb!.Value);
+    }
+
+    [Fact]
+    public void The_uncertainty_of_a_gain_covers_a_wandering_level()
+    {
+        var random = new SeededRandom(1);
+        int covered = Enumerable.Range(0, 1000).Count(trial =>
+        {
+            bool[] order = GainMeasurement.Order(32, 16);
+            double levelDb = 0;
+            double[] truth = [.. order.Select(isChosen => isChosen ? 30 : random.ComplexGaussian().Power())];
+            double[] heard = [.. truth.Select(power => power * Decibels.ToPower(levelDb += 0.38 * random.Gaussian()))];
+            double[] Of(double[] powers, bool chosen) => [.. powers.Where((_, k) => order[k] == chosen)];
+            var gain = GainMeasurement.Of(Of(heard, true), Of(heard, false), trial % 2 == 0 ? Of(truth, false) : null);
+            return Math.Abs(Math.Log(gain.Chosen / gain.Random / 30)) <= 2 * gain.RelativeError;
+        });
+        Assert.InRange(covered, 920, 990);
+    }
+}
