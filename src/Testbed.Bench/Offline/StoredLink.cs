@@ -35,7 +35,8 @@ internal sealed class StoredLink
 
         // That a fit brings its own table goes without saying.
         var given = table ?? Calibration?.Surface.Table;
-        table = RememberedTable.Choose(_arrays, given, given is null && FitFile.Holds(_arrays) ? _ => { } : findings.Warn) ?? FitFile.EvenTable(_arrays)
+        Action<string> warn = given is null && FitFile.Holds(_arrays) ? Pass : findings.Warn;
+        table = RememberedTable.Choose(_arrays, given, warn) ?? FitFile.EvenTable(_arrays)
             ?? throw new BadInputException(
                 "Nothing says which states the elements have.",
                 "Give their phases in degrees, as in --phases 0,180, or describe the board in the settings.");
@@ -68,10 +69,14 @@ internal sealed class StoredLink
 
     public static string FileOf(string path) => Directory.Exists(path) ? new RunFolder(path).Estimate : path;
 
-    public LinkFit At(int point) => Link(EstimatedLink.At(_arrays, point, _ => { }));
+    public LinkFit At(int point) => Link(EstimatedLink.At(_arrays, point, Pass));
 
     /// <summary>The link at the point nearest to a frequency or, with null, at the middle one.</summary>
     public LinkFit Near(double? frequencyHz) => Link(EstimatedLink.Of(_arrays, frequencyHz, _findings.Warn));
+
+    private static void Pass(string warning)
+    {
+    }
 
     // The estimate of a hybrid surface leaves out the share of the power that it senses.
     private static double PowerSplit(Settings settings) => MeasurementModel.Named(settings.Model).WantedSurface(settings).SensingChains > 0

@@ -1,5 +1,8 @@
 namespace Testbed.Procedures;
 
+/// <summary>The references have shown that the earlier readings are not of the present link.</summary>
+internal sealed class LinkChangedException : Exception;
+
 /// <summary>The link of an open bench, as the searches read it: batch after batch, all on the scale and phase of the first.</summary>
 internal sealed class BenchLink : ILinkReader
 {
@@ -7,7 +10,9 @@ internal sealed class BenchLink : ILinkReader
     private readonly Rig _rig;
     private readonly LinkProbe _probe;
     private readonly ComplexMatrix _pilots, _longPilots;
-    private Complex[]? _reference;
+
+    // The count of lasting changes when the first batch was taken.
+    private int? _changes;
 
     /// <param name="rig">The bench.</param>
     /// <param name="usePhase">Whether a search is given channels, or only their power.</param>
@@ -37,6 +42,12 @@ internal sealed class BenchLink : ILinkReader
     /// <summary>What the progress is called.</summary>
     public string Stage { get; set; } = "";
 
+    /// <summary>Whether a lasting change of the link ends a search with <see cref="LinkChangedException"/>.</summary>
+    public bool StopsOnChange { get; set; }
+
+    /// <summary>Whether there has been one since the first batch after <see cref="Begin"/>.</summary>
+    public bool HasChanged => _rig.Engine.Changes > _changes;
+
     /// <summary>When each of the searches' readings since the last <see cref="Begin"/> was taken.</summary>
     public List<double> Seconds { get; } = [];
 
@@ -45,20 +56,22 @@ internal sealed class BenchLink : ILinkReader
     /// <summary>Starts afresh, with a link that may have changed.</summary>
     public void Begin(int frame)
     {
-        (_probe.Frame, _reference) = (frame, null);
+        (_probe.Frame, _changes) = (frame, null);
         Seconds.Clear();
     }
 
+    /// <summary>Takes the readings so far as the first batch, if none has been yet.</summary>
+    public void Anchor() => _changes ??= _rig.Engine.Changes;
+
     public LinkReading[] Read(IReadOnlyList<int[]> patterns)
     {
-        var readings = Take(patterns.Count, k => Template with { States = patterns[k] }, _pilots);
-        Seconds.AddRange(readings.Select(reading => reading.Seconds));
-        return [.. readings.Select(reading => AsSearched(Fit(reading, _pilots)))];
+        var batch = Take(patterns.Count, k => Template with { States = patterns[k] }, _pilots);
+        Seconds.AddRange(batch.Readings.Select(reading => reading.Seconds));
+        return Array.ConvertAll(Fit(batch, _pilots), AsSearched);
     }
 
     /// <summary>Longer readings, with all that the radio tells.</summary>
-    public LinkReading[] Measure(IReadOnlyList<SurfacePattern> patterns) =>
-        [.. Take(patterns.Count, k => patterns[k], _longPilots).Select(reading => Fit(reading, _longPilots))];
+    public LinkReading[] Measure(IReadOnlyList<SurfacePattern> patterns) => Fit(Take(patterns.Count, k => patterns[k], _longPilots), _longPilots);
 
     /// <summary>One reading with no reference around it, and so with its drift.</summary>
     public LinkReading Glance(SurfacePattern pattern, bool measurement)
@@ -74,16 +87,17 @@ internal sealed class BenchLink : ILinkReader
     public int ShotsWithin(long readings) =>
         (int)Math.Clamp(_rig.Design.References is { Every: var every } ? (readings - 1) * every / (every + 1) : readings, 0, int.MaxValue);
 
-    private LinkReading Fit(Reading reading, ComplexMatrix pilots)
+    // Where no symbol is spare, the references show the noise. A meter's is part of the power that it reads.
+    private LinkReading[] Fit(Batch batch, ComplexMatrix pilots) => [.. batch.Readings.Select(reading =>
     {
         var (channel, noise) = _probe.Fit(reading, pilots);
-        return new(channel, noise);
-    }
+        return new LinkReading(channel, pilots.Columns > pilots.Rows || !_rig.Engine.ReadsPhase ? noise : batch.Noise ?? 0);
+    })];
 
-    private IReadOnlyList<Reading> Take(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots)
+    private Batch Take(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots)
     {
         var batch = _rig.Engine.ReadAll(Series.Of(count, pattern, pilots), new ArraySet(), Stage, Frame);
-        _reference ??= batch.Reference;
-        return batch.JoinedTo(_reference).Readings;
+        Anchor();
+        return StopsOnChange && HasChanged ? throw new LinkChangedException() : batch;
     }
 }

@@ -6,7 +6,7 @@ internal sealed record Optimum(PatternChoice Choice, Comparison Readings, Optimi
 /// <summary>Closes the loop: chooses a pattern, checks it against fresh random ones, and measures around it while that pays.</summary>
 internal sealed class LinkOptimization
 {
-    private const int MostAttempts = 3;
+    private const int MostAttempts = 4;
     private readonly Rig _rig;
     private readonly RunFolder _folder;
     private readonly OptimizeSettings _aim;
@@ -45,14 +45,31 @@ internal sealed class LinkOptimization
         for (int attempt = 1; ; attempt++)
         {
             Begin(round);
-            var (choice, readings, check) = Attempt(new SeededRandom(_rig.Settings.Seed).Fork("optimize", round).Fork("attempt", attempt));
-            if (attempt == MostAttempts || !Verdict.HasGoneStale(choice, check))
+            Link.StopsOnChange = attempt < MostAttempts;
+            try
             {
-                check?.Write(_folder.File("checks.npz"));
+                var (choice, readings, check) = Attempt(new SeededRandom(_rig.Settings.Seed).Fork("optimize", round).Fork("attempt", attempt));
+                if (Link.HasChanged)
+                {
+                    _rig.Findings.Warn("The link kept changing while it was measured, so a better pattern may exist. Keep the room still, or use --track.");
+                }
+
+                // A training has stored checks of its own.
+                if (Fits)
+                {
+                    check!.Write(_folder.Checks, Link, _rig.Design);
+                }
+
                 return Conclude(choice, readings, check);
             }
-
-            _rig.Findings.Warn("The link changed while it was measured, so the training was taken again.");
+            catch (LinkChangedException)
+            {
+                _rig.Findings.Warn("The link changed while it was measured, so the training was taken again.");
+            }
+            finally
+            {
+                Link.StopsOnChange = false;
+            }
         }
     }
 
@@ -99,6 +116,7 @@ internal sealed class LinkOptimization
             OptimizeMethod.Greedy => _methods.ByGreedy(),
             _ => _methods.ByFit(budget.Training, random.Fork("training")),
         };
+        Link.Anchor();
         Comparison Compare(int count) => Comparison
             .Take(Link, choice.Pattern, [.. Enumerable.Range(0, count).Select(_ => TrainingPatterns.Random(Surface, random))], budget.Repeats)
             .WithNoise(_rig.Engine.ReadsPhase);
@@ -109,8 +127,13 @@ internal sealed class LinkOptimization
             return (choice, readings, null);
         }
 
-        var check = ModelCheck.Of(fit, readings, align: !Fits && _rig.Design.References is not null);
-        if (!Fits || Verdict.HasGoneStale(choice, check))
+        var check = ModelCheck.Of(fit, readings);
+        if (Link.StopsOnChange && Verdict.HasGoneStale(choice, check))
+        {
+            throw new LinkChangedException();
+        }
+
+        if (!Fits)
         {
             return (choice, readings, check);
         }

@@ -45,6 +45,7 @@ internal sealed class LinkTracking(Rig rig, RunFolder folder, OptimizeSettings a
     private Optimum Round(Optimum last, int round)
     {
         long before = rig.Engine.Readings;
+        rig.Engine.NewChannel();
         _loop.Begin(round);
         var held = last.Readings with { Chosen = Watch(last.Choice, CanFollow ? Glances : last.Readings.Chosen.Length) };
         double heldDb = Decibels.FromPower(held.Gain(null, null).Chosen), levelDb = Decibels.FromPower(held.Gain(_loop.Unwanted, null).Chosen);

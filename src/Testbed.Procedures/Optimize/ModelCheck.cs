@@ -2,56 +2,43 @@ namespace Testbed.Procedures;
 
 /// <summary>How well a link predicts fresh random patterns.</summary>
 /// <param name="Readings">The patterns and their readings.</param>
-/// <param name="Fit">The link.</param>
-/// <param name="Predicted">What it expected, a row for each.</param>
 /// <param name="Error">The mean error in the channel, summed over the antennas, with the noise taken off.</param>
 /// <param name="Varying">The power of what changes with the pattern, in the same terms.</param>
-internal sealed record ModelCheck(Comparison Readings, LinkFit Fit, ComplexMatrix Predicted, double Error, double Varying)
+/// <param name="Nmse">The one over the other.</param>
+internal sealed record ModelCheck(Comparison Readings, double Error, double Varying, double Nmse)
 {
-    public double Nmse => Varying > 0 ? Error / Varying : 1;
-
     /// <param name="fit">The link.</param>
     /// <param name="readings">Readings that it was not fitted to.</param>
-    /// <param name="align">Whether they may lie on another scale and phase than those that it was.</param>
-    public static ModelCheck Of(LinkFit fit, Comparison readings, bool align)
+    public static ModelCheck Of(LinkFit fit, Comparison readings)
     {
-        var predicted = fit.Channels(readings.Patterns);
-        int count = predicted.Rows;
-        var heard = new ComplexMatrix(count, readings.Random[0].Channel.Length, [.. readings.Random.SelectMany(reading => reading.Channel)]);
-        var expected = predicted;
-        if (!fit.HasPhase)
-        {
-            heard = ComplexMatrix.Create(count, 1, (k, _) => Math.Sqrt(Vectors.Energy(readings.Random[k].Channel)));
-            expected = ComplexMatrix.Create(count, 1, (k, _) => Math.Sqrt(fit.Power(predicted.Row(k))));
-        }
+        var (predicted, heard) = (fit.Channels(readings.Patterns), LinkProbe.Rows([.. readings.Random.Select(reading => reading.Channel)]));
+        ComplexMatrix Amplitudes(Func<int, double> power) => ComplexMatrix.Create(heard.Rows, 1, (k, _) => Math.Sqrt(power(k)));
 
-        if (align && Vectors.Inner(expected.Data, heard.Data) is { Magnitude: > 0 } overlap)
-        {
-            expected = expected.Scaled(overlap / expected.Energy);
-        }
-
-        // An amplitude shows half of an error. Noise hides an error that is below the scatter of its own mean.
-        double parts = fit.HasPhase ? 1 : 2, noise = readings.Noise * heard.Columns, hidden = noise / Math.Sqrt(heard.Data.Length);
-        double mean = Enumerable.Range(0, heard.Columns).Sum(entry => heard.Column(entry).Aggregate(Complex.Add).Power()) / count;
-        double error = parts * heard.Minus(expected).Energy / count, varying = parts * (heard.Energy - mean) / (count - 1);
-        return new(readings, fit, predicted, Math.Max(error - noise, hidden), Math.Max(varying - noise, hidden));
+        // An amplitude shows half of an error, and half of the noise.
+        var check = fit.HasPhase
+            ? PatternCheck.Of(heard, predicted, readings.Noise)
+            : PatternCheck.Of(Amplitudes(k => Vectors.Energy(heard.Row(k))), Amplitudes(k => fit.Power(predicted.Row(k))), readings.Noise / 2);
+        double parts = fit.HasPhase ? heard.Columns : 2;
+        return new(readings, parts * Math.Max(check.Miss - check.Noise, 0), parts * check.Variation, check.Nmse);
     }
 
-    public void Write(string path)
+    /// <summary>As a run stores its checks; a meter's have <c>powerDb</c> in place of the response.</summary>
+    public void Write(string path, BenchLink link, Design design)
     {
-        var (patterns, readings) = (Readings.Patterns, Readings.Random);
-        var arrays = new ArraySet
+        var (count, readings) = (Readings.Patterns.Length, Readings.Random);
+        int streams = design.Radio.ReadsPhase ? link.Streams : 1;
+        var arrays = CheckReadings.Of(
+            [.. Readings.Patterns.Select(states => link.Template with { States = states })],
+            design.Surface.Table,
+            new([.. readings.SelectMany(reading => reading.Channel)], count, 1, readings[0].Channel.Length / streams, streams),
+            [.. Enumerable.Repeat(link.Frame, count)],
+            Readings.Noise > 0 ? Readings.Noise : null,
+            link.Symbols.Measurement,
+            [design.Settings.FrequencyHz ?? 0]).Arrays;
+        arrays["powerDb"] = ComplexArray.FromReal([.. readings.Select(reading => Decibels.FromPower(Vectors.Energy(reading.Channel)))]);
+        if (!design.Radio.ReadsPhase)
         {
-            ["formatVersion"] = ComplexArray.FromWhole([1]),
-            ["states"] = ComplexArray.FromWhole([.. patterns.SelectMany(states => states)]).Reshape(patterns.Length, patterns[0].Length),
-            ["powerDb"] = ComplexArray.FromReal([.. readings.Select(reading => Decibels.FromPower(Vectors.Energy(reading.Channel)))]),
-            ["predictedPowerDb"] = ComplexArray.FromReal([.. patterns.Select((_, k) => Decibels.FromPower(Fit.Power(Predicted.Row(k))))]),
-        };
-        if (Fit.HasPhase)
-        {
-            int[] shape = [patterns.Length, 1, Predicted.Columns / Fit.Link.Streams, Fit.Link.Streams];
-            arrays["response"] = new([.. readings.SelectMany(reading => reading.Channel)], shape);
-            arrays["predicted"] = new(Predicted.Data, shape);
+            arrays.Remove("response");
         }
 
         ArrayFile.Write(path, arrays);

@@ -71,8 +71,14 @@ public sealed class RoomLoopTests : SimulatedLab
     public void A_null_that_misses_its_prediction_is_in_doubt_and_the_cure_works()
     {
         var settings = Room([.. Small, "channel.room.couplingDb=-25", "channel.room.noiseDb=-120", "optimize.goal=nulling"]);
-        Assert.Contains(Optimize(settings.With("optimize.method=estimate")).Doubts, doubt => doubt.Contains("--method fit", StringComparison.Ordinal));
-        Assert.Empty(Optimize(settings.With("optimize.method=fit")).Doubts);
+        var rough = Optimize(settings.With("optimize.method=estimate"));
+        Assert.InRange((rough.MeasuredLeakDb - rough.PredictedLeakDb)!.Value, -20, 6);
+        Assert.InRange(Optimize(settings.With("optimize.method=fit")).MeasuredLeakDb!.Value, -200, rough.MeasuredLeakDb!.Value - 10);
+
+        var promised = rough with { RandomLeakDb = -55, PredictedLeakDb = -80, MeasuredLeakDb = -67 };
+        var readings = new Comparison([[0]], [new([2e-3], 1e-12)], [new([4e-4], 1e-12)]);
+        var verdict = new Verdict(promised, new PatternChoice(new([0])), readings, null, settings.Optimize, states: 2);
+        Assert.Matches("13.0 dB above the prediction.*--method fit", Assert.Single(verdict.Doubts));
     }
 
     [Fact]
@@ -95,6 +101,19 @@ public sealed class RoomLoopTests : SimulatedLab
         var result = Optimize(Room("channel.room.moveDeg=1", "optimize.track=true", "optimize.rounds=13", "optimize.intervalMs=0"));
         Assert.All(result.Rounds.Skip(1), round => Assert.InRange(round.Readings, 2, 24));
         Assert.InRange(result.Rounds.Average(round => round.TrueLossDb!.Value), 0, 1);
+    }
+
+    [Theory]
+    [InlineData("channel.room.personAt=10")]
+    [InlineData("channel.room.personAt=70")]
+    [InlineData("channel.room.stepAt=30")]
+    [InlineData("channel.room.stepAt=100")]
+    public void A_person_or_a_step_costs_readings_and_no_gain(string change)
+    {
+        var result = Optimize(Room(change, "channel.room.staticDb=-45"));
+        Assert.Empty(result.Doubts);
+        Assert.InRange(LossDb(result), 0, 0.3);
+        Assert.InRange(result.TotalReadings!.Value, 100, 600);
     }
 
     [Fact]

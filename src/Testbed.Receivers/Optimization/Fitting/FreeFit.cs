@@ -22,7 +22,8 @@ internal static class FreeFit
     {
         (LinkTerms Terms, double Error) best = (terms, double.PositiveInfinity);
         double weight = Math.Max(fit.Cost.Known, terms.Elements), least = WienerRidge(fit, terms);
-        foreach (double ridge in Ridges.Select(share => Math.Max(share * weight, least)).Distinct())
+        int rungs = least > 0 && fit.Cost.FewAreHeldOut ? 1 : Ridges.Length;
+        foreach (double ridge in Ridges.Take(rungs).Select(share => Math.Max(share * weight, least)).Distinct())
         {
             terms = fit.Refine(terms with { Ridge = ridge }, Unknowns.Paths);
             double error = fit.Errors(terms).HeldOut;

@@ -101,7 +101,7 @@ internal sealed class LinkFitting
 
     // A wave that stood out of all readings is not overruled by a handful, unless they are sure.
     private bool IsBetter(LinkKind next, LinkKind best) =>
-        _tried[next].Error < _tried[best].Error * (next == LinkKind.Waves && (_readings.Count - _plain.Cost.Seen) < 8 ? 2 : Advantage);
+        _tried[next].Error < _tried[best].Error * (next == LinkKind.Waves && _plain.Cost.FewAreHeldOut ? 2 : Advantage);
 
     private bool LinearIsSettled() => _plain.Cost.Known > 2.5 * Count && _tried[LinkKind.Linear].Error < 0.2 * _plain.Cost.Variance;
 

@@ -42,6 +42,9 @@ internal sealed class ReadingCost
     /// <summary>The complex numbers that those tell of each antenna; an amplitude is half of one.</summary>
     public double Known => HasPhase ? Seen : Seen / 2.0;
 
+    /// <summary>Whether the held-out readings are too few to overrule what is known otherwise.</summary>
+    public bool FewAreHeldOut => _heldOut.Length - Seen < 8;
+
     public bool IsHeldOut(int reading) => _heldOut[reading];
 
     /// <summary>
