@@ -152,6 +152,9 @@ internal sealed class Engine(ISurface surface, SurfaceInfo info, CaptureSettings
         return _devices.Retrying(() => new LagFinder(_devices.Radio.Find<ILaggingMeter>()!, Show, job.Cancellation).Find(candidates.Count));
     }
 
+    /// <summary>Says that time has passed, so the last reference cannot open the next batch.</summary>
+    public void NotePause() => _paused = true;
+
     /// <summary>Switches the transmitter off until the next reading.</summary>
     public void Rest() => _devices.Rest();
 

@@ -1,4 +1,5 @@
-using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
 
 namespace Testbed.Procedures;
 
@@ -29,7 +30,11 @@ internal sealed record LeaseTerms
 }
 
 /// <summary>Patterns to read, with references among them or as they come.</summary>
-internal sealed record LeaseOrder(IReadOnlyList<SurfacePattern> Patterns, bool WithReferences);
+internal sealed record LeaseOrder(IReadOnlyList<SurfacePattern> Patterns, bool WithReferences)
+{
+    /// <summary>Whether the client waited before it, so that the channel may have drifted since the last reference.</summary>
+    public bool AfterPause { get; init; }
+}
 
 /// <summary>The readings of an order, with all that the bench has noticed so far.</summary>
 internal sealed record LeaseAnswer(IReadOnlyList<Measured> Readings, IReadOnlyList<string> Warnings, IReadOnlyList<string> Doubts);
@@ -37,18 +42,25 @@ internal sealed record LeaseAnswer(IReadOnlyList<Measured> Readings, IReadOnlyLi
 /// <summary>The lease is over, or has not begun.</summary>
 internal sealed class NoLeaseException(string message) : Exception(message);
 
-/// <summary>Carries orders from any thread to the one that has the devices, and their readings back.</summary>
+/// <summary>
+/// Lets a client's requests use the devices, one at a time, while the job's own thread waits. Each reads on the thread
+/// that brought it, since handing it over and back would take longer than a fast reading.
+/// </summary>
 internal sealed class LeaseLine(TimeSpan idleLimit, int mostBytes) : IDisposable
 {
-    private readonly BlockingCollection<(LeaseOrder Order, TaskCompletionSource<LeaseAnswer> Answer)> _orders = [];
+    // A loop is never this slow, and someone who thinks needs no transmitter.
+    private static readonly TimeSpan RestAfter = TimeSpan.FromSeconds(5), Glance = TimeSpan.FromMilliseconds(100);
+
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly ManualResetEventSlim _closed = new(initialState: false, spinCount: 0);
     private readonly TaskCompletionSource _granted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Lock _gate = new();
-    private volatile TaskCompletionSource<LeaseAnswer>? _current;
+    private Func<LeaseOrder, LeaseAnswer>? _read;
     private SurfaceInfo? _surface;
-    private bool _closed;
-
-    public TimeSpan IdleLimit => idleLimit;
+    private ExceptionDispatchInfo? _failure;
+    private long _lastUse;
+    private bool _resting;
 
     /// <summary>Null until the lease has the bench.</summary>
     public LeaseTerms? Terms { get; private set; }
@@ -65,22 +77,29 @@ internal sealed class LeaseLine(TimeSpan idleLimit, int mostBytes) : IDisposable
     /// <summary>The pattern that is to stay on afterwards.</summary>
     public SurfacePattern? Parting { get; private set; }
 
-    /// <summary>Whether an order is being read, or waits for that.</summary>
-    public bool IsBusy => _orders.Count > 0 || _current is { Task.IsCompleted: false };
+    /// <summary>Whether the devices are in use.</summary>
+    public bool IsBusy => _turn.CurrentCount == 0;
 
-    public bool IsDrained => _orders.IsCompleted;
-
-    /// <summary>Reads after all earlier orders. One that is refused leaves the lease as it was.</summary>
-    public Task<LeaseAnswer> Read(LeaseOrder order)
+    /// <summary>An order that is refused leaves the lease as it was; one that fails ends it.</summary>
+    public async Task<LeaseAnswer> Read(LeaseOrder order)
     {
-        var answer = new TaskCompletionSource<LeaseAnswer>(TaskCreationOptions.RunContinuationsAsynchronously);
         Check(order.Patterns);
-        lock (_gate)
+        await _turn.WaitAsync();
+        try
         {
-            _orders.Add(_closed ? throw Over() : (order, answer));
+            return _closed.IsSet ? throw Over() : _read!(order with { AfterPause = Stopwatch.GetElapsedTime(_lastUse) > Glance });
         }
-
-        return answer.Task;
+        catch (Exception e) when (e is not NoLeaseException)
+        {
+            _failure = ExceptionDispatchInfo.Capture(e);
+            Close();
+            throw Over();
+        }
+        finally
+        {
+            (_lastUse, _resting) = (Stopwatch.GetTimestamp(), false);
+            _turn.Release();
+        }
     }
 
     /// <summary>Takes no further order. The first call settles how the lease ends.</summary>
@@ -93,44 +112,70 @@ internal sealed class LeaseLine(TimeSpan idleLimit, int mostBytes) : IDisposable
 
         lock (_gate)
         {
-            if (!_closed)
+            if (!_closed.IsSet)
             {
-                (_closed, Loss, Parting) = (true, loss, parting);
-                _orders.CompleteAdding();
+                (Loss, Parting) = (loss, parting);
+                _closed.Set();
             }
         }
     }
 
-    public void Grant(SurfaceInfo surface, LeaseTerms terms)
+    /// <summary>Lends the rig until the line is closed, and throws what an order failed with.</summary>
+    public void Serve(Rig rig, LeaseTerms terms, Func<LeaseOrder, LeaseAnswer> read)
     {
-        int fitting = Math.Max(1, mostBytes / sizeof(int) / surface.Elements);
-        _surface = surface;
+        (_surface, _read, _lastUse) = (rig.Design.Surface, read, Stopwatch.GetTimestamp());
+        int fitting = Math.Max(1, mostBytes / sizeof(int) / _surface.Elements);
         Terms = terms with { MostPatterns = Math.Min(terms.MostPatterns, fitting), IdleSeconds = idleLimit.TotalSeconds };
         _granted.SetResult();
+        try
+        {
+            while (!_closed.Wait(Glance, rig.Job.Cancellation))
+            {
+                MindIdleness(rig.Engine);
+            }
+        }
+        finally
+        {
+            Close();
+            _turn.Wait(CancellationToken.None);
+            _turn.Release();
+        }
+
+        _failure?.Throw();
     }
 
-    /// <summary>The next order; null when none came in time, or none will.</summary>
-    public LeaseOrder? Next(TimeSpan patience, CancellationToken cancellation)
-    {
-        bool came = _orders.TryTake(out var next, (int)Math.Ceiling(patience.TotalMilliseconds), cancellation);
-        _current = next.Answer;
-        return came ? next.Order : null;
-    }
-
-    public void Answer(LeaseAnswer answer) => _current?.SetResult(answer);
-
-    /// <summary>Fails every order that is still open.</summary>
+    /// <summary>Tells those who wait that the job has ended. Late requests still get their refusal.</summary>
     public void Dispose()
     {
-        if (Ended.IsCompleted)
+        Close();
+        _ended.TrySetResult();
+    }
+
+    private void MindIdleness(Engine engine)
+    {
+        if (!_turn.Wait(0))
         {
             return;
         }
 
-        Close();
-        _current?.TrySetException(Over());
-        _orders.GetConsumingEnumerable().ToList().ForEach(open => open.Answer.SetException(Over()));
-        _ended.SetResult();
+        try
+        {
+            var quiet = Stopwatch.GetElapsedTime(_lastUse);
+            if (quiet >= idleLimit)
+            {
+                Close(FormattableString.Invariant(
+                    $"The client asked for nothing for {idleLimit.TotalSeconds:0.###} s (service.leaseIdleSeconds), and lost the bench."));
+            }
+            else if (quiet >= RestAfter && !_resting)
+            {
+                engine.Rest();
+                _resting = true;
+            }
+        }
+        finally
+        {
+            _turn.Release();
+        }
     }
 
     private static NoLeaseException Over() => new("The lease is over.");

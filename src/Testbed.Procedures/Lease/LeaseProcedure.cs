@@ -5,9 +5,6 @@ namespace Testbed.Procedures;
 /// <summary>A measurement whose patterns a client chooses as it goes. Without a client, it finishes what one had asked for.</summary>
 internal sealed class LeaseProcedure(IBench bench, LeaseLine? client) : Procedure<MeasureResult>("lease", bench)
 {
-    // A loop is never this slow, and someone who thinks needs no transmitter.
-    private static readonly TimeSpan RestAfter = TimeSpan.FromSeconds(5);
-
     protected override bool TakesStoredBeams => true;
 
     protected override void Check(Rig rig) => LinkProbe.RequireUsable(rig.Design);
@@ -20,7 +17,7 @@ internal sealed class LeaseProcedure(IBench bench, LeaseLine? client) : Procedur
         {
             foreach (var order in book.Stored())
             {
-                Take(order, recorder);
+                Take(order, rig.Engine, recorder);
             }
 
             if (client is not null)
@@ -43,7 +40,7 @@ internal sealed class LeaseProcedure(IBench bench, LeaseLine? client) : Procedur
     private static void Serve(LeaseLine client, Rig rig, ReadingRecorder recorder, OrderBook book)
     {
         var (surface, findings) = (rig.Design.Surface, rig.Findings);
-        client.Grant(surface, new LeaseTerms
+        var terms = new LeaseTerms
         {
             Rows = surface.Rows,
             Columns = surface.Columns,
@@ -52,17 +49,19 @@ internal sealed class LeaseProcedure(IBench bench, LeaseLine? client) : Procedur
             Frequency = recorder.FrequenciesHz,
             PowerUnit = recorder.PowerUnit,
             MostPatterns = recorder.BatchSize,
-        });
-        while (Next(client, rig) is { } order)
+        };
+        client.Serve(rig, terms, order =>
         {
             book.Add(order);
-            client.Answer(new LeaseAnswer(Take(order, recorder), [.. findings.Warnings], [.. findings.Doubts]));
+            var readings = Take(order, rig.Engine, recorder);
             rig.Job.Progress(new JobProgress("Reading", recorder.Count, recorder.Count));
             if (recorder.Count >= MeasureSettings.MostReadings)
             {
                 client.Close(Invariant($"The lease reached the limit of {MeasureSettings.MostReadings:N0} readings."));
             }
-        }
+
+            return new LeaseAnswer(readings, [.. findings.Warnings], [.. findings.Doubts]);
+        });
 
         if (client.Loss is { } loss)
         {
@@ -75,26 +74,15 @@ internal sealed class LeaseProcedure(IBench bench, LeaseLine? client) : Procedur
         }
     }
 
-    private static LeaseOrder? Next(LeaseLine client, Rig rig)
+    private static Measured[] Take(LeaseOrder order, Engine engine, ReadingRecorder recorder)
     {
-        var (awake, cancellation) = (client.IdleLimit < RestAfter ? client.IdleLimit : RestAfter, rig.Job.Cancellation);
-        var order = client.Next(awake, cancellation);
-        if (order is null && !client.IsDrained)
+        if (order.AfterPause)
         {
-            rig.Engine.Rest();
-            order = client.Next(client.IdleLimit - awake, cancellation);
+            engine.NotePause();
         }
 
-        if (order is null)
-        {
-            client.Close(Invariant($"The client asked for nothing for {client.IdleLimit.TotalSeconds:0.###} s (service.leaseIdleSeconds), and lost the bench."));
-        }
-
-        // One may have come just before the line was closed.
-        return order ?? client.Next(TimeSpan.Zero, cancellation);
+        return order.WithReferences
+            ? [.. recorder.Take(order.Patterns.Count, k => order.Patterns[k])]
+            : [.. order.Patterns.Select(recorder.TakeAsItComes)];
     }
-
-    private static Measured[] Take(LeaseOrder order, ReadingRecorder recorder) => order.WithReferences
-        ? [.. recorder.Take(order.Patterns.Count, k => order.Patterns[k])]
-        : [.. order.Patterns.Select(recorder.TakeAsItComes)];
 }

@@ -5,8 +5,8 @@ namespace Testbed.Procedures;
 
 /// <summary>
 /// The orders of a lease, kept beside the journal, which has only their hashes: with both, a lease that was cut off can
-/// be finished without its client. All are 32-bit numbers: the version, then for each order its count, whether it has
-/// references, and its states.
+/// be finished without its client. All are 32-bit numbers: the version, then for each order its count, its flags (1 for
+/// references, 2 after a pause), and its states.
 /// </summary>
 internal sealed class OrderBook(RunFolder folder, int elements) : IDisposable
 {
@@ -30,13 +30,16 @@ internal sealed class OrderBook(RunFolder folder, int elements) : IDisposable
             && BinaryPrimitives.ReadInt32LittleEndian(head) is > 0 and var count
             && (long)count * elements * sizeof(int) <= _file.Length - _file.Position)
         {
-            yield return new([.. Enumerable.Range(0, count).Select(_ => ReadPattern())], WithReferences: head[sizeof(int)] != 0);
+            yield return new([.. Enumerable.Range(0, count).Select(_ => ReadPattern())], WithReferences: (head[sizeof(int)] & 1) != 0)
+            {
+                AfterPause = (head[sizeof(int)] & 2) != 0,
+            };
         }
     }
 
     public void Add(LeaseOrder order)
     {
-        _file.Write(MemoryMarshal.AsBytes<int>([order.Patterns.Count, order.WithReferences ? 1 : 0]));
+        _file.Write(MemoryMarshal.AsBytes<int>([order.Patterns.Count, (order.WithReferences ? 1 : 0) | (order.AfterPause ? 2 : 0)]));
         foreach (var pattern in order.Patterns)
         {
             _file.Write(MemoryMarshal.AsBytes<int>(pattern.States));

@@ -11,8 +11,10 @@ from typing import Any
 from . import _errors, _settings, _version
 from ._errors import BadInput, DeviceFault, LeaseLost, TestbedError
 from ._results import Result
+from ._wire import Wire
 
 _CONNECT_SECONDS = 10
+_JSON = "application/json"
 # The service closes a connection that has been quiet for about twice as long.
 _FRESH_SECONDS = 60
 _KINDS = {400: BadInput, 409: LeaseLost, 413: BadInput, 503: DeviceFault}
@@ -25,7 +27,7 @@ class Service:
         self.url = url
         self._folder = local_folder
         self._headers = {"Authorization": f"Bearer {token.strip()}"} if token else {}
-        self._connection: http.client.HTTPConnection | None = None
+        self._wire: Wire | None = None
         self._used = 0.0
         try:
             self._parts = urllib.parse.urlsplit(url if "://" in url else f"http://{url}")
@@ -34,10 +36,12 @@ class Service:
             usable = False
         if not usable:
             raise BadInput(f"{url!r} is no address of a service.", "Write it as http://127.0.0.1:5080.")
+        if token and not (token.strip().isascii() and token.strip().isprintable()):
+            raise BadInput("The token holds a line break or a letter beyond ASCII.", "Copy it again.")
         self._prefix = self._parts.path.rstrip("/")
 
     def require_version(self) -> None:
-        status, body = self._exchange("GET", "/health", None, {})
+        status, body = self._exchange("GET", "/health")
         if status in (401, 403):
             raise self._problem(status, body)
         health = _object(body)
@@ -45,8 +49,8 @@ class Service:
             raise TestbedError(f"What answers at {self.url} is not Testbed.", "Give the address that `serve` printed.")
         _version.require(health.get("version"), f"The service at {self.url}")
 
-    def send(self, method: str, path: str, body: bytes | None = None, kind: str = "application/json") -> bytes:
-        status, answer = self._exchange(method, path, body, {"Content-Type": kind})
+    def send(self, method: str, path: str, body: bytes = b"", kind: str = _JSON) -> bytes:
+        status, answer = self._exchange(method, path, body, kind)
         if status >= 300:
             raise self._problem(status, answer)
         return answer
@@ -79,7 +83,7 @@ class Service:
 
     def cancel(self, job_id: str) -> None:
         """End a job, if it has not ended by itself, and wait until its devices are safe."""
-        self._exchange("POST", f"/api/runs/{job_id}/cancel", b"", {})
+        self._exchange("POST", f"/api/runs/{job_id}/cancel")
         self.ended(job_id)
 
     def result(self, job: dict[str, Any]) -> Result:
@@ -91,9 +95,8 @@ class Service:
         return Result(job["result"], {name: self.send("GET", f"/api/runs/{job['id']}/files/{name}") for name in names})
 
     def close(self) -> None:
-        if self._connection is not None:
-            self._connection.close()
-            self._connection = None
+        if self._wire is not None:
+            self._wire.close()
 
     def unreachable(self, reason: object) -> TestbedError:
         return TestbedError(f"The service at {self.url} does not answer: {reason}.",
@@ -109,21 +112,18 @@ class Service:
             raise self.unreachable(error) from error
         # A list of patterns, or a place in the queue, may take hours.
         connection.sock.settimeout(None)
-        connection.auto_open = 0
         return connection
 
-    def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, bytes]:
-        if self._connection is None or self._connection.sock is None or time.monotonic() - self._used > _FRESH_SECONDS:
+    def _exchange(self, method: str, path: str, body: bytes = b"", kind: str = _JSON) -> tuple[int, bytes]:
+        if self._wire is None or self._wire.closed or time.monotonic() - self._used > _FRESH_SECONDS:
             self.close()
-            self._connection = self._connect()
+            self._wire = Wire(self._connect().sock, {"Host": self._parts.netloc, **self._headers})
         try:
-            self._connection.request(method, self._prefix + path, body, {**self._headers, **headers})
-            response = self._connection.getresponse()
-            return response.status, response.read()
+            return self._wire.exchange(method, self._prefix + path, body, kind)
         except BaseException as error:
             # Also after Ctrl+C, when the answer is still to come.
             self.close()
-            if isinstance(error, (OSError, http.client.HTTPException)):
+            if isinstance(error, OSError):
                 raise self.unreachable(error) from error
             raise
         finally:

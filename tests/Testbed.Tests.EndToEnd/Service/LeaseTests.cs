@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.Json;
+using Testbed.Bench;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -38,6 +39,19 @@ public sealed class LeaseTests : IDisposable
         again.Send(HttpMethod.Post, $"/api/runs/{first}/resume");
         Assert.Equal("done", ServiceTests.Status(again.Ended(first)));
         Assert.Equal(powers, ArrayFile.Read(_folder.PathTo("runs", first, "readings.npz"))["powerDb"].Data.Select(power => power.Real));
+    }
+
+    [Fact]
+    public void A_stored_lease_of_format_version_1_is_finished()
+    {
+        foreach (string file in Directory.GetFiles(Repository.PathTo("tests", "Testbed.Tests.EndToEnd", "Samples", "lease-1")))
+        {
+            File.Copy(file, _folder.PathTo(Path.GetFileName(file)));
+        }
+
+        Experiments.ResumeJob(_folder.Root, new ExperimentRequest());
+
+        Assert.Equal([0, 1, 2, 3, 1, 1, 1, 1, 2, 2, 2, 2], ArrayFile.Read(_folder.PathTo("readings.npz"))["states"].Data.Select(state => (int)state.Real));
     }
 
     [Fact]
