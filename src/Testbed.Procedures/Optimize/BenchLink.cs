@@ -63,6 +63,15 @@ internal sealed class BenchLink : ILinkReader
     /// <summary>Takes the readings so far as the first batch, if none has been yet.</summary>
     public void Anchor() => _changes ??= _rig.Engine.Changes;
 
+    /// <summary>Acts on a change that the readings show, and that the references may have taken for drift.</summary>
+    public void SuspectChange()
+    {
+        if (StopsOnChange)
+        {
+            throw new LinkChangedException();
+        }
+    }
+
     public LinkReading[] Read(IReadOnlyList<int[]> patterns)
     {
         var batch = Take(patterns.Count, k => Template with { States = patterns[k] }, _pilots);

@@ -128,9 +128,9 @@ internal sealed class LinkOptimization
         }
 
         var check = ModelCheck.Of(fit, readings);
-        if (Link.StopsOnChange && Verdict.HasGoneStale(choice, check))
+        if (Verdict.HasGoneStale(choice, check))
         {
-            throw new LinkChangedException();
+            Link.SuspectChange();
         }
 
         if (!Fits)

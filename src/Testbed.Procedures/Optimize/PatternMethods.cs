@@ -22,6 +22,7 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
         {
             Thorough = aim.Readings is not null,
             ForNull = silences,
+            FellApart = link.SuspectChange,
             Progress = point => link.Stage = FormattableString.Invariant($"Training, {point.GainDb:F1} dB so far"),
         }.Run(random);
         _trained = readings;

@@ -9,7 +9,7 @@ namespace Testbed.Benchmarks;
 /// <summary>Optimisations in the simulated room, on seeds that nothing was tuned on.</summary>
 internal static class RoomTrials
 {
-    private const int FirstSeed = 1001;
+    private const int FirstSeed = 2001;
 
     /// <summary>The ready room, with the noise of a whole reading at −100 dB, and losses that the optimiser is not told.</summary>
     public static Settings Room(params string[] changes) => new Settings().WithExperiment("room").With(

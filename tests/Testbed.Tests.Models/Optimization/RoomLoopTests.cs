@@ -107,10 +107,11 @@ public sealed class RoomLoopTests : SimulatedLab
     [InlineData("channel.room.personAt=10")]
     [InlineData("channel.room.personAt=70")]
     [InlineData("channel.room.stepAt=30")]
-    [InlineData("channel.room.stepAt=100")]
-    public void A_person_or_a_step_costs_readings_and_no_gain(string change)
+    [InlineData("channel.room.stepAt=100", "tracking.enabled=false")]
+    [InlineData("channel.room.stepAt=88", "seed=1023")]
+    public void A_person_or_a_step_costs_readings_and_no_gain(params string[] changes)
     {
-        var result = Optimize(Room(change, "channel.room.staticDb=-45"));
+        var result = Optimize(Room(["channel.room.staticDb=-45", .. changes]));
         Assert.Empty(result.Doubts);
         Assert.InRange(LossDb(result), 0, 0.3);
         Assert.InRange(result.TotalReadings!.Value, 100, 600);

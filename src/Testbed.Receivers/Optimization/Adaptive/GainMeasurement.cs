@@ -10,6 +10,7 @@ namespace Testbed.Receivers;
 internal sealed record GainMeasurement(double Chosen, double Random, double RelativeError)
 {
     private const int FewestStretches = 6;
+    private const double Skew = 1.2;
 
     /// <summary>Whether each reading in turn is of the chosen pattern; both kinds are evenly spread.</summary>
     public static bool[] Order(int random, int chosen) =>
@@ -57,7 +58,7 @@ internal sealed record GainMeasurement(double Chosen, double Random, double Rela
             }
         }
 
-        // Student's widening, since the scatter is itself an estimate.
-        return Math.Min(shares.Sum(share => share * share) * stretches / Math.Max(1, stretches - 3), 1e6);
+        // Student's widening, since the scatter is itself an estimate; and more, since a few draws of a skewed power mostly understate it.
+        return Math.Min(Skew * shares.Sum(share => share * share) * stretches / Math.Max(1, stretches - 3), 1e6);
     }
 }

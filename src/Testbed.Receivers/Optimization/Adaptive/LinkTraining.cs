@@ -17,7 +17,7 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
     /// <summary>The least gain that more readings must promise, in dB.</summary>
     public const double WorthDb = 0.1;
 
-    private const int LeastRound = 32, LongestPart = 1024, Draws = 4;
+    private const int LeastRound = 32, FewReadings = 110, LongestPart = 1024, Draws = 4;
     private static readonly PowerGoal Strongest = new();
     private readonly PatternStore _patterns = new();
     private readonly List<LinkReading> _readings = [];
@@ -32,6 +32,9 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
     /// <summary>Told the gain that each round expects, as it goes.</summary>
     public Action<GainPoint>? Progress { get; init; }
 
+    /// <summary>Told when more readings have made a good fit useless, as they do when they are of another link.</summary>
+    public Action? FellApart { get; init; }
+
     // The readings that determine a path over each element.
     private int Determined => _heldOut + (reader.HasPhase ? TrainingPatterns.SetLength(surface.Elements) : 6 * surface.Elements);
 
@@ -44,12 +47,19 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
         using var patterns = Enumerable.Range(0, reader.HasPhase ? _heldOut : budget).Select(_ => TrainingPatterns.Random(surface, random))
             .Concat(TrainingPatterns.Orthogonal(surface, random)).GetEnumerator();
         List<(int Readings, int[] States)> rounds = [];
+        double leastUnexplained = double.PositiveInfinity;
         while (true)
         {
             ReadUpTo(NextCount(), patterns);
             var readings = LinkReading.Together(surface, _patterns, _readings, reader);
             var fitting = new LinkFitting(readings, k => k < _heldOut, onGrid: true, cancellation);
             var rough = fitting.Chosen;
+            if (rough.Unexplained > Math.Max(0.5, 3 * leastUnexplained))
+            {
+                FellApart?.Invoke();
+            }
+
+            leastUnexplained = Math.Min(leastUnexplained, rough.Unexplained);
             int[] best = rough.Best(Strongest, cancellation);
             if (_readings.Count >= budget || IsEnough(rough, best))
             {
@@ -109,7 +119,10 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
 
         // The loss falls as the readings grow, so the rest of the budget would win back this share of it.
         double share = 1 - ((double)_readings.Count / budget);
-        return !Thorough && (determined || !ForNull) && fit.Unexplained < 0.7 && share * LossDb(fit, best) < WorthDb;
+
+        // A fit to few readings sometimes loses several times what it expects, so it must promise more.
+        double worthDb = WorthDb * Math.Min(1, Math.Pow((double)_readings.Count / FewReadings, 2));
+        return !Thorough && (determined || !ForNull) && fit.Unexplained < 0.7 && share * LossDb(fit, best) < worthDb;
     }
 
     // What the best pattern loses in links that the readings would allow as well.
