@@ -49,7 +49,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("serial")
     parser.add_argument("--module", type=int, default=1)
-    parser.add_argument("--at", nargs=2, metavar=("ADDRESS", "TYPE"), help="connect directly, and do not search the network")
+    parser.add_argument("--at", nargs=2, metavar=("ADDRESS", "TYPE"), help="connect without searching the network")
     options = parser.parse_args()
 
     # The library logs to standard output, so the answers get a copy of it and all else goes to standard error.

@@ -59,6 +59,13 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
 
     private static StoredReadings FromArrays(ArraySet arrays, string path, Func<int, SurfaceInfo> surfaceOf, Func<Func<IEnumerable<int[]>>, PatternStore> store)
     {
+        if (arrays.Find("angleDeg")?.Data.Distinct().Count() is > 1 and var angles)
+        {
+            throw new BadInputException(
+                $"{path} holds readings at {angles} angles, and each angle has a link of its own.",
+                "Measure at one angle, or keep only the rows with one value of angleDeg.");
+        }
+
         var shapes = new ShapeBinder(arrays);
         var states = shapes.Require("states", "K", "N").AsMatrix();
         var surface = surfaceOf(states.Columns);

@@ -59,6 +59,9 @@ public sealed class AccessoryTests : IDisposable
         Assert.Equal(["E0", "F5500", "W-20", "E1", "E0"], _heard.Where(line => line is not ("W" or ['G', ..])));
         Assert.Equal(60, (double)result["strongest"]!["angleDeg"]!);
         Assert.Contains("Radiation pattern", File.ReadAllText(_lab.Last.File("report.html")));
+        var refusal = Assert.Throws<BadInputException>(
+            () => StoredReadings.Read(_lab.Settings, _lab.Last.Root, null, new Findings(new JobContext().Logger)));
+        Assert.Contains("at 3 angles", refusal.Cause);
     }
 
     [Theory]
