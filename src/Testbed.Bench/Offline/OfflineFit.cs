@@ -8,7 +8,8 @@ internal static class OfflineFit
     /// <param name="table">The coefficients of the states.</param>
     /// <param name="output">Where to write the fit, if anywhere.</param>
     /// <param name="job">The log and the cancellation.</param>
-    public static FitResult Run(Settings settings, string path, StateTable? table, string? output, JobContext job)
+    /// <param name="names">Where an array file keeps the readings, if the user says.</param>
+    public static FitResult Run(Settings settings, string path, StateTable? table, string? output, JobContext job, ReadingNames? names = null)
     {
         if (output is not null)
         {
@@ -17,7 +18,7 @@ internal static class OfflineFit
         }
 
         var findings = new Findings(job.Logger);
-        var (readings, points, frequenciesHz, _) = StoredReadings.Read(settings, path, table, findings);
+        var (readings, points, frequenciesHz, _) = StoredReadings.Read(settings, path, table, findings, names);
         var log = LogFit.Of(readings, job.Cancellation);
         var result = FitResult.Of(log, readings, settings);
         result.Warnings.ToList().ForEach(findings.Warn);

@@ -16,7 +16,8 @@ internal sealed class StoredLink
         (Path, _findings) = (FileOf(path), findings);
         List<string> unreadable = [];
         _arrays = ArrayFile.Read(Path, unreadable);
-        if (unreadable.Concat(_arrays.Texts.Keys).FirstOrDefault(name => name is "cascaded" or "Hd") is { } notNumbers)
+        var structs = _arrays.Names.Where(name => name.Contains('.')).Select(name => name.Split('.')[0]);
+        if (unreadable.Concat(_arrays.Texts.Keys).Concat(structs).FirstOrDefault(name => name is "cascaded" or "Hd") is { } notNumbers)
         {
             throw new BadInputException($"{Path}: {notNumbers} is not a full array of numbers.", "Store it as a plain complex array.");
         }

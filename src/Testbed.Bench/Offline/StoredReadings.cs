@@ -21,7 +21,8 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
     /// <param name="path">The file or folder.</param>
     /// <param name="table">The coefficients of the states.</param>
     /// <param name="findings">Takes the warnings.</param>
-    public static StoredReadings Read(Settings settings, string path, StateTable? table, Findings findings)
+    /// <param name="names">Where an array file keeps the readings, if the user says.</param>
+    public static StoredReadings Read(Settings settings, string path, StateTable? table, Findings findings, ReadingNames? names = null)
     {
         bool assumed = table is null && !OfflineSurface.DescribesStates(settings) && !Directory.Exists(path);
         table = assumed ? StateTable.Uniform(1) : table;
@@ -44,9 +45,20 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
         }
 
         path = FileOf(path);
-        if (File.Exists(path) && ArrayFile.Recognises(path) && ArrayFile.Read(path) is var arrays && arrays.Contains("states"))
+        names ??= new();
+        if (ArrayFile.Recognises(path))
         {
+            var arrays = ArrayFile.Read(path);
+            var states = table ?? SurfaceRig.Describe(settings.Surface, SurfaceInfo.Of(1, StateTable.Uniform(16))).Table;
+            arrays = names == new ReadingNames() && LabReadings.AreOurs(arrays) ? arrays : LabReadings.From(arrays, path, names, states);
             return FromArrays(arrays, path, Surface, Store) with { Calibration = calibration };
+        }
+
+        if (names != new ReadingNames())
+        {
+            throw new BadInputException(
+                $"--patterns, --responses and --index name arrays, and {path} is no array file.",
+                "Leave them out; a log's power column is chosen after its name, as in log.csv:level.");
         }
 
         var log = PatternList.Read(path);
@@ -80,7 +92,7 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
         }
 
         // A radio without a stated carrier stores a frequency of zero.
-        double[]? frequencies = arrays.Find("frequency")?.Data is { } hz && hz.Length == shapes["F"] && hz.All(z => z.Real > 0) ? Array.ConvertAll(hz, z => z.Real) : null;
+        double[]? frequencies = arrays.Find("frequency")?.Data is { } hz && hz.Length == shapes["F"] && hz.All(z => z.Real is > 0 and < 1e15) ? Array.ConvertAll(hz, z => z.Real) : null;
         return new(new LinkReadings(surface, patterns, response.AsMatrix(), HasPhase: true) { Streams = shapes["L"] }, shapes["F"], frequencies, null);
     }
 

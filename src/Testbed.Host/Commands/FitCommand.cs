@@ -4,13 +4,16 @@ internal sealed class FitCommand : TestbedCommand
 {
     private readonly Argument<string> _input = new("FILE|DIR") { Description = "A folder of `testbed measure`, an array file (.npz or .mat), or a power log." };
     private readonly Option<string?> _out = new("--out") { Description = "Where to write the fit (.npz or .mat).", HelpName = "FILE" };
+    private readonly Option<string?> _patterns = new("--patterns") { Description = "The array that holds the patterns, or another file with them.", HelpName = "NAME|FILE" };
+    private readonly Option<string?> _responses = new("--responses", "--response") { Description = "The array of complex channels or powers in dB; or two, as in magnitude,phase.", HelpName = "NAME" };
+    private readonly Option<string?> _index = new("--index") { Description = "The array with the number of each response's pattern, or none.", HelpName = "NAME" };
     private readonly StateOptions _states;
 
     public FitCommand()
         : base("fit", "Fit the link to stored readings, of the channel or of power alone.")
     {
         Add(_input);
-        Add(_out);
+        Array.ForEach<Option>([_out, _patterns, _responses, _index], Add);
         _states = new StateOptions(this);
     }
 
@@ -20,7 +23,9 @@ internal sealed class FitCommand : TestbedCommand
     {
         var (arguments, settings, job) = invocation;
         var findings = new Findings(job.Logger);
-        var result = OfflineFit.Run(settings, arguments.GetRequiredValue(_input), _states.Table(arguments, findings.Warn), arguments.GetValue(_out), job);
-        return Outcome.Of(result with { Warnings = [.. findings.Warnings, .. result.Warnings] });
+        var names = new ReadingNames(arguments.GetValue(_patterns), arguments.GetValue(_responses), arguments.GetValue(_index));
+        var table = _states.Table(arguments, findings.Warn);
+        var result = OfflineFit.Run(settings, arguments.GetRequiredValue(_input), table, arguments.GetValue(_out), job, names);
+        return Outcome.Of(result with { Warnings = [.. findings.Warnings.Union(result.Warnings)] });
     }
 }

@@ -134,7 +134,8 @@ internal sealed class ArrayPatterns(ArraySet arrays, Selection selection, int[] 
             [var one] => one,
             [] => throw new BadInputException(
                 $"{selection.File} has no patterns; it holds {arrays.Outline()}.",
-                "Store whole numbers as states[K,N], a row for each pattern; or a stack of matrices shaped like the surface; or a list of hex words."),
+                "Store whole numbers as states[K,N], a row for each pattern; or a stack of matrices shaped like the surface; or a list of hex words. "
+                + "`testbed fit` takes them from another file with --patterns FILE."),
             _ => throw new BadInputException(
                 $"Both '{found[0]}' and '{found[1]}' in {selection.File} may be the patterns.",
                 $"Add the array to the file's name, as in {Path.GetFileName(selection.File)}:{found[0]}."),

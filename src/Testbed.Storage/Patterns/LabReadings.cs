@@ -19,10 +19,13 @@ internal static class LabReadings
 {
     private const string NoIndex = "none";
 
-    /// <summary>The result has <c>frequency[F]</c> only if the file has one.</summary>
-    public static ArraySet Read(string path, ReadingNames names, StateTable table) =>
-        From(ArrayFile.Read(path), path, names, table);
+    /// <summary>Whether the arrays already have our names and shapes, and count their states from 0.</summary>
+    public static bool AreOurs(ArraySet arrays) => arrays.Find("states") is { Rank: 2 } states && states.Data.Contains(0)
+        && (arrays.Find("response") is { } response
+            ? response.Rank is > 0 and <= 4 && response.Shape[0] == states.Shape[0]
+            : arrays.Find("powerDb")?.Data.Length == states.Shape[0]);
 
+    /// <summary>The result has <c>frequency[F]</c> only if the file has one.</summary>
     public static ArraySet From(ArraySet arrays, string path, ReadingNames names, StateTable table)
     {
         Selection responses = Selection.In(path, names.Responses), index = Selection.In(path, names.Index);

@@ -43,6 +43,24 @@ public sealed class LabFileTests : IDisposable
     }
 
     [Fact]
+    public void Frames_are_fitted_through_their_index_to_patterns_in_another_file()
+    {
+        var (random, paths) = (new SeededRandom(5), new ComplexMatrix(2, 8));
+        random.AddNoise(paths.Data, 1);
+        int[] words = [.. Enumerable.Range(0, 40).Select(_ => random.Next(256))], frames = [.. Enumerable.Range(0, 80).Select(k => k * 7 % 40)];
+        var csi = ComplexMatrix.Create(2, 80, (f, k) =>
+            Enumerable.Range(0, 8).Aggregate(Complex.One, (sum, n) => sum + (paths[f, n] * (1 - (2 * ((words[frames[k]] >> (7 - n)) & 1))))));
+        random.AddNoise(csi.Data, 1e-6);
+        File.WriteAllLines(_folder.PathTo("words.txt"), words.Select(word => $"!0X{word:X2}"));
+        ArrayFile.Write(_folder.PathTo("frames.mat"), new() { ["h"] = csi.AsArray(), ["raw"] = new(2, 80), ["id"] = ComplexArray.FromWhole([.. frames.Select(k => k + 1)]) });
+
+        Assert.Contains("--responses", Run("fit", "frames.mat").Expect(2).Error);
+        Run("fit", "frames.mat", "--patterns", "words.txt", "--responses", "h", "--index", "id", "--out", "fit.npz").Expect(0);
+        var fitted = ArrayFile.Read(_folder.PathTo("fit.npz"))["cascaded"].Data;
+        Assert.Equal(0, paths.Data.Zip(fitted).Max(pair => (pair.First - pair.Second).Magnitude), 0.01);
+    }
+
+    [Fact]
     public void A_stack_of_matrices_that_count_from_1_is_played()
     {
         ArrayFile.Write(_folder.PathTo("lab.mat"), new() { ["confs"] = ComplexArray.FromWhole([.. Enumerable.Range(0, 768).Select(i => 1 + (i % 2))]).Reshape(16, 16, 3) });

@@ -103,7 +103,7 @@ public sealed class ArrayPatternTests : IDisposable
             ["id"] = ComplexArray.FromWhole([.. used.Select(k => k + origin)]),
             ["freqPoints"] = ComplexArray.FromReal([5e9, 6e9]),
         });
-        var readings = LabReadings.Read(path, new(patterns?.Contains('.') == true ? _folder.PathTo(patterns) : patterns, responses, index), Board.Table);
+        var readings = LabReadings.From(ArrayFile.Read(path), path, new(patterns?.Contains('.') == true ? _folder.PathTo(patterns) : patterns, responses, index), Board.Table);
         Assert.Equal(used.SelectMany(k => States.Data.Skip(8 * k).Take(8)), readings["states"].Data);
         Assert.Equal([5, 2, 1, 1], readings["response"].Shape);
         Assert.All(csi.Data.Zip(readings["response"].Data), pair => Assert.Equal(0, (pair.First - pair.Second).Magnitude, 1e-12));
@@ -114,7 +114,7 @@ public sealed class ArrayPatternTests : IDisposable
     public void Readings_that_cannot_be_joined_name_the_option()
     {
         string path = Write(new() { ["confs"] = States, ["rssi"] = ComplexArray.FromReal([-40.5, -41]), ["id"] = ComplexArray.FromWhole([1, 2]) });
-        ArraySet Readings(string? index) => LabReadings.Read(path, new(Index: index), Board.Table);
+        ArraySet Readings(string? index) => LabReadings.From(ArrayFile.Read(path), path, new(Index: index), Board.Table);
         Assert.Contains("--index", Judge.Refusal(() => Readings(null)));
         Assert.Contains("--index id,from1", Judge.Refusal(() => Readings("id")));
         Assert.Equal(States.Data.Take(16), Readings("id,from1")["states"].Data);
