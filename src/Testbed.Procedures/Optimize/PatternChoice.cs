@@ -50,7 +50,7 @@ internal sealed record PatternChoice(SurfacePattern Pattern)
     /// <summary>The result as far as it is known without a measurement, with the powers moved by <paramref name="offsetDb"/>.</summary>
     public OptimizeResult Predicted(OptimizeGoal goal, OptimizeMethod method, ExperimentSettings settings, SurfaceInfo surface, double offsetDb = 0)
     {
-        double? power = Db(Channel is null ? null : Fit!.Power(Channel)), mean = Db(Fit?.Link.MeanPower + Fit?.Floor);
+        double? power = Db(Channel is null ? null : Fit!.Power(Channel)), mean = Db(Fit?.RandomPower);
         var result = new OptimizeResult
         {
             Goal = goal,

@@ -61,6 +61,19 @@ public sealed class LabFileTests : IDisposable
     }
 
     [Fact]
+    public void A_log_of_whole_columns_is_compared_with_random_patterns_of_that_kind()
+    {
+        var paths = new Complex[9];
+        new SeededRandom(2).AddNoise(paths, 1);
+        double Power(int word) => Enumerable.Range(0, 8).Aggregate(paths[8], (sum, n) => sum + (paths[n] * (1 - (2 * ((word >> n) & 1))))).Power();
+        int[] words = [.. Enumerable.Range(0, 256)];
+        File.WriteAllLines(_folder.PathTo("log.csv"), words.Select(word => FormattableString.Invariant($"0x{word:x2}{word:x2}{word:x2};{Decibels.FromPower(Power(word))}")));
+        var result = Run("optimize", "--power-log", "log.csv").Expect(0).Json;
+        Assert.Equal(Decibels.FromPower(words.Max(Power)), result.GetProperty("predictedPowerDb").GetDouble(), 0.02);
+        Assert.Equal(Decibels.FromPower(words.Average(Power)), result.GetProperty("randomPowerDb").GetDouble(), 0.02);
+    }
+
+    [Fact]
     public void A_stack_of_matrices_that_count_from_1_is_played()
     {
         ArrayFile.Write(_folder.PathTo("lab.mat"), new() { ["confs"] = ComplexArray.FromWhole([.. Enumerable.Range(0, 768).Select(i => 1 + (i % 2))]).Reshape(16, 16, 3) });

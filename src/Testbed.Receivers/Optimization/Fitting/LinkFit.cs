@@ -49,6 +49,9 @@ internal sealed record LinkFit(LinkModel Link)
     /// <summary>The part of the link's mean power that changes with the pattern.</summary>
     public double VaryingPower => Link.Paths.Energy * Math.Pow(new CentredTable(Link.Table, Link.Elements).Spread, 2);
 
+    /// <summary>The mean power of random patterns, in which elements that always switched together still do.</summary>
+    public double RandomPower => (Ties is { AnyTogether: true } ? Joined(Ties) : Link).MeanPower + Floor;
+
     public bool IsExact(LinkGoal goal) => Coupling is null && PatternSearch.IsExact(Link, goal);
 
     /// <summary>The channel under each pattern, one a row.</summary>
@@ -75,7 +78,7 @@ internal sealed record LinkFit(LinkModel Link)
     public double Power(ReadOnlySpan<Complex> channel) => Vectors.Energy(channel) + Floor;
 
     /// <summary>The power of a channel over the mean of random patterns.</summary>
-    public double GainDb(ReadOnlySpan<Complex> channel) => Decibels.FromPower(Power(channel) / (Link.MeanPower + Floor));
+    public double GainDb(ReadOnlySpan<Complex> channel) => Decibels.FromPower(Power(channel) / RandomPower);
 
     /// <summary>The link under a pattern, ready to have single elements changed.</summary>
     public LinkNetwork Network(int[] states)
