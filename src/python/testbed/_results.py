@@ -45,7 +45,7 @@ class Reading:
 
 
 class Result(Mapping[str, Any]):
-    """The keys of a job's result.json, and its arrays by name."""
+    """The keys of a job's result.json, and its arrays by name. Where both have a name, result.json goes first."""
 
     def __init__(self, figures: Mapping[str, Any], files: Mapping[str, Path | bytes]) -> None:
         self._values, self._files = dict(figures), files
@@ -54,9 +54,11 @@ class Result(Mapping[str, Any]):
             if file.endswith(".npz") and file not in _APART:
                 with self._opened(file) as archive:
                     for name in archive.files:
-                        if name != "formatVersion" and isinstance(figures.get(name, []), list):
+                        if name != "formatVersion" and name not in figures:
                             self._unread.setdefault(name, file)
         self._values.update(dict.fromkeys(self._unread))
+        if isinstance(figures.get("states"), list):
+            self._values["states"] = np.array(figures["states"])
 
     @staticmethod
     def uses(file: str) -> bool:

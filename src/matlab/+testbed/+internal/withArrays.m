@@ -16,7 +16,7 @@ for file = reshape(files, 1, [])
         continue
     end
     for field = fieldnames(arrays).'
-        if ~isfield(result, field{1}) || ~isscalar(result.(field{1}))
+        if ~isfield(result, field{1})
             result.(field{1}) = arrays.(field{1});
         end
     end
