@@ -24,7 +24,8 @@ internal sealed class Verdict
         string advice = Advice(result, readings, check, states);
         if (result.RandomLeakDb - result.MeasuredLeakDb is < LeastNullDb and var depth)
         {
-            bool outweighed = choice.Fit is { } fit && Vectors.Energy(fit.MeanChannel()) > fit.Link.Elements * fit.VaryingPower / 4;
+            bool outweighed = check?.Nmse < UselessNmse && choice.Fit is { } fit
+                && Vectors.Energy(fit.MeanChannel()) > fit.Link.Elements * fit.VaryingPower / 4;
             _doubts.Add(Invariant($"The null is only {depth:F1} dB below random patterns. ")
                 + (outweighed ? "The static path is too strong for the surface to cancel: shield it, or aim the antennas at the surface." : advice));
         }
@@ -85,6 +86,11 @@ internal sealed class Verdict
             return result.Method == OptimizeMethod.Greedy
                 ? "Noise or drift hides the change of one element: leave out --method greedy, or raise the power."
                 : "Noise is the likely cause: raise the power or symbolsPerBlock, or allow more with --readings.";
+        }
+
+        if (check?.Nmse < 0.1 && Math.Abs(result.PredictedGainDb ?? 1) < 0.5)
+        {
+            return "The model is good, but the surface hardly changes this link: aim the antennas at it, or shield the path beside it.";
         }
 
         if (result.Method is OptimizeMethod.Fit or OptimizeMethod.Power && result.Readings < result.States.Count)

@@ -95,6 +95,13 @@ public sealed class RoomLoopTests : SimulatedLab
     public void Every_method_keeps_to_a_budget(string method) =>
         Assert.InRange(Optimize(Room([.. Small, $"optimize.method={method}", "optimize.readings=40"])).Readings!.Value, 39, 40);
 
+    [Theory]
+    [InlineData("--readings", "optimize.readings=2")]
+    [InlineData("hardly changes", "surface.driver=native", "surface.gainsDb=null", "elements=1", "channel.room.staticDb=null", "channel.room.detuning=0", "snrDb=60")]
+    [InlineData("Noise", "channel.room.noiseDb=-30", "optimize.readings=48")]
+    public void A_pattern_without_gain_is_doubted_for_its_cause(string cause, params string[] changes) =>
+        Assert.Contains(cause, Optimize(Room(changes)).Doubts[0]);
+
     [Fact]
     public void A_moving_user_is_held_with_24_readings_a_round()
     {
