@@ -60,8 +60,8 @@ internal sealed class BenchLink : ILinkReader
         Seconds.Clear();
     }
 
-    /// <summary>Takes the readings so far as the first batch, if none has been yet.</summary>
-    public void Anchor() => _changes ??= _rig.Engine.Changes;
+    /// <summary>Takes the readings so far as the first batch, if none has been yet or if asked to.</summary>
+    public void Anchor(bool afresh = false) => _changes = (afresh ? null : _changes) ?? _rig.Engine.Changes;
 
     /// <summary>Acts on a change that the readings show, and that the references may have taken for drift.</summary>
     public void SuspectChange()

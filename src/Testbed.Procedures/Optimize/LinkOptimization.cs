@@ -7,6 +7,7 @@ internal sealed record Optimum(PatternChoice Choice, Comparison Readings, Optimi
 internal sealed class LinkOptimization
 {
     private const int MostAttempts = 4;
+    private const double SoundNmse = 0.2;
     private readonly Rig _rig;
     private readonly RunFolder _folder;
     private readonly OptimizeSettings _aim;
@@ -121,14 +122,23 @@ internal sealed class LinkOptimization
             .Take(Link, choice.Pattern, [.. Enumerable.Range(0, count).Select(_ => TrainingPatterns.Random(Surface, random))], budget.Repeats)
             .WithNoise(_rig.Engine.ReadsPhase);
 
+        // A given budget is not spent twice on the references' word alone, if the check bears the fit out.
+        bool stops = Link.StopsOnChange;
+        Link.StopsOnChange = stops && !(Fits && _aim.Readings is not null);
         var readings = Compare(budget.RandomPatterns);
+        Link.StopsOnChange = stops;
         if (choice.Fit is not { } fit)
         {
             return (choice, readings, null);
         }
 
         var check = ModelCheck.Of(fit, readings);
-        if (Verdict.HasGoneStale(choice, check))
+        if (Link.HasChanged && check.Nmse < SoundNmse)
+        {
+            Link.Anchor(afresh: true);
+        }
+
+        if (Link.HasChanged || Verdict.HasGoneStale(choice, check))
         {
             Link.SuspectChange();
         }

@@ -17,6 +17,7 @@ public sealed class RoomLoopTests : SimulatedLab
 
     [Theory]
     [InlineData(0.5, 170, false, "optimize.readings=64")]
+    [InlineData(0.5, 170, false, "optimize.readings=64", "seed=2015", "surface.gainsDb=null", "surface.emulator.gainsDb=[-1,-2]")]
     [InlineData(0.5, 380, false, "optimize.readings=256", "optimize.method=power")]
     [InlineData(0.3, 200, false)]
     [InlineData(0.3, 512, true, "channel.room.couplingDb=-10")]
@@ -96,7 +97,7 @@ public sealed class RoomLoopTests : SimulatedLab
         Assert.InRange(Optimize(Room([.. Small, $"optimize.method={method}", "optimize.readings=40"])).Readings!.Value, 39, 40);
 
     [Theory]
-    [InlineData("--readings", "optimize.readings=2")]
+    [InlineData("--readings", "optimize.readings=2", "seed=1")]
     [InlineData("hardly changes", "surface.driver=native", "surface.gainsDb=null", "elements=1", "channel.room.staticDb=null", "channel.room.detuning=0", "snrDb=60")]
     [InlineData("Noise", "channel.room.noiseDb=-30", "optimize.readings=48")]
     public void A_pattern_without_gain_is_doubted_for_its_cause(string cause, params string[] changes) =>
