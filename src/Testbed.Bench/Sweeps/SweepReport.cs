@@ -8,9 +8,17 @@ internal static partial class SweepReport
 {
     private const int MaxCurves = 24, MaxTableRows = 500;
 
+    // An error below this is none at all, as of symbols that a receiver was told, and would flatten the other curves.
+    private const double ExactDb = -390;
+
+    private static readonly string[] Tabled =
+        ["nmseDb", "nmseLowDb", "nmseHighDb", "predictedNmseDb", "knownSymbolNmseDb", "ser", "iterations", "untrusted"];
+
     private static readonly Dictionary<string, string> Titles = new()
     {
         ["nmseUpToPhaseDb"] = "NMSE up to a common phase (dB)",
+        ["nmseLowDb"] = "95% from (dB)",
+        ["nmseHighDb"] = "95% to (dB)",
         ["ser"] = "Symbol error rate",
         ["decodeMicroseconds"] = "Decode time (µs)",
         ["untrusted"] = "Share of trials in doubt",
@@ -36,10 +44,10 @@ internal static partial class SweepReport
 
         page.Heading("Table");
         page.Paragraph(table.Rows.Count > MaxTableRows ? $"The first {MaxTableRows} rows; sweep.csv has them all, with every column." : "sweep.csv has every column.");
-        string[] shown = [.. table.Columns.Where(column => column is "nmseDb" or "nmseLowDb" or "nmseHighDb" or "ser" or "knownSymbolNmseDb" or "predictedNmseDb" or "iterations" or "untrusted")];
-        page.Table([.. table.LabelHeader, "trials", .. shown], table.Rows.Take(MaxTableRows).Select(row =>
+        string[] shown = [.. Tabled.Intersect(table.Columns)];
+        page.Table([.. table.LabelHeader.Select(Title), "Trials", .. shown.Select(Title)], table.Rows.Take(MaxTableRows).Select(row =>
             (string[])[.. SweepTable.Labels(row), $"{row.Trials}", .. shown.Select(column => SweepTable.Cell(column, row[column]))]));
-        page.Folded("Settings", JsonOutput.ToText(settings));
+        page.Settings(settings);
         page.Write(folder);
     }
 
@@ -74,6 +82,7 @@ internal static partial class SweepReport
         List<Curve> curves = [.. Curves(column, row => table.Keys.Count == 0 && !table.HasCases ? "" : row.Receiver, false)];
         bool logarithmic = column == "decodeMicroseconds" || column.EndsWith("ser", StringComparison.OrdinalIgnoreCase);
         curves.RemoveAll(curve => logarithmic && curve.Points.All(point => point.Y == 0));
+        curves.RemoveAll(curve => column.EndsWith("Db", StringComparison.Ordinal) && curve.Points.All(point => point.Y < ExactDb));
         if (curves.All(curve => curve.Points.All(point => point.Y == 0)))
         {
             return;

@@ -35,7 +35,14 @@ internal static class CalibrationReport
             page.Paragraph(string.Join('\n', step.Notes));
             foreach (var trace in step.Traces)
             {
-                Trace(page, $"{step.Step}-{index + 1}", step.Step == "stuck-elements" ? surface : null, trace);
+                if (trace.Threshold is { } tolerance && step.Figures.TryGetValue("settleTimeMs", out double settleMs))
+                {
+                    Settling(page, $"{step.Step}-{index + 1}", trace, tolerance, settleMs);
+                }
+                else
+                {
+                    Trace(page, $"{step.Step}-{index + 1}", step.Step == "stuck-elements" ? surface : null, trace);
+                }
             }
 
             if (index == tableStep && record.Table is { } table)
@@ -49,8 +56,22 @@ internal static class CalibrationReport
             }
         }
 
-        page.Folded("Settings and script", JsonOutput.ToText(settings));
+        page.Settings(settings);
         page.Write(folder);
+    }
+
+    // The upright line spans the whole change, so that noise on a settled channel does not look like a transient.
+    private static void Settling(ReportPage page, string name, StepTrace trace, double tolerance, double settleMs)
+    {
+        string note = settleMs > 0
+            ? "The median switch. It has settled at the first of two readings in a row within the tolerance."
+            : Invariant($"The first reading, at {trace.X[0]:G3} ms, was already within the tolerance, which counts as 0 ms.");
+        page.Figure(name, "Settling", note, Charts.Lines(trace.XLabel, trace.YLabel,
+        [
+            new Curve("readings", [.. trace.X.Zip(trace.Y, (ms, share) => new CurvePoint(ms, share))]),
+            new Curve("tolerance", [new(0, tolerance), new(trace.X[^1], tolerance)], Reference: true),
+            new Curve(Invariant($"settled at {settleMs:G4} ms"), [new(settleMs, 0), new(settleMs, 1)], Reference: true),
+        ]));
     }
 
     private static void Trace(ReportPage page, string name, SurfaceInfo? elements, StepTrace trace)

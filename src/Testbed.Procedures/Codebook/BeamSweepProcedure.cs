@@ -75,7 +75,7 @@ internal sealed class BeamSweepProcedure(IBench bench, CodebookSettings request)
                 $"elevation {cut.Key.ElevationDeg:G4}{(cut.Key.DistanceM is { } metres ? $", {metres:G4} m" : "")}",
                 [.. cut.Select(beam => new CurvePoint(beam.AzimuthDeg, beam.MeasuredPowerDb!.Value))])).ToArray());
         page.Figure("beams", "Power of each beam", note, Charts.Lines(axis, $"Power ({result.PowerUnit})", curves));
-        page.Folded("Settings", JsonOutput.ToText(record.Settings));
+        page.Settings(record.Settings);
         page.Write(folder);
     }
 }

@@ -27,7 +27,7 @@ internal static class MeasureReport
                 [Spectrum("mean of all", mean), Spectrum($"strongest: pattern {result.Strongest!.Number}", strongest), Spectrum($"weakest: pattern {result.Weakest!.Number}", weakest)]));
         }
 
-        page.Folded("Settings", JsonOutput.ToText(record.Settings));
+        page.Settings(record.Settings);
         page.Write(folder);
     }
 }

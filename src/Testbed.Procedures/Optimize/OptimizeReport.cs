@@ -19,7 +19,7 @@ internal static class OptimizeReport
         AddPattern(page, result, design.Surface);
         AddRounds(page, result);
         AddLink(page, result, optimum.Choice.Fit?.Coupling);
-        page.Folded("Settings", JsonOutput.ToText(settings));
+        page.Settings(settings);
         page.Write(folder);
     }
 

@@ -13,6 +13,15 @@ internal readonly record struct CurvePoint(double X, double Y, double Low = doub
 /// <param name="Reference">Drawn dashed, as a bound is.</param>
 internal sealed record Curve(string Name, IReadOnlyList<CurvePoint> Points, bool Reference = false);
 
+/// <summary>A plot of curves, which keeps their numbers.</summary>
+internal sealed class LinePlot(string xTitle, string yTitle, IReadOnlyList<Curve> curves, IReadOnlyList<string>? categories) : PlotModel
+{
+    public string ToCsv() => CsvOutput.ToText(
+        ["curve", xTitle, yTitle, "low", "high"],
+        curves.SelectMany(curve => curve.Points, (curve, point) =>
+            (object?[])[curve.Name, categories is null ? point.X : categories[(int)point.X], point.Y, point.Low, point.High]));
+}
+
 /// <summary>The kinds of plot that reports are made of. Every axis title carries its unit.</summary>
 internal static class Charts
 {
@@ -20,10 +29,14 @@ internal static class Charts
     public const int MostCurves = 7;
 
     private const int MaxMarkers = 40, MaxDots = 3000, MaxCells = 4096;
+    private const double Margin = 0.04;
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
     private static readonly OxyColor[] Colours = [.. new uint[] { 0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x000000 }.Select(rgb => OxyColor.FromUInt32(0xFF000000 | rgb))];
     private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Triangle, MarkerType.Diamond];
+
+    // For the layers of curves that coincide: each lets those below it show through.
+    private static readonly double[][] Dashes = [[3, 4], [1, 4], [6, 7], [1, 2, 1, 7]];
 
     /// <param name="xTitle">The horizontal axis.</param>
     /// <param name="yTitle">The vertical axis.</param>
@@ -38,8 +51,15 @@ internal static class Charts
             (across.MajorStep, across.Minimum, across.Maximum) = (1, -0.5, categories.Count - 0.5);
             across.LabelFormatter = x => Plain(categories.ElementAtOrDefault((int)Math.Round(x)) ?? "");
         }
+        else if (logarithmic && curves.SelectMany(curve => curve.Points, (_, point) => point.X).Distinct().Order().ToList() is [var first, .., var last])
+        {
+            // The points that are left out keep their place.
+            (across.Minimum, across.Maximum) = (first - (Margin * (last - first)), last + (Margin * (last - first)));
+        }
 
-        var plot = Frame(across, xTitle, logarithmic ? new LogarithmicAxis() : new LinearAxis { MinimumRange = 1e-9 }, yTitle);
+        Axis up = logarithmic ? new LogarithmicAxis() : new LinearAxis { MinimumRange = 1e-9 };
+        var plot = Frame(across, xTitle, up, yTitle, new LinePlot(xTitle, yTitle, curves, categories));
+        int[] layers = Overlaps.Layers(curves, y => logarithmic ? Math.Log10(y) : y);
         double Shown(double y) => double.IsFinite(y) && (!logarithmic || y > 0) ? y : double.NaN;
         foreach (var (index, curve) in curves.Index())
         {
@@ -59,6 +79,14 @@ internal static class Charts
                 LineStyle = curve.Reference ? LineStyle.Dash : categories is null ? LineStyle.Solid : LineStyle.Dot,
                 MarkerType = (curve.Reference && curve.Points.Count > 1) || curve.Points.Count > MaxMarkers ? MarkerType.None : Markers[index % Markers.Length],
             };
+            if (layers[index] is > 0 and var layer)
+            {
+                (line.LineStyle, line.Dashes) = (LineStyle.Dash, Dashes[(layer - 1) % Dashes.Length]);
+                (line.MarkerFill, line.MarkerStroke) = (OxyColors.Transparent, colour);
+                line.MarkerSize = 3.5 + (1.7 * Math.Min(layer, Dashes.Length));
+                line.MarkerType = curve.Points.Count > MaxMarkers ? MarkerType.None : Markers[index % Markers.Length];
+            }
+
             line.Points.AddRange(curve.Points.Select(p => new DataPoint(p.X, Shown(p.Y))));
             plot.Series.Add(intervals);
             plot.Series.Add(line);
@@ -119,15 +147,18 @@ internal static class Charts
         return plot;
     }
 
-    private static PlotModel Frame(Axis across, string xTitle, Axis up, string yTitle)
+    private static PlotModel Frame(Axis across, string xTitle, Axis up, string yTitle, PlotModel? plot = null)
     {
-        var plot = new PlotModel { Background = OxyColors.White, DefaultFont = "Arial, Helvetica, sans-serif", DefaultFontSize = 12, PlotAreaBorderColor = OxyColors.Gray, Culture = System.Globalization.CultureInfo.InvariantCulture };
+        plot ??= new PlotModel();
+        (plot.Background, plot.PlotAreaBorderColor) = (OxyColors.White, OxyColors.Gray);
+        (plot.DefaultFont, plot.DefaultFontSize) = ("Arial, Helvetica, sans-serif", 13);
+        plot.Culture = System.Globalization.CultureInfo.InvariantCulture;
         plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomLeft, LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendItemSpacing = 18, LegendLineSpacing = 5, LegendMargin = 4 });
         foreach (var (axis, position, title) in new[] { (across, AxisPosition.Bottom, xTitle), (up, AxisPosition.Left, yTitle) })
         {
             (axis.Position, axis.Title, axis.MinorTickSize, axis.AxisTitleDistance) = (position, Plain(title), 0, 6);
             (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColors.Gainsboro);
-            (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength) = (0.03, 0.03, position == AxisPosition.Left ? 35 : 55);
+            (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength) = (Margin, Margin, position == AxisPosition.Left ? 35 : 55);
             plot.Axes.Add(axis);
         }
 

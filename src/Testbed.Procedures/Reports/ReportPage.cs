@@ -17,7 +17,9 @@ internal sealed class ReportPage(string title)
         th, td { padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #e6e9ee; text-align: left; vertical-align: top; } th { color: #566273; font-weight: 500; }
         figure { display: inline-block; width: min(100%, 560px); margin: .8rem .8rem .8rem 0; vertical-align: top; break-inside: avoid; }
         figure svg { width: 100%; height: auto; } figcaption { font-weight: 600; } figcaption span { display: block; color: #566273; font-size: .87rem; font-weight: 400; }
-        pre { overflow-x: auto; padding: .8rem; background: #f2f4f7; } summary { margin-top: 1.5rem; cursor: pointer; }
+        summary { margin-top: 1.5rem; cursor: pointer; } .pairs td, details th { overflow-wrap: anywhere; }
+        @media (min-width: 700px) { figure { width: calc(50% - 1.2rem); } }
+        @media (max-width: 900px) { .scroll { font-size: .87rem; } .scroll th, .scroll td { padding-right: .7rem; } }
         """;
 
     private readonly StringBuilder _body = new();
@@ -36,12 +38,12 @@ internal sealed class ReportPage(string title)
 
     /// <summary>Names and values; a row without a value is left out.</summary>
     public void Pairs(params IEnumerable<(string Name, string? Value)> rows) =>
-        Add($"<table>{string.Concat(rows.Where(row => row.Value is not null).Select(row => $"<tr><th>{Text(row.Name)}<td>{Text(row.Value!)}"))}</table>");
+        Add($"<table class=pairs>{string.Concat(rows.Where(row => row.Value is not null).Select(row => $"<tr><th>{Text(row.Name)}<td>{Text(row.Value!)}"))}</table>");
 
     public void Table(IEnumerable<string> header, IEnumerable<IEnumerable<string>> rows) => Add(
         $"<div class=scroll><table><tr>{string.Concat(header.Select(cell => $"<th>{Text(cell)}"))}{string.Concat(rows.Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{Text(cell)}"))}"))}</table></div>");
 
-    /// <summary>A plot, which is also written to plots/NAME.svg.</summary>
+    /// <summary>A plot, which is also written to plots/NAME.svg and, if it is of lines, as numbers to plots/NAME.csv.</summary>
     public void Figure(string name, string caption, string note, PlotModel plot)
     {
         name = string.Concat(name.Select(c => char.IsAsciiLetterOrDigit(c) ? c : '-'));
@@ -49,20 +51,30 @@ internal sealed class ReportPage(string title)
         // Clip paths are numbered afresh in each plot, and would collide on one page.
         string svg = SvgExporter.ExportToString(plot, PlotWidth, height, isDocument: false, new TextMeasurer())
             .Replace("id=\"clipPath", $"id=\"{name}-clip", StringComparison.Ordinal).Replace("url(#clipPath", $"url(#{name}-clip", StringComparison.Ordinal);
-        _plots[name] = svg = $"<svg viewBox=\"0 0 {PlotWidth} {height}\" role=\"img\" aria-label=\"{Text(caption)}\"{svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]}";
+        if (plot is LinePlot lines)
+        {
+            _plots[$"{name}.csv"] = lines.ToCsv();
+        }
+
+        _plots[$"{name}.svg"] = svg = $"<svg viewBox=\"0 0 {PlotWidth} {height}\" role=\"img\" aria-label=\"{Text(caption)}\"{svg[(svg.IndexOf("<svg", StringComparison.Ordinal) + 4)..]}";
         Add($"<figure><figcaption>{Text(caption)}<span>{Text(note)}</span></figcaption>{svg}</figure>");
     }
 
-    /// <summary>Text that is folded away until it is asked for, such as the settings.</summary>
-    public void Folded(string summary, string text) => Add($"<details><summary>{Text(summary)}</summary><pre>{Text(text)}</pre></details>");
+    /// <summary>The settings as a table, folded away until it is asked for.</summary>
+    public void Settings(object settings)
+    {
+        Add("<details><summary>Settings</summary>");
+        Pairs(SettingRows.Of(JsonOutput.ToNode(settings)));
+        Add("</details>");
+    }
 
     /// <summary>Writes report.html and the plots into a folder.</summary>
     public void Write(RunFolder folder)
     {
-        foreach (var (name, svg) in _plots)
+        foreach (var (file, text) in _plots)
         {
             Directory.CreateDirectory(folder.File("plots"));
-            AtomicFile.WriteText(Path.Combine(folder.File("plots"), $"{name}.svg"), svg);
+            AtomicFile.WriteText(Path.Combine(folder.File("plots"), file), text);
         }
 
         AtomicFile.WriteText(folder.Report, $"""

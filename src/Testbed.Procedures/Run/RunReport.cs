@@ -39,10 +39,10 @@ internal static class RunReport
             .. result.BoundsDb.Select(bound => ($"Bound {bound.Key}", (string?)Invariant($"{bound.Value:F1} dB"))),
             .. result.Metrics.Concat(result.Figures).Select(figure => (figure.Key, (string?)Invariant($"{figure.Value:G4}"))),
             ("Started", record.Started),
-            ("Calibration", record.Calibration is { } used ? JsonOutput.ToText(used, indented: false) : "none: the nominal state table"),
+            ("Calibration", record.Calibration is { } used ? string.Join("; ", SettingRows.Of(used).Select(row => $"{row.Name} {row.Value}")) : "none: the nominal state table"),
             ("Program", $"Testbed {record.ProgramVersion}, seed {record.Seed}"),
         ]);
-        page.Folded("Settings", JsonOutput.ToText(record.Settings));
+        page.Settings(record.Settings);
         page.Write(folder);
     }
 

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using OxyPlot.Series;
 using Testbed.Bench;
 using Testbed.Measuring;
 using Testbed.Numerics;
@@ -45,6 +46,34 @@ public sealed partial class ReportTests : IDisposable
         Assert.StartsWith("\"'=1+1", File.ReadAllLines(Folder.File("sweep.csv"))[1], StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Curves_that_coincide_each_get_a_look_of_their_own()
+    {
+        static Curve Line(string name, double offset) => new(name, [new(0, offset), new(1, 10 + offset), new(2, 20 + offset)]);
+
+        var plot = Charts.Lines("x", "y", [Line("a", 0), Line("apart", 5), Line("b", 0.01), Line("c", 0)]);
+
+        var lines = plot.Series.OfType<LineSeries>().Where(line => line.Title is not null).ToDictionary(line => line.Title);
+        Assert.Null(lines["apart"].Dashes);
+        Assert.True(lines["a"].MarkerSize < lines["b"].MarkerSize && lines["b"].MarkerSize < lines["c"].MarkerSize);
+        Assert.Equal(0, lines["b"].MarkerFill.A + lines["c"].MarkerFill.A);
+        Assert.NotEqual(lines["b"].Dashes, lines["c"].Dashes);
+    }
+
+    [Fact]
+    public void The_settling_plot_shows_the_time_of_the_table_and_the_tolerance_that_gave_it()
+    {
+        var script = JsonNode.Parse("""{ "steps": [{ "step": "settling", "switches": 1 }] }""")!.AsObject();
+        var settings = CalibrationJob.WithScript(SettingsLayers.Bench().With("elements=4", "snrDb=50"), script);
+
+        double settleMs = new CalibrationJob().Start(settings, Folder, new JobContext()).Steps[0].Figures["settleTimeMs"];
+
+        var curves = File.ReadLines(Folder.File("plots/settling-1.csv")).Skip(1).Select(line => line.Split(',')).ToLookup(
+            cells => cells[0].Split(' ')[0], cells => (Ms: SweepTable.Number(cells[1]), Share: SweepTable.Number(cells[2])));
+        Assert.Equal([(settleMs, 0), (settleMs, 1)], curves["settled"]);
+        Assert.InRange(curves["readings"].First(reading => reading.Ms >= settleMs).Share, 0, curves["tolerance"].First().Share);
+    }
+
     [Theory]
     [InlineData("ris")]
     [InlineData("one-bit")]
@@ -70,10 +99,12 @@ public sealed partial class ReportTests : IDisposable
         Assert.Contains("&lt;script&gt;", html, StringComparison.Ordinal);
         Assert.DoesNotContain("<script", html, StringComparison.Ordinal);
         Assert.DoesNotMatch(Fetch(), html);
+        Assert.Contains("<th>surface.driver<td>native", html, StringComparison.Ordinal);
+        Assert.DoesNotContain("&quot;:", html, StringComparison.Ordinal);
     }
 
     private Dictionary<string, XDocument> Plots() =>
-        Directory.GetFiles(Folder.File("plots")).ToDictionary(path => Path.GetFileNameWithoutExtension(path), path => XDocument.Load(path));
+        Directory.GetFiles(Folder.File("plots"), "*.svg").ToDictionary(path => Path.GetFileNameWithoutExtension(path), path => XDocument.Load(path));
 
     [GeneratedRegex("""(src|href)="(?!data:|#)|url\((?!#)|@import""")]
     private static partial Regex Fetch();

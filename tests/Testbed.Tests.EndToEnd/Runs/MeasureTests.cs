@@ -35,7 +35,7 @@ public sealed class MeasureTests : IDisposable
             Assert.Equal(Decibels.FromPower(Vectors.Energy(expected) / 21), readings["powerDb"].Data[k].Real, 1e-9);
         }
 
-        Assert.Equal(["frequency.svg", "patterns.svg", "time.svg"], Directory.GetFiles(Out.File("plots")).Select(Path.GetFileName).Order());
+        Assert.Equal(["frequency.svg", "patterns.svg", "time.svg"], Directory.GetFiles(Out.File("plots"), "*.svg").Select(Path.GetFileName).Order());
     }
 
     [Theory]

@@ -45,7 +45,11 @@ internal abstract record CalibrationStep
 }
 
 /// <summary>A curve for the report.</summary>
-internal sealed record StepTrace(string XLabel, string YLabel, IReadOnlyList<double> X, IReadOnlyList<double> Y);
+internal sealed record StepTrace(string XLabel, string YLabel, IReadOnlyList<double> X, IReadOnlyList<double> Y)
+{
+    /// <summary>The value of Y that a figure was read off at, where one was.</summary>
+    public double? Threshold { get; init; }
+}
 
 /// <summary>What one step measures with, and what it leaves behind.</summary>
 internal sealed class StepBench(Rig rig, LinkProbe probe, string stage, int symbols, SeededRandom random)

@@ -50,7 +50,8 @@ internal sealed record SettlingStep : CalibrationStep
         double limit = Math.Max(Decibels.ToPower(ToleranceDb) * change, 8 * noise);
         if (limit > Decibels.ToPower(ToleranceDb) * change)
         {
-            bench.Notes.Add($"Noise allowed a tolerance of {Decibels.FromPower(limit / change):F0} dB only.");
+            bench.Notes.Add($"Noise hides the last {100 * Math.Sqrt(limit / change):F0}% of the change, so the true settling time may be longer. "
+                + "Raise the power or 'symbols' to see more of it.");
         }
 
         // Two readings in a row within the limit end a transient; a later outlier is noise.
@@ -60,7 +61,11 @@ internal sealed record SettlingStep : CalibrationStep
         double settleMs = Settled(median);
         bench.Figures["settleTimeMs"] = settleMs;
         bench.Figures["resolutionMs"] = median.FindIndex(reading => reading.Ms >= settleMs) is > 0 and var at ? settleMs - median[at - 1].Ms : median[1].Ms;
-        bench.Traces.Add(new("Time after the switch (ms)", "Share of the change still to come", [.. median.Select(r => r.Ms)], [.. median.Select(r => Math.Sqrt(Apart(r.Channel, median[^1].Channel) / change))]));
+        double[] left = [.. median.Select(reading => Math.Sqrt(Apart(reading.Channel, median[^1].Channel) / change))];
+        bench.Traces.Add(new("Time after the switch (ms)", "Share of the change still to come", [.. median.Select(r => r.Ms)], left)
+        {
+            Threshold = Math.Sqrt(limit / change),
+        });
         if (bench.Require(settleMs <= WindowMs / 2, $"The channel still moved {settleMs:G3} ms after a switch, in a window of {WindowMs:G4} ms. Raise 'windowMs', or track the carrier's drift."))
         {
             bench.Calibration = bench.Calibration with { SettleTimeMs = settleMs };
