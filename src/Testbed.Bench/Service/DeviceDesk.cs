@@ -39,6 +39,9 @@ internal sealed class DeviceDesk(Settings bench, EventHub events, ILogger logger
 
     public DeviceState State => new(_job, _surface, bench.Radio.Driver);
 
+    /// <summary>The surface that <see cref="State"/> shows; null until one has been seen.</summary>
+    public SurfaceInfo? Info { get; private set; }
+
     /// <summary>Lets go of the board, for the job to open.</summary>
     public void Lend(string job)
     {
@@ -103,6 +106,7 @@ internal sealed class DeviceDesk(Settings bench, EventHub events, ILogger logger
 
     public void Show(SurfaceInfo info, SurfacePattern? pattern, bool? emulated = null)
     {
+        Info = info;
         _surface = new SurfaceState
         {
             Driver = info.Driver,

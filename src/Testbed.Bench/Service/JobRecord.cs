@@ -71,4 +71,11 @@ internal sealed record ProgressReport
     public long Done { get; init; }
 
     public long Total { get; init; }
+
+    /// <summary>Of an optimisation: what it has expected so far.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ExpectedGain>? Gains { get; init; }
 }
+
+/// <summary>The gain over random patterns that a search expected after that many readings.</summary>
+internal sealed record ExpectedGain(long Readings, double GainDb);

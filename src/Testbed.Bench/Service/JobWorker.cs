@@ -72,6 +72,7 @@ internal sealed class JobWorker
         double? limit = _policy.Bench.Service.MaxJobSeconds;
         using var timed = CancellationTokenSource.CreateLinkedTokenSource(stop);
         timed.CancelAfter(limit is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan);
+        var report = new ProgressReport { Id = job.Id };
         var context = service with
         {
             Cancellation = timed.Token,
@@ -79,7 +80,17 @@ internal sealed class JobWorker
             {
                 if (Due(ref lastProgress))
                 {
-                    _queue.Report(new ProgressReport { Id = job.Id, Stage = progress.Stage, Done = progress.Done, Total = progress.Total });
+                    _queue.Report(report = report with { Stage = progress.Stage, Done = progress.Done, Total = progress.Total });
+                }
+            },
+            GainExpected = (readings, gainDb) =>
+            {
+                // A search that starts again counts its readings afresh.
+                var earlier = report.Gains is [.., var last] && last.Readings < readings ? report.Gains : [];
+                report = double.IsFinite(gainDb) ? report with { Gains = [.. earlier, new(readings, gainDb)] } : report;
+                if (Due(ref lastProgress))
+                {
+                    _queue.Report(report);
                 }
             },
             PatternApplied = (info, pattern) =>

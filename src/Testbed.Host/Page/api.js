@@ -22,23 +22,27 @@ export async function call(path, init) {
   return body;
 }
 
+/** @param {string} path @param {unknown} [body] @returns {Promise<any>} */
+export const post = (path, body) => call(path, { method: "POST", body: JSON.stringify(body) });
+
+/** @param {unknown} error @returns {void} */
+export function complain(error) {
+  $("problem").textContent = error instanceof Error ? error.message : String(error);
+  $("problem").hidden = $("login").open;
+}
+
 /** Runs what a person asked for, and shows why it failed. @param {() => Promise<unknown>} action @returns {Promise<void>} */
 export async function attempt(action) {
+  $("problem").hidden = true;
   try {
     await action();
-    $("problem").hidden = true;
   } catch (error) {
-    $("problem").textContent = error instanceof Error ? error.message : String(error);
-    $("problem").hidden = $("login").open;
+    complain(error);
   }
 }
 
-/** A canvas as sharp as the screen, measured in CSS pixels. @param {HTMLCanvasElement} canvas @param {number} width @param {number} height @returns {CanvasRenderingContext2D} */
-export function pen(canvas, width, height) {
-  const scale = 2 * devicePixelRatio;
-  [canvas.width, canvas.height, canvas.hidden] = [width * scale, height * scale, false];
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.scale(scale, scale);
-  context.font = "12px system-ui, sans-serif";
-  return context;
-}
+/** @param {{ doubts?: string[], warnings?: string[] }} findings @returns {HTMLElement[]} */
+export const remarks = ({ doubts = [], warnings = [] }) => [
+  ...doubts.map(text => make("p", { className: "bad" }, make("b", {}, "Not to be trusted. "), text)),
+  ...warnings.map(text => make("p", { className: "warning" }, text)),
+];

@@ -1,31 +1,28 @@
 // @ts-check
-import { $, attempt, call, make } from "./api.js";
-import { showEstimate } from "./plots.js";
+// The connection to the service, and its queue.
+import { $, attempt, call, complain, make, post } from "./api.js";
+import { showJob } from "./job.js";
+import { titleOf } from "./kinds.js";
+import { loadPast, refreshPast } from "./past.js";
+import { loadChoices, showOptimum, showProgress } from "./start.js";
 import { showDevices } from "./surface.js";
 
-/**
- * @typedef {{ id: string, stage: string, done: number, total: number }} Progress
- * @typedef {{ id: string, kind: string, name: string, status: string, submitted: string, trusted: boolean | null, checked: boolean | null, error: string | null, progress: Progress | null }} Job
- */
+/** @typedef {import("./kinds.js").Job} Job */
 
-const PAGE = 20, QUEUE_ROWS = 5, RECONNECT_MS = 2000;
-/** @type {Map<string, Job>} */
-const jobs = new Map();
-/** @type {Record<string, Record<string, unknown>>} */
-let experiments = {};
+const QUEUE_ROWS = 5, RECONNECT_MS = 2000;
+/** The jobs that wait or run. @type {Map<string, Job>} */
+const queue = new Map();
+/** Those that events have told of while the first lists are on their way. @type {Set<string> | undefined} */
+let heard;
 /** @type {EventSource | undefined} */
 let events;
-let pastRows = PAGE, drawPending = false;
+let drawPending = false;
 
 /** @param {string} status @returns {Job[]} */
-const having = status => [...jobs.values()].filter(job => job.status === status).sort((a, b) => a.id.localeCompare(b.id));
+const having = status => [...queue.values()].filter(job => job.status === status).sort((a, b) => a.id.localeCompare(b.id));
 
-/** @param {string} label @param {Job} job @param {() => Promise<unknown>} action @returns {HTMLElement} */
-const button = (label, job, action) =>
-  make("button", { type: "button", id: `${label}-${job.id}`, ariaLabel: `${label} ${job.name}`, onclick: () => attempt(action) }, label);
-
-/** @param {Job} job @param {string} verb @returns {Promise<unknown>} */
-const command = (job, verb) => call(`runs/${job.id}/${verb}`, { method: "POST" });
+/** @param {Job} job @returns {Promise<unknown>} */
+const cancel = job => post(`runs/${job.id}/cancel`);
 
 /** Many events can come between two frames, so drawing waits for the next one. @returns {void} */
 function redraw() {
@@ -35,82 +32,72 @@ function redraw() {
     drawPending = false;
     const focused = document.activeElement?.id;
     drawQueue();
-    drawPast();
-    if (focused) $(focused)?.focus();
+    if (focused) $(focused)?.focus({ preventScroll: true });
   });
+}
+
+/** @param {Job} job @returns {HTMLElement} */
+function entry(job) {
+  const [title, runs] = [titleOf(job), job.status === "running"];
+  // A lease has no end to show, and a bar without a value is animated at some cost.
+  const bar = runs && job.kind !== "lease" ? [make("progress", { id: `progress-${job.id}`, ariaLabel: "Progress", value: 0 })] : [];
+  return make("li", {},
+    make("span", {}, title, make("div", { id: `stage-${job.id}`, className: "note" }, runs ? "running" : "waiting"), ...bar),
+    make("button", { type: "button", id: `Cancel-${job.id}`, ariaLabel: `Cancel ${title}`, onclick: () => attempt(() => cancel(job)) }, "Cancel"));
 }
 
 /** @returns {void} */
 function drawQueue() {
   const [running, waiting] = [having("running"), having("queued")];
-  $("queue").replaceChildren(...[...running, ...waiting.slice(0, QUEUE_ROWS)].map(job => make("li", {},
-    job.status === "running"
-      ? make("span", {}, `${job.name}: `, make("span", { id: `stage-${job.id}` }, "starting"), make("progress", { id: `progress-${job.id}`, ariaLabel: "Progress" }))
-      : make("span", {}, `${job.name}: waiting`),
-    button("Cancel", job, () => command(job, "cancel")))));
-  running.forEach(job => job.progress && drawProgress(job.progress));
-  $("queue-note").textContent = waiting.length > QUEUE_ROWS ? `And ${waiting.length - QUEUE_ROWS} more.` : running.length + waiting.length ? "" : "Nothing is waiting.";
-  $("status").textContent = running.length ? `Running ${running[0].name}; ${waiting.length} waiting` : "Idle";
+  $("queue").replaceChildren(...[...running, ...waiting.slice(0, QUEUE_ROWS)].map(entry));
+  running.forEach(drawProgress);
+  $("queue-note").textContent = waiting.length > QUEUE_ROWS ? `And ${waiting.length - QUEUE_ROWS} more.` : queue.size ? "" : "Nothing is waiting.";
+  $("status").textContent = running.length ? `${titleOf(running[0])}${waiting.length ? `; ${waiting.length} waiting` : ""}` : "Idle";
   $("stop").disabled = !running.length;
 }
 
-/** @param {Progress} progress @returns {void} */
-function drawProgress({ id, stage, done, total }) {
-  if (!$(`progress-${id}`)) return;
-  Object.assign($(`progress-${id}`), { max: total, value: done });
-  $(`stage-${id}`).textContent = `${stage.toLowerCase()} ${done} of ${total}`;
+/** @param {Job} job @returns {void} */
+function drawProgress({ id, kind, progress }) {
+  if (kind === "optimization") showProgress(progress);
+  if (!progress || !$(`progress-${id}`)) return;
+  Object.assign($(`progress-${id}`), { max: progress.total, value: progress.done });
+  $(`stage-${id}`).textContent = `${progress.stage}: ${progress.done} of ${progress.total}`;
 }
 
-/** @returns {void} */
-function drawPast() {
-  const past = [...jobs.values()].filter(job => job.status !== "queued" && job.status !== "running").sort((a, b) => b.submitted.localeCompare(a.submitted));
-  // The page may stay open for weeks; what it no longer shows can be fetched again.
-  past.slice(pastRows + 1).forEach(job => jobs.delete(job.id));
-  $("more").hidden = past.length <= pastRows;
-  $("past").replaceChildren(...past.slice(0, pastRows).map(job => {
-    const report = make("a", { className: "button", id: `Report-${job.id}`, href: `api/runs/${job.id}/files/report.html`, target: "_blank" }, "Report");
-    const actions = job.status !== "done" ? [button("Resume", job, () => command(job, "resume"))]
-      : job.kind === "run" ? [report, button("Show", job, () => show(job))] : [report];
-    return make("tr", {},
-      make("td", {}, job.submitted ? new Date(job.submitted).toLocaleString() : job.id), make("td", {}, job.name), make("td", {}, job.kind),
-      make("td", { className: job.trusted === false ? "doubtful" : job.status }, job.trusted === false ? "done, not to be trusted" : job.checked === false ? "done, not checked" : job.status, make("div", { className: "note" }, job.error ?? "")),
-      make("td", {}, ...actions));
-  }));
-}
-
-/** @param {Job} job @returns {Promise<void>} */
-async function show(job) {
-  const [{ result }, view] = await Promise.all([call(`runs/${job.id}`), call(`runs/${job.id}/view`)]);
-  const figures = [["SNR", result.estimatedSnrDb], ["predicted NMSE", result.predictedNmseDb], ["true NMSE", result.nmseDb]]
-    .filter(([, value]) => value !== null).map(([name, value]) => `${name} ${value.toFixed(1)} dB`);
-  $("estimate").replaceChildren(`${job.name}${result.radio?.simulated ? " (simulated)" : ""}: ${figures.join(", ")}. `, make("span", { className: "doubtful" }, result.doubts.join(" ")));
-  showEstimate(view);
+/** @param {Job} job @returns {void} */
+function changed(job) {
+  heard?.add(job.id);
+  redraw();
+  if (job.status === "queued" || job.status === "running") {
+    queue.set(job.id, job);
+    if ($(`compare-${job.id}`)) refreshPast();
+    return;
+  }
+  queue.delete(job.id);
+  refreshPast();
+  if (job.kind === "optimization") showOptimum(job.id).catch(complain);
+  if (job.kind !== "lease" && job.status !== "cancelled" && !queue.size) showJob(job.id).catch(complain);
 }
 
 /** @returns {Promise<void>} */
 async function loadJobs() {
-  /** @type {Job[][]} */
-  const lists = await Promise.all([call(`runs?limit=${pastRows + 1}`), call("runs?status=queued"), call("runs?status=running")]);
-  // An event that came meanwhile is newer than these lists.
-  lists.flat().filter(job => !jobs.has(job.id)).forEach(job => jobs.set(job.id, job));
+  const newer = heard = new Set();
+  queue.clear();
+  const [past, ...lists] = await Promise.all([loadPast(), call("runs?status=queued"), call("runs?status=running")]);
+  lists.flat().filter(job => !newer.has(job.id)).forEach(job => queue.set(job.id, job));
+  heard = undefined;
   redraw();
+  const last = past.find(job => job.status === "done" && job.kind !== "lease");
+  if (last) await showJob(last.id);
+  if (last?.kind === "optimization" && !queue.size) await showOptimum(last.id);
 }
 
 /** @returns {Promise<void>} */
 async function connect() {
-  experiments = await call("experiments");
-  if (!$("experiment").options.length) {
-    $("experiment").append(...Object.keys(experiments).map(name => make("option", { selected: name === "ris" }, name)));
-    $("experiment").onchange();
-  }
+  await loadChoices();
   events?.close();
   const source = events = new EventSource("api/events");
-  source.onopen = () => attempt(async () => {
-    jobs.clear();
-    await loadJobs();
-    const last = having("done").filter(job => job.kind === "run").pop();
-    if (last) await show(last);
-  });
+  source.onopen = () => attempt(loadJobs);
   source.onerror = () => {
     source.close();
     $("status").textContent = "No connection to the service; trying again…";
@@ -118,44 +105,14 @@ async function connect() {
     setTimeout(again, RECONNECT_MS);
   };
   source.addEventListener("devices", event => showDevices(JSON.parse(event.data)));
+  source.addEventListener("job", event => changed(JSON.parse(event.data)));
   source.addEventListener("progress", event => {
-    /** @type {Progress} */
-    const progress = JSON.parse(event.data);
-    Object.assign(jobs.get(progress.id) ?? {}, { progress });
-    drawProgress(progress);
-  });
-  source.addEventListener("job", event => {
-    /** @type {Job} */
-    const job = JSON.parse(event.data);
-    jobs.set(job.id, job);
-    redraw();
-    if (job.status === "done" && job.kind === "run") attempt(() => show(job));
+    const progress = JSON.parse(event.data), job = queue.get(progress.id);
+    if (job) drawProgress(Object.assign(job, { progress }));
   });
 }
 
-/** @param {Record<string, any>} base @param {Record<string, any>} changes @returns {Record<string, any>} */
-function merged(base, changes) {
-  /** @param {unknown} value @returns {boolean} */
-  const isSection = value => value instanceof Object && !Array.isArray(value);
-  return { ...base, ...Object.fromEntries(Object.entries(changes).map(([key, value]) => [key, isSection(value) && isSection(base[key]) ? merged(base[key], value) : value])) };
-}
-
-$("experiment").onchange = () => { $("snr").value = experiments[$("experiment").value].snrDb ?? ""; };
-$("start").onsubmit = (/** @type {Event} */ event) => {
-  event.preventDefault();
-  attempt(async () => {
-    const numbers = [["snrDb", $("snr").value], ["seed", $("seed").value]].filter(([, text]) => text !== "").map(([key, text]) => [key, Number(text)]);
-    let extra;
-    try {
-      extra = JSON.parse($("extra").value.trim() || "{}");
-    } catch {
-      throw new Error('Other settings must be a JSON object, such as {"receiver": "tals"}.');
-    }
-    await call("runs", { method: "POST", body: JSON.stringify(merged({ ...experiments[$("experiment").value], ...Object.fromEntries(numbers) }, extra)) });
-  });
-};
-$("stop").onclick = () => attempt(() => Promise.all(having("running").map(job => command(job, "cancel"))));
-$("more").onclick = () => { pastRows += 5 * PAGE; attempt(loadJobs); };
+$("stop").onclick = () => attempt(() => Promise.all(having("running").map(cancel)));
 $("login").onsubmit = (/** @type {Event} */ event) => {
   event.preventDefault();
   call("session", { method: "POST", headers: { Authorization: `Bearer ${$("token").value}` } }).then(

@@ -24,6 +24,7 @@ internal static class BenchEndpoints
             .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status409Conflict).ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         api.MapGet("/events", Events).WithSummary("Server-sent events: job, progress and devices.").Produces<string>(contentType: "text/event-stream");
         api.MapGet("/experiments", Experiments).WithSummary("The ready experiments and those in ./experiments, by name, each a body for POST /api/runs.");
+        api.MapGet("/scripts", () => ReadyFiles.NamesIn("calibration")).WithSummary("The names of the ready calibration scripts.");
         api.MapPost("/session", (HttpResponse response, AccessGuard guard) => guard.StartSession(response)).WithSummary("Exchange the token for a browser's cookie.");
     }
 

@@ -40,7 +40,7 @@ internal static class JobEndpoints
     private static IResult Accepted(JobRecord? job) => job is null ? NoJob : Results.Accepted($"/api/runs/{job.Id}", job);
 
     // Only a listed name is taken, never a path.
-    private static JsonObject? Ready(string? name, JobContext service) => string.IsNullOrEmpty(name) ? null
+    public static JsonObject? Ready(string? name, JobContext service) => string.IsNullOrEmpty(name) ? null
         : ReadyFiles.ReadAll("experiments", service.Logger) is var all && all.TryGetValue(name, out var found) ? found
         : throw Spelling.Unknown("experiment", name, all.Keys);
 

@@ -7,23 +7,25 @@ namespace Testbed.Host;
 /// <summary>The web page, from inside the program. It holds no data, so it needs no token.</summary>
 internal static class PageEndpoints
 {
-    private static readonly Dictionary<string, (string File, string Type)> Files = new()
-    {
-        ["/"] = ("index.html", "text/html"),
-        ["/page.css"] = ("page.css", "text/css"),
-        ["/page.js"] = ("page.js", "text/javascript"),
-        ["/api.js"] = ("api.js", "text/javascript"),
-        ["/surface.js"] = ("surface.js", "text/javascript"),
-        ["/plots.js"] = ("plots.js", "text/javascript"),
-    };
+    private const string Folder = "page";
+
+    private static readonly Dictionary<string, string> Types =
+        new() { [".html"] = "text/html", [".css"] = "text/css", [".js"] = "text/javascript" };
+
+    // The name of each resource, by its route.
+    private static readonly Dictionary<string, string> Files = typeof(PageEndpoints).Assembly.GetManifestResourceNames()
+        .Where(name => name.StartsWith($"{Folder}/", StringComparison.Ordinal) && Types.ContainsKey(Path.GetExtension(name)))
+        .ToDictionary(name => name == $"{Folder}/index.html" ? "/" : name[Folder.Length..]);
 
     public static bool IsPage(HttpRequest request) => HttpMethods.IsGet(request.Method) && Files.ContainsKey(request.Path.Value ?? "");
 
     public static void MapPage(this IEndpointRouteBuilder app)
     {
-        foreach (var (route, (file, type)) in Files)
+        foreach (var (route, name) in Files)
         {
-            app.MapGet(route, () => Results.Stream(typeof(PageEndpoints).Assembly.GetManifestResourceStream($"page/{file}")!, $"{type}; charset=utf-8")).ExcludeFromDescription();
+            string type = $"{Types[Path.GetExtension(name)]}; charset=utf-8";
+            app.MapGet(route, () => Results.Stream(typeof(PageEndpoints).Assembly.GetManifestResourceStream(name)!, type))
+                .ExcludeFromDescription();
         }
     }
 }

@@ -58,6 +58,7 @@ internal static class ServiceApplication
         app.MapJobs();
         app.MapLeases();
         app.MapBench();
+        app.MapPatterns();
         app.MapPage();
         return app;
     }

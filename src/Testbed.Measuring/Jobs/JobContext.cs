@@ -15,6 +15,9 @@ internal sealed record JobContext
     /// <summary>Called from the working thread, so it must return at once.</summary>
     public Action<JobProgress> Progress { get; init; } = _ => { };
 
+    /// <summary>Called from the working thread with a search's readings so far, and the gain in dB that it expects of them.</summary>
+    public Action<long, double> GainExpected { get; init; } = (_, _) => { };
+
     /// <summary>Called from the working thread with each pattern that the surface has latched.</summary>
     public Action<SurfaceInfo, SurfacePattern> PatternApplied { get; init; } = (_, _) => { };
 

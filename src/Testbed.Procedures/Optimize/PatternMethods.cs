@@ -23,7 +23,11 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
             Thorough = aim.Readings is not null,
             ForNull = silences,
             FellApart = link.SuspectChange,
-            Progress = point => link.Stage = FormattableString.Invariant($"Training, {point.GainDb:F1} dB so far"),
+            Progress = point =>
+            {
+                link.Stage = FormattableString.Invariant($"Training, {point.GainDb:F1} dB so far");
+                rig.Job.GainExpected(point.Readings, point.GainDb);
+            },
         }.Run(random);
         _trained = readings;
         var choice = PatternChoice.Of(fit, GoalFor(fit, readings.Noise * link.Symbols.Search, fit.Unexplained, pathError), pathError, link.Template, Cancellation);
