@@ -26,7 +26,8 @@ public static class Decoders
     public static IDecoder Prepare(string model, string receiver, ArraySet blocks, ReceiverOptions options)
     {
         var (family, name) = (Family(model), Resolve(model, receiver));
-        return SweptDecoding.Prepare(blocks, one => family.Prepare(name, one, options), pools: name == "auto" && family.PoolsFrequencies);
+        bool pools = name == "auto" && family.PoolsFrequencies && SweptDecoding.IsSwept(blocks);
+        return SweptDecoding.Prepare(blocks, one => family.Prepare(name, one, options with { CopiesEstimates = pools }), pools);
     }
 
     internal static bool PoolsFrequencies(string model) => Family(model).PoolsFrequencies;

@@ -12,14 +12,14 @@ internal sealed class TrueLink
     private readonly int[] _states;
 
     /// <param name="scene">The air.</param>
-    /// <param name="frame">Its frame.</param>
-    /// <param name="reading">The last reading.</param>
+    /// <param name="at">Its frame, the last reading, and the offset from the carrier.</param>
     /// <param name="surface">The surface as it is believed to be.</param>
     /// <param name="pattern">The pattern to judge, whose power split and scattering matrix all others keep.</param>
     /// <param name="physics">What the board does under a pattern.</param>
-    public TrueLink(Scene scene, int frame, long reading, SurfaceInfo surface, SurfacePattern pattern, Func<SurfacePattern, SurfaceResponse> physics)
+    public TrueLink(Scene scene, (int Frame, long Reading, double OffsetHz) at, SurfaceInfo surface, SurfacePattern pattern, Func<SurfacePattern, SurfaceResponse> physics)
     {
-        var room = scene.Room?.Still(frame, reading);
+        var (frame, room) = (at.Frame, scene.Room?.Still(at.Frame, at.Reading, at.OffsetHz));
+        scene = room is null ? scene.After(at.Reading, at.OffsetHz) : scene;
         (_h, _g, _coupling) = (room?.H ?? scene.H!, room?.G ?? scene.G[Math.Min(frame, scene.G.Count - 1)], room?.Coupling);
         var direct = room?.Direct ?? (scene.Direct.Count > 0 ? scene.Direct[Math.Min(frame, scene.Direct.Count - 1)] : new(_h.Rows, _g.Columns));
         _response = physics(pattern);
@@ -43,6 +43,19 @@ internal sealed class TrueLink
 
     /// <summary>Under random patterns; null under coupling, where it has no closed form.</summary>
     public double? MeanPower { get; }
+
+    /// <summary>The best mean power of the links of several frequencies; null under coupling.</summary>
+    public static double? BestOverBand(TrueLink[] links, CancellationToken cancellation)
+    {
+        if (links[0]._coupling is not null)
+        {
+            return null;
+        }
+
+        var band = LinkModel.OverBand([.. links.Select(link => link._linear)], links[links.Length / 2]._linear.Table);
+        int[] best = PatternSearch.Best(band, new PowerGoal(), cancellation);
+        return links.Average(link => link._linear.Power(best));
+    }
 
     /// <summary>Under coupling, by coordinate descent from several starts; null if the elements are joined in groups too.</summary>
     public double? BestStates(CancellationToken cancellation)

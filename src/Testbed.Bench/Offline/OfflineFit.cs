@@ -19,7 +19,7 @@ internal static class OfflineFit
 
         var findings = new Findings(job.Logger);
         var (readings, points, frequenciesHz, _) = StoredReadings.Read(settings, path, table, findings, names);
-        var log = LogFit.Of(readings, job.Cancellation);
+        var log = LogFit.OverBand(readings, points, frequenciesHz, job.Cancellation);
         var result = FitResult.Of(log, readings, settings);
         result.Warnings.ToList().ForEach(findings.Warn);
         if (output is not null)

@@ -13,7 +13,7 @@ internal static class OfflineOptimization
         CheckOutput(output, StoredLink.FileOf(path));
         var (aim, findings) = (settings.Optimize, new Findings(job.Logger));
         var stored = new StoredLink(settings, path, table, findings);
-        var fit = stored.Near(settings.Radio.FrequencyHz);
+        var (fit, band) = stored.Over(settings.Radio.FrequencyHz, aim.BandHz);
         if (!fit.HasPhase)
         {
             aim.RequireGoalOfPowers();
@@ -26,7 +26,7 @@ internal static class OfflineOptimization
             Link = fit.Link with { Paths = fit.Link.Paths.Scaled(1 / scale), Static = Array.ConvertAll(fit.Link.Static, z => z / scale) },
             Floor = fit.Floor / scale / scale,
         };
-        double noise = aim.NoiseDb is { } noiseDb ? Math.Clamp(Decibels.ToPower(noiseDb) / scale / scale, 1e-30, 1e30)
+        double noise = aim.NoiseDb is { } noiseDb ? Math.Clamp(Decibels.ToPower(noiseDb) / band.Count / scale / scale, 1e-30, 1e30)
             : aim.Goal != OptimizeGoal.Rate ? 0
             : throw new BadInputException(
                 "The rate depends on the noise, which an estimate does not hold.",
@@ -37,7 +37,7 @@ internal static class OfflineOptimization
             Doubts = fit.Link.Paths.Energy > 0 ? [.. stored.Doubts] : ["cascaded is zero everywhere, so every pattern is as good as any other. Check the estimate."],
         };
         var result = choice.Predicted(aim.Goal, fit.HasPhase ? OptimizeMethod.Estimate : OptimizeMethod.Power, settings, stored.Surface, 20 * Math.Log10(scale));
-        return Finish(choice, output, stored.Surface, result with { PowerUnit = fit.HasPhase ? "dB" : "dBm", Calibration = stored.Calibration?.Identity });
+        return Finish(choice, output, stored.Surface, band.Describe(result) with { PowerUnit = fit.HasPhase ? "dB" : "dBm", Calibration = stored.Calibration?.Identity });
     }
 
     /// <summary>As <see cref="FromEstimate"/>, from a list of patterns with a power in dBm beside each; without a table, a board of 1 bit.</summary>
@@ -46,6 +46,7 @@ internal static class OfflineOptimization
         CheckOutput(output, StoredReadings.FileOf(path));
         var (aim, findings) = (settings.Optimize, new Findings(job.Logger));
         aim.RequireGoalOfPowers();
+        ServedBand.Of(null, null, aim.BandHz);
         var (readings, points, _, calibration) = StoredReadings.Read(settings, path, table, findings);
         double[] powers = [.. Enumerable.Range(0, readings.Count).Select(k => Vectors.Energy(readings.Values.Row(k)) / points)];
         readings = LinkReadings.OfPowers(readings.Surface with { CanSwitchOff = false }, readings.Patterns, powers);

@@ -70,10 +70,27 @@ internal sealed class StoredLink
 
     public static string FileOf(string path) => Directory.Exists(path) ? new RunFolder(path).Estimate : path;
 
-    public LinkFit At(int point) => Link(EstimatedLink.At(_arrays, point, Pass));
+    public LinkFit At(int point) => FitFile.Around(Linear(point), _arrays);
 
-    /// <summary>The link at the point nearest to a frequency or, with null, at the middle one.</summary>
-    public LinkFit Near(double? frequencyHz) => Link(EstimatedLink.Of(_arrays, frequencyHz, _findings.Warn));
+    /// <summary>The link over a width about a frequency, or at the nearest point; without a frequency, about the middle.</summary>
+    public (LinkFit Fit, ServedBand Band) Over(double? frequencyHz, double? bandHz)
+    {
+        double[]? measured = FrequenciesHz?.Data.Select(hz => hz.Real).ToArray();
+        var band = ServedBand.Of(measured, measured is [var only] ? only : measured is null ? null : frequencyHz, bandHz);
+        if (Points > 1 && measured is null)
+        {
+            band = band with { Points = [Points / 2] };
+            _findings.Warn($"The fit has {Points} points of unknown frequency; the pattern is for number {(Points / 2) + 1}.");
+        }
+        else if (Points > 1 && bandHz is null && frequencyHz is null)
+        {
+            _findings.Warn($"The estimate has {Points} frequencies; the pattern is for {band.FrequenciesHz![0] / 1e6:G7} MHz. "
+                + "Set radio.frequencyHz for another, or optimize.bandHz for a band.");
+        }
+
+        LinkModel[] links = Array.ConvertAll(band.Points, Linear);
+        return (FitFile.Around(LinkModel.OverBand(links, links[links.Length / 2].Table), _arrays), band);
+    }
 
     private static void Pass(string warning)
     {
@@ -84,9 +101,11 @@ internal sealed class StoredLink
         ? new ExperimentDesign(settings).Training.Pattern(0).PowerSplit
         : 1;
 
-    private LinkFit Link(EstimatedLink estimate)
+    // The tables of each frequency have the power split in them.
+    private LinkModel Linear(int point)
     {
-        var link = LinkModel.Of(estimate.Cascaded, estimate.Direct, Surface.Table);
-        return FitFile.Around(link with { Paths = link.Paths.Scaled(_reflected) }, _arrays);
+        var (estimate, own) = (EstimatedLink.At(_arrays, point, Pass), BandCoefficients.TableAt(_arrays, point, Surface.Elements, Surface.Table.States));
+        var link = LinkModel.Of(estimate.Cascaded, estimate.Direct, own ?? Surface.Table);
+        return own is null ? link with { Paths = link.Paths.Scaled(_reflected) } : link;
     }
 }

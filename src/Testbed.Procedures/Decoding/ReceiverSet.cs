@@ -34,7 +34,7 @@ internal sealed class ReceiverSet(string model, Func<ReceiverOptions> options, I
         {
             var decoder = Prepare(receiver, blocks);
             var estimate = decoder.Decode(blocks);
-            return (decoder, estimate with { Arrays = RememberedTable.Carry(blocks, estimate.Arrays) });
+            return (decoder, estimate with { Arrays = BandCoefficients.Carry(blocks, RememberedTable.Carry(blocks, estimate.Arrays)) });
         },
         cancellation);
 

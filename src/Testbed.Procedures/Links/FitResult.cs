@@ -21,6 +21,9 @@ internal sealed record FitResult : FittedResult, IJobResult
 
     public bool PowerOnly { get; init; }
 
+    /// <summary>The responses over frequency that the readings were reduced to; null where they were not.</summary>
+    public int? PooledRank { get; init; }
+
     public int Elements { get; init; }
 
     /// <summary>The elements or groups that the readings tell apart.</summary>
@@ -43,6 +46,7 @@ internal sealed record FitResult : FittedResult, IJobResult
             Patterns = log.Patterns,
             HeldOut = log.HeldOut,
             PowerOnly = !fit.HasPhase,
+            PooledRank = log.PooledRank,
             Elements = fit.Link.Elements,
             FreeElements = log.FreeElements,
             UnchangedElements = unchanged,

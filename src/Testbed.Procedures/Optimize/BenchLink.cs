@@ -16,8 +16,10 @@ internal sealed class BenchLink : ILinkReader
 
     /// <param name="rig">The bench.</param>
     /// <param name="usePhase">Whether a search is given channels, or only their power.</param>
-    public BenchLink(Rig rig, bool usePhase)
+    /// <param name="bandHz">The width that a pattern is to serve; null for one frequency.</param>
+    public BenchLink(Rig rig, bool usePhase, double? bandHz = null)
     {
+        Band = ServedBand.Of(rig.Engine.FrequenciesHz, rig.Settings.FrequencyHz, bandHz);
         (_rig, _probe, HasPhase) = (rig, new LinkProbe(rig), usePhase);
         Template = rig.Design.Training.Pattern(0) with { Combiner = null };
 
@@ -26,6 +28,10 @@ internal sealed class BenchLink : ILinkReader
     }
 
     public bool HasPhase { get; }
+
+    public ServedBand Band { get; }
+
+    public int Points => Band.Count;
 
     public int Streams => _rig.Settings.TransmitAntennas;
 
@@ -51,6 +57,9 @@ internal sealed class BenchLink : ILinkReader
     /// <summary>When each of the searches' readings since the last <see cref="Begin"/> was taken.</summary>
     public List<double> Seconds { get; } = [];
 
+    /// <summary>Those readings as they came.</summary>
+    public List<LinkReading> Taken { get; } = [];
+
     public static int SymbolsPerMeasurement(ExperimentSettings settings) => Math.Max(LeastSymbols, 4 * settings.TransmitAntennas);
 
     /// <summary>Starts afresh, with a link that may have changed.</summary>
@@ -58,6 +67,7 @@ internal sealed class BenchLink : ILinkReader
     {
         (_probe.Frame, _changes) = (frame, null);
         Seconds.Clear();
+        Taken.Clear();
     }
 
     /// <summary>Takes the readings so far as the first batch, if none has been yet or if asked to.</summary>
@@ -76,7 +86,22 @@ internal sealed class BenchLink : ILinkReader
     {
         var batch = Take(patterns.Count, k => Template with { States = patterns[k] }, _pilots);
         Seconds.AddRange(batch.Readings.Select(reading => reading.Seconds));
-        return Array.ConvertAll(Fit(batch, _pilots), AsSearched);
+        LinkReading[] readings = Array.ConvertAll(Fit(batch, _pilots), AsSearched);
+        Taken.AddRange(readings);
+        return readings;
+    }
+
+    public LinkReading[]? Pooled()
+    {
+        if (!HasPhase || Band.MeasuredHz is not { } frequencies)
+        {
+            return null;
+        }
+
+        double noise = Taken.Average(reading => reading.Noise);
+        return PooledReadings.Of(LinkProbe.Rows([.. Taken.Select(reading => reading.Sweep!)]), frequencies.Count, frequencies, noise * Points) is { } pooled
+            ? [.. Taken.Select((_, k) => new LinkReading(Band.Pick(pooled.Values.Row(k)), noise * pooled.NoiseShare))]
+            : [.. Taken];
     }
 
     /// <summary>Longer readings, with all that the radio tells.</summary>
@@ -85,8 +110,8 @@ internal sealed class BenchLink : ILinkReader
     /// <summary>One reading with no reference around it, and so with its drift.</summary>
     public LinkReading Glance(SurfacePattern pattern, bool measurement)
     {
-        var (channel, noise) = _probe.Sound(pattern, measurement ? _longPilots : _pilots);
-        return new(channel, noise);
+        var pilots = measurement ? _longPilots : _pilots;
+        return Fit(_rig.Engine.Read(new Shot(pattern, pilots, Frame)), pilots, 0);
     }
 
     /// <summary>A reading as a search gets it.</summary>
@@ -97,11 +122,19 @@ internal sealed class BenchLink : ILinkReader
         (int)Math.Clamp(_rig.Design.References is { Every: var every } ? (readings - 1) * every / (every + 1) : readings, 0, int.MaxValue);
 
     // Where no symbol is spare, the references show the noise. A meter's is part of the power that it reads.
-    private LinkReading[] Fit(Batch batch, ComplexMatrix pilots) => [.. batch.Readings.Select(reading =>
+    private LinkReading[] Fit(Batch batch, ComplexMatrix pilots) => [.. batch.Readings.Select(reading => Fit(reading, pilots, batch.Noise ?? 0))];
+
+    private LinkReading Fit(Reading reading, ComplexMatrix pilots, double referenceNoise)
     {
+        if (Band.MeasuredHz is not null)
+        {
+            Complex[] sweep = _probe.Response(reading, pilots)!.Data;
+            return new(Band.Pick(sweep), (reading.Noise(pilots) ?? referenceNoise) / Points) { Sweep = sweep };
+        }
+
         var (channel, noise) = _probe.Fit(reading, pilots);
-        return new LinkReading(channel, pilots.Columns > pilots.Rows || !_rig.Engine.ReadsPhase ? noise : batch.Noise ?? 0);
-    })];
+        return new(channel, pilots.Columns > pilots.Rows || !_rig.Engine.ReadsPhase ? noise : referenceNoise);
+    }
 
     private Batch Take(int count, Func<int, SurfacePattern> pattern, ComplexMatrix pilots)
     {

@@ -6,32 +6,10 @@ namespace Testbed.Procedures;
 /// <param name="Factors">H and G of a BD-RIS whose training determined them, so that any scattering matrix can be predicted.</param>
 internal sealed record EstimatedLink(ComplexArray Cascaded, ComplexArray? Direct, (ComplexMatrix H, ComplexMatrix G)? Factors)
 {
-    /// <param name="estimate">Arrays from any writer; those that are not ours are passed over.</param>
-    /// <param name="frequencyHz">Which frequency of a swept estimate; null takes the middle one.</param>
-    /// <param name="note">Told of each choice that the file left open.</param>
-    public static EstimatedLink Of(ArraySet estimate, double? frequencyHz, Action<string> note)
-    {
-        int count = Points(estimate), point = count / 2;
-        if (count > 1 && estimate.Find("frequency")?.Data is { } frequencies && frequencies.Length == count)
-        {
-            point = frequencyHz is { } wanted ? Enumerable.Range(0, count).Reverse().MinBy(f => Math.Round(Math.Abs(frequencies[f].Real - wanted))) : point;
-            if (frequencyHz is null)
-            {
-                note($"The estimate has {count} frequencies; the pattern is for {frequencies[point].Real / 1e6:G7} MHz. Set radio.frequencyHz for another.");
-            }
-        }
-        else if (count > 1)
-        {
-            note($"The fit has {count} points of unknown frequency; the pattern is for number {point + 1}.");
-        }
-
-        return At(estimate, point, note);
-    }
-
     /// <summary>The number of frequencies.</summary>
     public static int Points(ArraySet estimate) => IsSwept(estimate) ? estimate["cascaded"].Shape[0] : 1;
 
-    /// <summary>The link at one of them.</summary>
+    /// <summary>The link at one of them, from arrays of any writer; <paramref name="note"/> is told of each choice that they leave open.</summary>
     public static EstimatedLink At(ArraySet estimate, int point, Action<string> note)
     {
         if (!estimate.Contains("cascaded"))

@@ -18,7 +18,12 @@ internal sealed class LinkOptimization
     {
         var training = rig.Design.Training;
         (_rig, _folder, _aim, Method) = (rig, folder, aim, aim.MethodFor(rig.Design));
-        Link = new BenchLink(rig, usePhase: Method is OptimizeMethod.Fit or OptimizeMethod.Estimate);
+        Link = new BenchLink(rig, usePhase: Method is OptimizeMethod.Fit or OptimizeMethod.Estimate, aim.BandHz);
+        if (Link.Points > 1 && rig.Design is { Calibration.TableAt: not null, Surface.Table.States: > 2 })
+        {
+            rig.Findings.Warn("Over a band, the states count as those of the carrier, turned and scaled at each frequency. The check shows what that misses.");
+        }
+
         _methods = new PatternMethods(rig, Link, aim, folder);
         _framesARound = training.Frame(training.BlockCount - 1) + 1;
     }
@@ -32,8 +37,8 @@ internal sealed class LinkOptimization
 
     /// <summary>The entries of the channel that are to be silent; null unless that is the goal.</summary>
     public bool[]? Unwanted => _aim.Goal != OptimizeGoal.Nulling ? null
-        : Link.HasPhase ? _aim.Unwanted(_rig.Settings.ReceiveAntennas, _rig.Settings.TransmitAntennas)
-        : [.. Enumerable.Repeat(true, _rig.Settings.ReceiveAntennas * _rig.Settings.TransmitAntennas)];
+        : Link.HasPhase ? _aim.Unwanted(_rig.Settings.ReceiveAntennas, _rig.Settings.TransmitAntennas, Link.Points)
+        : [.. Enumerable.Repeat(true, Link.Points * _rig.Settings.ReceiveAntennas * _rig.Settings.TransmitAntennas)];
 
     private SurfaceInfo Surface => _rig.Design.Surface;
 
@@ -98,7 +103,7 @@ internal sealed class LinkOptimization
     /// <summary>The result with the simulator's truth about a pattern as it is now, and with all readings counted.</summary>
     public OptimizeResult Scored(OptimizeResult result, PatternChoice choice)
     {
-        var truth = _rig.Scorer?.Power(choice.Pattern, choice.FreeScattering, Link.Frame, findOptimum: _aim.Goal == OptimizeGoal.Power);
+        var truth = _rig.Scorer?.Power(choice.Pattern, choice.FreeScattering, Link.Frame, findOptimum: _aim.Goal == OptimizeGoal.Power, Link.Band.OffsetsHz);
         return result with
         {
             TotalReadings = _rig.Engine.Readings,
@@ -175,6 +180,6 @@ internal sealed class LinkOptimization
             RandomLeakDb = leak is null ? null : Decibels.FromPower(leak.Random),
             MeasuredLeakDb = leak is null ? null : Decibels.FromPower(leak.Chosen),
         };
-        return Scored(result, choice);
+        return Scored(Link.Band.Describe(result), choice);
     }
 }

@@ -31,7 +31,7 @@ internal sealed class LinkTracking(Rig rig, RunFolder folder, OptimizeSettings a
         finally
         {
             // Tracking usually ends by an interruption, and gets its report then.
-            OptimizeReport.Write(folder, now, rig.Design);
+            OptimizeReport.Write(folder, now, rig.Design, _loop.Link.Band.MeasuredHz);
         }
     }
 

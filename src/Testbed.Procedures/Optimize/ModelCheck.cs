@@ -26,15 +26,15 @@ internal sealed record ModelCheck(Comparison Readings, double Error, double Vary
     public void Write(string path, BenchLink link, Design design)
     {
         var (count, readings) = (Readings.Patterns.Length, Readings.Random);
-        int streams = design.Radio.ReadsPhase ? link.Streams : 1;
+        int streams = design.Radio.ReadsPhase ? link.Streams : 1, points = link.Points;
         var arrays = CheckReadings.Of(
             [.. Readings.Patterns.Select(states => link.Template with { States = states })],
             design.Surface.Table,
-            new([.. readings.SelectMany(reading => reading.Channel)], count, 1, readings[0].Channel.Length / streams, streams),
+            new([.. readings.SelectMany(reading => reading.Channel).Select(z => z * Math.Sqrt(points))], count, points, readings[0].Channel.Length / points / streams, streams),
             [.. Enumerable.Repeat(link.Frame, count)],
-            Readings.Noise > 0 ? Readings.Noise : null,
+            Readings.Noise > 0 ? Readings.Noise * points : null,
             link.Symbols.Measurement,
-            [design.Settings.FrequencyHz ?? 0]).Arrays;
+            link.Band.FrequenciesHz ?? [0]).Arrays;
         arrays["powerDb"] = ComplexArray.FromReal([.. readings.Select(reading => Decibels.FromPower(Vectors.Energy(reading.Channel)))]);
         if (!design.Radio.ReadsPhase)
         {

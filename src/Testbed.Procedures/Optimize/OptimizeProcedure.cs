@@ -39,6 +39,12 @@ internal sealed class OptimizeProcedure(IBench bench, OptimizeSettings aim) : Pr
             aim.Unwanted(rig.Settings.ReceiveAntennas, rig.Settings.TransmitAntennas);
         }
 
+        // A radio that sweeps tells its frequencies only when it is open.
+        if (rig.Design.Radio.SweepPoints is null)
+        {
+            ServedBand.Of(rig.Design.SubcarriersHz, rig.Settings.FrequencyHz, aim.BandHz);
+        }
+
         if (method == OptimizeMethod.Estimate)
         {
             rig.RequireIdentifiable();

@@ -8,7 +8,8 @@ internal static class OptimizeReport
     /// <param name="folder">The optimisation's folder.</param>
     /// <param name="optimum">Its latest round.</param>
     /// <param name="design">The settings and the surface.</param>
-    public static void Write(RunFolder folder, Optimum optimum, Design design)
+    /// <param name="frequenciesHz">Those of a reading, where it has several.</param>
+    public static void Write(RunFolder folder, Optimum optimum, Design design, IReadOnlyList<double>? frequenciesHz)
     {
         var (result, settings) = (optimum.Result, design.Settings);
         var page = new ReportPage($"Optimisation: {(settings.Name.Length > 0 ? settings.Name : settings.Model)}");
@@ -16,6 +17,7 @@ internal static class OptimizeReport
         page.Pairs(result.Summary().Where(row => row.Name != "Pattern"));
         AddGains(page, result);
         AddPowers(page, result, optimum.Readings);
+        AddBand(page, optimum.Readings, frequenciesHz);
         AddPattern(page, result, design.Surface);
         AddRounds(page, result);
         AddLink(page, result, optimum.Choice.Fit?.Coupling);
@@ -55,6 +57,20 @@ internal static class OptimizeReport
                 Level("measured", result.MeasuredPowerDb, false),
                 Level("predicted", result.PredictedPowerDb, true),
             ]));
+    }
+
+    private static void AddBand(ReportPage page, Comparison readings, IReadOnlyList<double>? frequenciesHz)
+    {
+        if (frequenciesHz is null)
+        {
+            return;
+        }
+
+        ComplexMatrix ByFrequency(LinkReading[] some) => new ComplexArray(
+            [.. some.SelectMany(reading => reading.Sweep!)], some.Length, frequenciesHz.Count, some[0].Sweep!.Length / frequenciesHz.Count).Permute(1, 0, 2).AsMatrix();
+        (string, ComplexMatrix)[] channels = [("before: random patterns", ByFrequency(readings.Random)), ("after: the chosen pattern", ByFrequency(readings.Chosen))];
+        BandFigures.Response(page, frequenciesHz, channels);
+        BandFigures.Delays(page, frequenciesHz, channels);
     }
 
     private static void AddPattern(ReportPage page, OptimizeResult result, SurfaceInfo surface)

@@ -27,6 +27,15 @@ internal sealed record OptimizeResult : FittedResult, IJobResult
 
     public OptimizeMethod Method { get; init; }
 
+    /// <summary>The frequency that the pattern serves, or the middle of its band.</summary>
+    public double? FrequencyHz { get; init; }
+
+    /// <summary>From the lowest frequency that it serves to the highest; null for one.</summary>
+    public double? BandHz { get; init; }
+
+    /// <summary>Their number. Powers and rates are means over them.</summary>
+    public int? Frequencies { get; init; }
+
     /// <summary>Whether no other pattern is better for the estimate.</summary>
     public bool Exact { get; init; }
 
@@ -112,6 +121,9 @@ internal sealed record OptimizeResult : FittedResult, IJobResult
         return
         [
             ("Goal", $"{JsonShape.EnumName(Goal)}, by {method}{readings}{(Exact ? "; exact for that link" : "")}"),
+            ("Serves", FrequencyHz is not { } hz ? null
+                : BandHz is { } width ? Invariant($"{width / 1e6:G6} MHz about {hz / 1e6:G7} MHz, as the mean of {Frequencies} frequencies")
+                : Invariant($"{hz / 1e6:G7} MHz alone")),
             ("Bench", Surface is { } board ? $"{board}; radio {Radio!.Driver}" : null),
             ("Calibration", (string?)Calibration?["path"]),
             ("Power", Listed(PowerUnit, ("random", RandomPowerDb), ("best logged", BestLoggedDb), ("predicted", PredictedPowerDb), ("measured", MeasuredPowerDb))),

@@ -27,6 +27,10 @@ internal sealed record OptimizeSettings
     /// <summary>From the decoded training, from a fit to powers, element by element, or from a fit to channel readings; auto fits unless the experiment fixes a training.</summary>
     public OptimizeMethod Method { get; init; }
 
+    /// <summary>The width about radio.frequencyHz over whose mean the goal is taken, in hertz; null is that one frequency.</summary>
+    [Range(1.0, 1e13)]
+    public double? BandHz { get; init; }
+
     /// <summary>The transmit antennas or users to silence, counted from 1.</summary>
     [Range(1, 256)]
     public IReadOnlyList<int> NullUsers { get; init; } = [];
@@ -99,8 +103,8 @@ internal sealed record OptimizeSettings
         }
     }
 
-    /// <summary>Which entries of an M×L channel are to be silent; with one link and none named, that one.</summary>
-    public bool[] Unwanted(int antennas, int streams)
+    /// <summary>Which entries of an M×L channel at each of some frequencies are to be silent; with one link and none named, that one.</summary>
+    public bool[] Unwanted(int antennas, int streams, int points = 1)
     {
         bool named = NullUsers.Count + NullAntennas.Count > 0;
         if (NullUsers.Any(user => user > streams) || NullAntennas.Any(antenna => antenna > antennas) || (Goal == OptimizeGoal.Nulling ? !named && antennas * streams > 1 : named))
@@ -110,21 +114,22 @@ internal sealed record OptimizeSettings
                 $"Give --goal nulling, with optimize.nullUsers from 1 to {streams} or optimize.nullAntennas from 1 to {antennas}.");
         }
 
-        return [.. Enumerable.Range(0, antennas * streams).Select(i => !named || NullUsers.Contains((i % streams) + 1) || NullAntennas.Contains((i / streams) + 1))];
+        return [.. Enumerable.Range(0, points * antennas * streams)
+            .Select(i => !named || NullUsers.Contains((i % streams) + 1) || NullAntennas.Contains((i / streams % antennas) + 1))];
     }
 
     /// <param name="fit">The link to choose a pattern for.</param>
-    /// <param name="noise">The noise of one sample.</param>
+    /// <param name="noise">The noise of one sample, on the scale of the link's entries.</param>
     /// <param name="error">What the link's errors add to a reading, below which a null cannot be steered.</param>
     public LinkGoal GoalFor(LinkFit fit, double noise, double error)
     {
         var link = fit.Link;
-        bool[] unwanted = fit.HasPhase ? Unwanted(link.Static.Length / link.Streams, link.Streams) : [.. link.Static.Select(_ => true)];
+        bool[] unwanted = fit.HasPhase ? Unwanted(link.Static.Length / link.Streams / link.Points, link.Streams, link.Points) : [.. link.Static.Select(_ => true)];
         double share = (double)unwanted.Count(entry => entry) / unwanted.Length;
         double floor = NoiseDb is null ? Math.Max(error, 1e-6 * link.MeanPower) : noise * unwanted.Length / link.Streams;
         return Goal switch
         {
-            OptimizeGoal.Rate => new RateGoal(link.Streams, noise),
+            OptimizeGoal.Rate => new RateGoal(link.Streams, noise, link.Points),
             OptimizeGoal.Nulling => new NullGoal(unwanted, Math.Max(1e-300, share * floor)),
             _ => new PowerGoal(),
         };

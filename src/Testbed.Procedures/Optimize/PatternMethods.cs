@@ -30,7 +30,7 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
             },
         }.Run(random);
         _trained = readings;
-        var choice = PatternChoice.Of(fit, GoalFor(fit, readings.Noise * link.Symbols.Search, fit.Unexplained, pathError), pathError, link.Template, Cancellation);
+        var choice = PatternChoice.Of(fit, GoalFor(fit, link.Taken.Average(reading => reading.Noise) * link.Symbols.Search, fit.Unexplained, pathError), pathError, link.Template, Cancellation);
         return choice with { Readings = readings.Count, Gains = [.. silences ? [] : gains, Point(choice, readings.Count)] };
     }
 
@@ -51,10 +51,11 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
         }
 
         // Noise in the estimate lines up with the pattern that is chosen from it; Wiener's factor takes that promise back.
-        var estimate = EstimatedLink.Of(arrays, rig.Settings.FrequencyHz, _ => { });
+        EstimatedLink[] estimates = Array.ConvertAll(link.Band.Points, point => EstimatedLink.At(arrays, point, _ => { }));
+        StateTable TableAt(int i) => design.Calibration.TableAt?.Invoke(link.Band.FrequenciesHz![i]) ?? _surface.Table;
         double error = Decibels.ToPower(Math.Min(quality.PredictedNmseDb ?? -400, 0));
         double scale = Math.Sqrt(design.Calibration.TrueSplit(template.PowerSplit)) / (1 + error);
-        var model = LinkModel.Of(estimate.Cascaded, estimate.Direct, _surface.Table);
+        var model = LinkModel.OverBand([.. estimates.Select((one, i) => LinkModel.Of(one.Cascaded, one.Direct, TableAt(i)))], _surface.Table);
         var fit = new LinkFit(model with { Paths = model.Paths.Scaled(scale), CanSwitchOff = _surface.CanSwitchOff });
         foreach (int n in design.Calibration.Stuck)
         {
@@ -65,7 +66,7 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
         double pathError = error * fit.VaryingPower;
         double noise = aim.Goal == OptimizeGoal.Rate ? link.Glance(template, measurement: true).Noise * link.Symbols.Measurement : 0;
         var goal = GoalFor(fit, noise, 1 / Decibels.ToPower(Math.Clamp(quality.SnrDb ?? 60, -60, 60)), pathError);
-        var choice = estimate.Factors is var (h, g) && template.Scattering is { } s0
+        var choice = estimates is [{ Factors: var (h, g) }] && template.Scattering is { } s0
             ? WithFreeScattering(fit, h.Scaled(scale), g, s0.Columns, goal) with { PathError = pathError, Variance = pathError / model.Static.Length }
             : PatternChoice.Of(fit, goal, pathError, template, Cancellation);
         return choice with { Readings = training.Readings, Gains = [Point(choice, training.Readings)], Warnings = quality.Warnings, Doubts = quality.Doubts };
@@ -114,17 +115,20 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
     /// <summary>Stores a fit, and the readings of the last training, once the bench no longer waits for it.</summary>
     public void Write(LinkFit fit, bool trusted)
     {
-        double[]? frequency = rig.Settings.FrequencyHz is { } hz ? [hz] : null;
-        ArrayFile.Write(folder.Estimate, FitFile.Of(fit, _surface, 1, frequency, trusted));
-        if (_trained is not (_, var patterns, var values, var hasPhase))
+        double[]? frequency = fit.HasPhase ? link.Band.FrequenciesHz : rig.Settings.FrequencyHz is { } hz ? [hz] : null;
+        ArrayFile.Write(folder.Estimate, FitFile.Of(fit with { Link = fit.Link.Unscaled() }, _surface, fit.Link.Points, frequency, trusted));
+        if (_trained is not (_, var patterns, _, var hasPhase))
         {
             return;
         }
 
-        using var files = new ReadingFiles(folder, hasPhase ? frequency ?? [0] : null, link.PowerUnit);
+        // They are stored as they came, at every frequency.
+        int points = hasPhase ? link.Band.MeasuredHz?.Count ?? 1 : 1;
+        var values = LinkProbe.Rows([.. link.Taken.Select(reading => points > 1 ? reading.Sweep! : reading.Channel)]);
+        using var files = new ReadingFiles(folder, hasPhase ? link.Band.MeasuredHz ?? frequency ?? [0] : null, link.PowerUnit);
         foreach (var (k, states) in patterns.Index())
         {
-            var response = hasPhase ? new ComplexArray([.. values.Row(k)], 1, values.Columns / link.Streams, link.Streams) : null;
+            var response = hasPhase ? new ComplexArray([.. values.Row(k)], points, values.Columns / points / link.Streams, link.Streams) : null;
             files.Add(states, Text(states), response, PowerDb(k), link.Seconds[k], null);
         }
 
@@ -136,7 +140,7 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
 
         _trained = null;
         string Text(int[] states) => PatternFiles.Format(new SurfacePattern(states), _surface);
-        double PowerDb(int k) => Decibels.FromPower(Vectors.Energy(values.Row(k)));
+        double PowerDb(int k) => Decibels.FromPower(Vectors.Energy(values.Row(k)) / points);
     }
 
     private static GainPoint Point(PatternChoice choice, long readings) => new(readings, choice.Goal is NullGoal silence
@@ -147,7 +151,7 @@ internal sealed class PatternMethods(Rig rig, BenchLink link, OptimizeSettings a
     private LinkGoal GoalFor(LinkFit fit, double measuredNoise, double unexplained, double pathError)
     {
         double sample = Math.Max(fit.Link.MeanPower * fit.Link.Streams / fit.Link.Static.Length, 1e-290);
-        Noise = aim.NoiseDb is { } given ? Decibels.ToPower(given) : measuredNoise > 1e-12 * sample ? measuredNoise : sample * Math.Max(unexplained, 1e-6);
+        Noise = aim.NoiseDb is { } given ? Decibels.ToPower(given) / fit.Link.Points : measuredNoise > 1e-12 * sample ? measuredNoise : sample * Math.Max(unexplained, 1e-6);
         return aim.GoalFor(fit, Noise, pathError);
     }
 

@@ -56,6 +56,6 @@ internal interface IScorer
 {
     TrueErrors Score(ArraySet assembled, Estimate estimate);
 
-    /// <summary>Null where the truth is not known.</summary>
-    TruePowers? Power(SurfacePattern pattern, bool freeScattering, int frame, bool findOptimum);
+    /// <summary>The means over some offsets from the carrier; null where the truth is not known.</summary>
+    TruePowers? Power(SurfacePattern pattern, bool freeScattering, int frame, bool findOptimum, IReadOnlyList<double> offsetsHz);
 }

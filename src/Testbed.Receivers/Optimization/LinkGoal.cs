@@ -23,9 +23,15 @@ internal sealed record PowerGoal : LinkGoal
 /// <summary>The rate log2 det(I + HᴴH/σ²) of L streams of unit power, in bit/s/Hz.</summary>
 /// <param name="Streams">L.</param>
 /// <param name="Noise">σ².</param>
-internal sealed record RateGoal(int Streams, double Noise) : LinkGoal
+/// <param name="Points">The frequencies over which it is the mean.</param>
+internal sealed record RateGoal(int Streams, double Noise, int Points = 1) : LinkGoal
 {
-    public override double Score(Complex[] channel)
+    public override double Score(Complex[] channel) => Points == 1 ? Rate(channel) : channel.Chunk(channel.Length / Points).Average(Rate);
+
+    public override Complex[] Ascent(Complex[] channel) => [.. channel.Chunk(channel.Length / Points).SelectMany(one =>
+        Loaded(one).SolveHermitian(new ComplexMatrix(one.Length / Streams, Streams, one).Adjoint()).Adjoint().Data)];
+
+    private double Rate(Complex[] channel)
     {
         // The determinant is the product of the pivots, none of which is below one.
         var a = Loaded(channel);
@@ -42,9 +48,6 @@ internal sealed record RateGoal(int Streams, double Noise) : LinkGoal
 
         return bits;
     }
-
-    public override Complex[] Ascent(Complex[] channel) =>
-        Loaded(channel).SolveHermitian(new ComplexMatrix(channel.Length / Streams, Streams, channel).Adjoint()).Adjoint().Data;
 
     private ComplexMatrix Loaded(Complex[] channel)
     {

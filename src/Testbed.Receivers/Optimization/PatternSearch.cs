@@ -110,6 +110,11 @@ internal sealed class PatternSearch
             }
         }
 
+        if (goal is NullGoal && _link.Points > 1)
+        {
+            PairSearch.Polish(_link, goal, best.States, _cancellation);
+        }
+
         return best.States;
     }
 

@@ -30,6 +30,9 @@ public sealed record ReceiverOptions
     /// <summary>Options of the multipath receivers.</summary>
     public MultipathOptions Multipath { get; init; } = new();
 
+    /// <summary>Whether the caller copies each estimate at once, so that the next may be written over it.</summary>
+    internal bool CopiesEstimates { get; init; }
+
     /// <summary>The log of a new fit, whose own limits hold where these options set none.</summary>
     internal IterationLog Iterate(double tolerance, int maxIterations) => new(Tolerance ?? tolerance, MaxIterations ?? maxIterations);
 }

@@ -6,8 +6,10 @@ namespace Testbed.Receivers;
 /// </summary>
 internal sealed class BandCoefficients(ComplexMatrix atCarrier, int[] indices, ComplexArray tables)
 {
-    public const string IndexName = "stateIndex";
-    private const string TablesName = "stateTables";
+    public const string IndexName = "stateIndex", TablesName = "stateTables";
+
+    // Of more states, only those that are played are listed: a varactor has thousands.
+    private const int MostListed = 256;
 
     /// <summary>The name of a block file's matrix of coefficients.</summary>
     public static string NameIn(ArraySet blocks) => blocks.Contains("S0") ? "P" : "S";
@@ -28,9 +30,9 @@ internal sealed class BandCoefficients(ComplexMatrix atCarrier, int[] indices, C
     /// <summary>The two arrays, for the patterns of a schedule and the state table of each frequency.</summary>
     public static ArraySet Describe(IReadOnlyList<SurfacePattern> patterns, int frequencies, Func<int, StateTable> tableAt)
     {
-        // Only states that are played are listed: a varactor has thousands.
         int elements = patterns[0].States.Length, rows = tableAt(0).IsCommon ? 1 : elements;
-        Dictionary<int, int>[] played = [.. Enumerable.Range(0, rows).Select(_ => new Dictionary<int, int>())];
+        int whole = tableAt(0).States is <= MostListed and var states ? states : 0;
+        Dictionary<int, int>[] played = [.. Enumerable.Range(0, rows).Select(_ => Enumerable.Range(0, whole).ToDictionary(state => state))];
         int IndexOf(int state, int element)
         {
             var listed = played[element % rows];
@@ -80,6 +82,21 @@ internal sealed class BandCoefficients(ComplexMatrix atCarrier, int[] indices, C
             : throw new BadInputException($"{IndexName} holds {value.Real}, and there are {states} states.", "Count the states from 0."));
         return new(atCarrier, indices, tables);
     }
+
+    /// <summary>The estimate with its block file's tables, where they list every state of the table that it remembers.</summary>
+    public static ArraySet Carry(ArraySet blocks, ArraySet estimate) =>
+        blocks.Find(TablesName) is { Shape: [_, _, var states] } tables && estimate.Find(RememberedTable.Name)?.Shape[^1] == states
+            ? estimate.With(new() { [TablesName] = tables })
+            : estimate;
+
+    /// <summary>The table that an estimate was made with at one of its frequencies; null where one serves all.</summary>
+    public static StateTable? TableAt(ArraySet estimate, int frequency, int elements, int states) => estimate.Find(TablesName) switch
+    {
+        null => null,
+        { Shape: [var count, var rows, var listed] } tables when frequency < count && (rows == 1 || rows == elements) && listed == states =>
+            StateTable.PerElement(tables.AsMatrix(2).RowGroup(frequency, count)),
+        var other => throw new BadInputException($"{TablesName} has shape {other}, which does not suit the estimate.", "Decode the blocks again."),
+    };
 
     /// <summary>The matrix of one frequency.</summary>
     public ComplexMatrix At(int frequency) => ComplexMatrix.Create(atCarrier.Rows, atCarrier.Columns, (k, n) =>

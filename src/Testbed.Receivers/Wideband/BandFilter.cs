@@ -29,6 +29,9 @@ internal sealed class BandFilter
     /// <summary>The number of responses that were kept.</summary>
     public int Rank => _analysis.Columns;
 
+    /// <summary>The share of each that was kept, the strongest first.</summary>
+    public double[] Gains { get; private init; } = [];
+
     /// <summary>The squared error that the noise is expected to leave, over all values.</summary>
     public double Error { get; private init; }
 
@@ -63,7 +66,7 @@ internal sealed class BandFilter
 
         double white = complete && places > SureShare * values.Data.Length ? Math.Max(rest / places, 1e-6) : 1;
         double restGain = complete ? 0 : 1 - (places / rest);
-        var (gains, loss) = Gains(strengths, shares.Rows, columns, white);
+        var (gains, loss) = Shrinkage(strengths, shares.Rows, columns, white);
         if (!(loss + (restGain * outside) < WorthShare * white * values.Data.Length))
         {
             return null;
@@ -77,6 +80,7 @@ internal sealed class BandFilter
             Error = (restGain * outside * noise.Variances.Average()) + (loss * synthesis.Energy / Math.Max(gains.Length, 1)),
             Misfit = white * slack < 1 ? (1 - white) * columns * noise.Variances.Sum() : 0,
             IsComplete = complete,
+            Gains = gains,
         };
         filter.Rebuild(values, kept.AdjointTimes(shares), gains, restGain);
         return filter;
@@ -132,7 +136,7 @@ internal sealed class BandFilter
     }
 
     // The gain of each response that noise alone would not give, and the squared error that remains.
-    private static (double[] Gains, double Loss) Gains(double[] strengths, int rows, int columns, double noise)
+    private static (double[] Gains, double Loss) Shrinkage(double[] strengths, int rows, int columns, double noise)
     {
         double longer = Math.Max(rows, columns), aspect = Math.Min(rows, columns) / longer, loss = 0;
         List<double> gains = [];

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Testbed.Bench;
 using Testbed.Numerics;
 using Testbed.Procedures;
@@ -36,11 +35,7 @@ internal sealed class WidebandSpeed : IBenchmark
         yield return new("from 64 to 1,024 subcarriers, in the same band", $"{growth:F1}×", "F·log F: 26.7×", growth <= 16 * 10 / 6.0);
 
         using var folder = new TempFolder();
-        double Megabytes(params string[] arguments) => double.Parse(
-            Tool.Python(
-                "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)",
-                ["dotnet", Tool.TestbedPath, .. arguments]).Output,
-            CultureInfo.InvariantCulture);
+        double Megabytes(params string[] arguments) => Usage.Of(["dotnet", Tool.TestbedPath, .. arguments]).Megabytes;
         double run = Megabytes("run", "analyser", "--out", folder.PathTo("run"), "--set", "elements=256", "--set", "radio.scpi.points=1601", "--set", "channel.taps=4");
         double decode = Megabytes("decode", folder.PathTo("run"), "--out", folder.PathTo("estimate.npz"));
         yield return new("peak memory of `decode`, two links at 1,601 points on 256 elements", $"{decode:F0} MB", "300 MB", decode < 300);

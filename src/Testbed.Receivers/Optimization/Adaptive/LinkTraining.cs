@@ -20,7 +20,7 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
     private const int LeastRound = 32, FewReadings = 110, LongestPart = 1024, Draws = 4;
     private static readonly PowerGoal Strongest = new();
     private readonly PatternStore _patterns = new();
-    private readonly List<LinkReading> _readings = [];
+    private List<LinkReading> _readings = [];
     private readonly int _heldOut = HeldOut(budget, surface.Elements, reader.HasPhase);
 
     /// <summary>Whether to go on even where the fit is good enough for the most power, as a given budget and a null ask.</summary>
@@ -51,6 +51,7 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
         while (true)
         {
             ReadUpTo(NextCount(), patterns);
+            _readings = reader.Pooled()?.ToList() ?? _readings;
             var readings = LinkReading.Together(surface, _patterns, _readings, reader);
             var fitting = new LinkFitting(readings, k => k < _heldOut, onGrid: true, cancellation);
             var rough = fitting.Chosen;

@@ -161,6 +161,7 @@ internal sealed class LinkFitting
         var link = new LinkModel(direct, paths, readings.HasPhase ? readings.Streams : 1, table.Table)
         {
             CanSwitchOff = readings.Surface.CanSwitchOff,
+            Points = readings.HasPhase ? readings.Points : 1,
         };
         return new LinkFit(link) { HasPhase = readings.HasPhase, Floor = (terms.Floor * scale).Power() };
     }

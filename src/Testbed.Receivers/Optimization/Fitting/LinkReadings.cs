@@ -10,6 +10,9 @@ internal sealed record LinkReadings(SurfaceInfo Surface, PatternStore Patterns, 
     /// <summary>Transmit antennas or users, L.</summary>
     public int Streams { get; init; } = 1;
 
+    /// <summary>As <see cref="LinkModel.Points"/>.</summary>
+    public int Points { get; init; } = 1;
+
     /// <summary>The variance of the noise in one entry of the channel, or 0 where it is not known.</summary>
     public double Noise { get; init; }
 

@@ -13,6 +13,20 @@ internal sealed record LogFit(LinkFit Fit, int Patterns, int HeldOut)
     /// <summary>The elements that the readings tell apart.</summary>
     public int FreeElements => Fit.Ties?.Free.Length ?? Fit.Link.Elements;
 
+    /// <summary>The responses over frequency that the readings were reduced to; null where they were not.</summary>
+    public int? PooledRank { get; init; }
+
+    /// <summary>The fit to readings over frequency. What a first fit misses bounds their noise, which a filter across frequency then lowers.</summary>
+    public static LogFit OverBand(LinkReadings readings, int points, IReadOnlyList<double>? frequenciesHz, CancellationToken cancellation)
+    {
+        var separate = Of(readings, cancellation);
+        double noise = separate.Fit.HeldOutError / readings.Values.Columns;
+        return PooledReadings.Of(readings.Values, points, frequenciesHz, noise) is { } pooled
+            && Of(readings with { Values = pooled.Values }, cancellation) is var together && together.Fit.Unexplained < separate.Fit.Unexplained
+            ? together with { PooledRank = pooled.Rank }
+            : separate;
+    }
+
     public static LogFit Of(LinkReadings readings, CancellationToken cancellation)
     {
         LinkFitting.RequireSize(readings.Count, readings.Surface);

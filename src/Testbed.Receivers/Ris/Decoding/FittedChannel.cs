@@ -17,10 +17,10 @@ internal readonly struct FittedChannel(RisWorkspace work, bool rankOne)
         int antennas = Shape.Antennas, elements = Shape.Elements, streams = Shape.Streams, frames = Shape.Frames, stride = Shape.Stride, links = Links;
         ComplexArray Framed(Complex[] data, params ReadOnlySpan<int> dimensions) => new(data, problem.Framed ? [.. dimensions, frames] : [.. dimensions]);
         var arrays = new ArraySet();
-        Complex[] cascaded = GC.AllocateUninitializedArray<Complex>(antennas * elements * links);
+        Complex[] cascaded = problem.Output("cascaded", antennas * elements * links);
         if (rankOne)
         {
-            Complex[] h = GC.AllocateUninitializedArray<Complex>(antennas * elements), g = GC.AllocateUninitializedArray<Complex>(elements * links);
+            Complex[] h = problem.Output("H", antennas * elements), g = problem.Output("G", elements * links);
             Interleave(work.Factors.G, stride, elements, g);
             for (int m = 0; m < antennas; m++)
             {

@@ -9,6 +9,7 @@ internal sealed class RisProblem
     private const long MaxWorkingEntries = 1 << 28;
     private readonly Lazy<BlockTransform> _transform;
     private readonly ScheduleOperator?[] _operators = new ScheduleOperator?[2];
+    private readonly Dictionary<string, Complex[]> _outputs = [];
 
     private RisProblem(RisShape shape, ScheduleRows rows, ComplexMatrix code, ComplexMatrix? offCode, ReceiverOptions options, bool framed)
     {
@@ -73,6 +74,11 @@ internal sealed class RisProblem
 
     /// <summary>The Cramér-Rao bounds at the true H, G, X and Hd, each as a linear NMSE.</summary>
     public IReadOnlyList<(string Name, double Value)> Bounds(ArraySet truth, double noiseVariance) => RisBounds.Of(this, truth, noiseVariance);
+
+    /// <summary>Memory for the estimate's array of that name.</summary>
+    public Complex[] Output(string name, int length) => !Options.CopiesEstimates
+        ? GC.AllocateUninitializedArray<Complex>(length)
+        : _outputs.GetValueOrDefault(name) ?? (_outputs[name] = new Complex[length]);
 
     /// <summary>The schedule alone, without a static path or the blocks with the surface off.</summary>
     public RisProblem WithoutStatic() => new(Shape with { OffBlocks = 0 }, Rows, Code, null, Options with { StaticPath = false }, Framed);
