@@ -79,8 +79,8 @@ internal sealed class StoredLink
         var band = ServedBand.Of(measured, measured is [var only] ? only : measured is null ? null : frequencyHz, bandHz);
         if (Points > 1 && measured is null)
         {
-            band = band with { Points = [Points / 2] };
-            _findings.Warn($"The fit has {Points} points of unknown frequency; the pattern is for number {(Points / 2) + 1}.");
+            band = band with { Points = [.. Enumerable.Range(0, Points)] };
+            _findings.Warn($"The fit has {Points} points of unknown frequency; the pattern is for the mean over all of them.");
         }
         else if (Points > 1 && bandHz is null && frequencyHz is null)
         {
