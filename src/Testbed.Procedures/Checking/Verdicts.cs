@@ -41,7 +41,7 @@ internal static class Verdicts
     public static FitQuality Heed(FitQuality quality, PatternCheck check, double expected, double fromNoise, Func<string> cause)
     {
         // A check that agrees within its own scatter counts only as far as it is sure.
-        double errorDb = Decibels.FromPower(Math.Max(expected, check.Nmse > expected + (2 * check.Spread) ? check.Nmse : check.Nmse - check.Spread));
+        double errorDb = Decibels.FromPower(Math.Max(expected, check.Nmse > expected + (2 * check.Spread) ? check.Nmse : check.Nmse - (check.Spread / 2)));
         bool misfit = check.Nmse > Math.Max(3 * fromNoise, fromNoise + (3 * check.Spread));
 
         // Where noise drowns the response, both ratios are of next to nothing, and the fit's own doubts say more.

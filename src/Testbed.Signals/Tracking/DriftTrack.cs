@@ -16,7 +16,7 @@ internal sealed class DriftTrack
     /// <param name="frames">The references of each frame, two or more.</param>
     /// <param name="channel">What each heard.</param>
     /// <param name="entryNoise">The variance of one entry of that, where it is known.</param>
-/// <param name="required">Whether to follow the references even where they show no more than their noise.</param>
+    /// <param name="required">Whether to follow the references even where they show no more than their noise.</param>
     public DriftTrack(Mark[][] frames, Func<Mark, Complex[]> channel, Func<Mark, double?> entryNoise, bool required)
     {
         (_frames, _channel) = (frames, channel);
@@ -59,6 +59,17 @@ internal sealed class DriftTrack
     public Complex this[Mark mark] => _gains[mark] + _offset;
 
     public void Shift(Complex offset) => _offset += offset;
+
+    /// <summary>Joins the frames by their medians. After a disturbance, the references at a frame's end may lie in its fringe.</summary>
+    public void LevelFrames()
+    {
+        Complex Middle(Mark[] marks) => new(marks.Select(mark => _gains[mark].Real).Median(), marks.Select(mark => _gains[mark].Imaginary).Median());
+        foreach (var marks in _frames.Skip(1))
+        {
+            var offset = Middle(_frames[0]) - Middle(marks);
+            Array.ForEach(marks, mark => _gains[mark] += offset);
+        }
+    }
 
     public Complex Between(Mark from, Mark to, long time) => this[from] + ((this[to] - this[from]) * (time - from.Time) / (to.Time - from.Time));
 

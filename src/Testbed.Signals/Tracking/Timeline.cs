@@ -107,6 +107,11 @@ internal sealed class Timeline
         DriftTrack Track(Func<Mark, Complex[]> channel, Func<Mark, double?> noise, Func<Mark, Complex?> applied)
         {
             var track = new DriftTrack(kept, channel, noise, _series!.References.Required);
+            if (!_series.References.Required && _takes.Count > takes.Count)
+            {
+                track.LevelFrames();
+            }
+
             Complex[] offsets = [.. kept.SelectMany(frame => frame).Select(mark => applied(mark) - track[mark]).OfType<Complex>()];
             track.Shift(offsets.Length > 0
                 ? offsets.Aggregate(Complex.Add) / offsets.Length
