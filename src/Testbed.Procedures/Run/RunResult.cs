@@ -117,7 +117,7 @@ internal sealed record RunResult : IJobResult
     public IEnumerable<(string Name, string? Value)> Summary() =>
     [
         ("Model", $"{Model}, receiver {Receiver}"),
-        ("Surface", Surface is { } board ? $"{board.Driver}, {(board.Simulated ? "emulated" : $"serial {board.Identity}")}, {Elements} elements" : null),
+        ("Surface", Surface is { } board ? $"{board.Driver}, {(board.Simulated ? "emulated" : string.IsNullOrEmpty(board.Identity) ? "no serial number" : $"serial {board.Identity}")}, {Elements} elements" : null),
         ("Radio", Radio is { } radio ? $"{radio}, {Blocks} blocks" : null),
         ("Residual", Invariant($"{Residual:G3}")),
         ("Estimated SNR", Db(EstimatedSnrDb)),

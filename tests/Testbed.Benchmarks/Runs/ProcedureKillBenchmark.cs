@@ -18,7 +18,7 @@ internal sealed class ProcedureKillBenchmark : IBenchmark
 
     private static readonly string[] Noiseless =
     [
-        "snrDb=null", "elements=16", "receiveAntennas=1", "transmitAntennas=1", "surface.bits=2", "channel.directDb=0", "surface.settleTimeMs=2", "surface.timeoutMs=20000",
+        "snrDb=null", "elements=16", "receiveAntennas=1", "transmitAntennas=1", "surface.bits=2", "channel.directDb=0", "staticPath=true", "surface.settleTimeMs=2", "surface.timeoutMs=20000",
         "codebook.azimuth=-60:2:60", """calibration.script={ "steps": [{ "step": "noise-floor" }, { "step": "state-table" }] }""",
     ];
 
@@ -28,7 +28,7 @@ internal sealed class ProcedureKillBenchmark : IBenchmark
     [
         Figure("estimate.npz", "run", "--set", "blocks=96"),
         Figure("readings.npz", "measure", "--random", "150"),
-        .. ((string[])["estimate", "power", "greedy"]).Select(method => Figure("pattern.npz", "optimize", "--method", method)),
+        .. ((string[])["fit", "estimate", "power", "greedy"]).Select(method => Figure("pattern.npz", "optimize", "--method", method)),
         Figure("codebook.npz", "codebook", "--sweep"),
         Figure("calibration.json", "calibrate"),
     ];
