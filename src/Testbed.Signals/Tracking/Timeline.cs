@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace Testbed.Signals;
 
 /// <summary>One reading of the reference.</summary>
@@ -113,9 +115,12 @@ internal sealed class Timeline
             }
 
             Complex[] offsets = [.. kept.SelectMany(frame => frame).Select(mark => applied(mark) - track[mark]).OfType<Complex>()];
+
+            // Where the phase should hold, one disturbed first reference must not turn the whole estimate.
+            double usualPhase = _series.References.Required ? 0 : own.Select(mark => track[mark].Imaginary).Median();
             track.Shift(offsets.Length > 0
                 ? offsets.Aggregate(Complex.Add) / offsets.Length
-                : -takes.Select(take => At(track, take.Time, take.After)).Concat(own.Select(mark => track[mark])).Average(gain => gain.Real));
+                : -takes.Select(take => At(track, take.Time, take.After)).Concat(own.Select(mark => track[mark])).Average(gain => gain.Real) - new Complex(0, usualPhase));
             return track;
         }
 
