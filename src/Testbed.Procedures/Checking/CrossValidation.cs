@@ -46,7 +46,7 @@ internal sealed class CrossValidation(ISignalModel model, ReceiverSet receivers,
         return estimate with
         {
             Quality = Verdicts.Heed(estimate.Quality, check, own, Math.Min(1, 1.5 * toNoise) * own, () =>
-                $"The likely cause is drift, wrong coefficients in {model.ScheduleName}, a static path (--static-path fits one), or {Causes.Coupling}."),
+                $"The likely cause is drift, wrong coefficients in {model.ScheduleName}, a static path (--static-path fits one), or {Causes.Coupling}.", spreads: 1),
         };
     }
 

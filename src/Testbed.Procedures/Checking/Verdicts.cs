@@ -38,10 +38,11 @@ internal static class Verdicts
     /// <param name="expected">The NMSE that was expected of it.</param>
     /// <param name="fromNoise">The NMSE that noise alone would leave.</param>
     /// <param name="cause">Names the likely cause of more than that, with its cure.</param>
-    public static FitQuality Heed(FitQuality quality, PatternCheck check, double expected, double fromNoise, Func<string> cause)
+    /// <param name="spreads">How many of its standard deviations are taken off a check that agrees.</param>
+    public static FitQuality Heed(FitQuality quality, PatternCheck check, double expected, double fromNoise, Func<string> cause, double spreads = 0.5)
     {
         // A check that agrees within its own scatter counts only as far as it is sure.
-        double errorDb = Decibels.FromPower(Math.Max(expected, check.Nmse > expected + (2 * check.Spread) ? check.Nmse : check.Nmse - (check.Spread / 2)));
+        double errorDb = Decibels.FromPower(Math.Max(expected, check.Nmse > expected + (2 * check.Spread) ? check.Nmse : check.Nmse - (spreads * check.Spread)));
         bool misfit = check.Nmse > Math.Max(3 * fromNoise, fromNoise + (3 * check.Spread));
 
         // Where noise drowns the response, both ratios are of next to nothing, and the fit's own doubts say more.

@@ -44,5 +44,5 @@ internal sealed class CheckedSeries : Series
 
     // Under one fixed symbol, a DC offset or the image of an IQ imbalance would pass for channel.
     public override ComplexMatrix Transmit(int block, ArraySet symbols) =>
-        IsCheck(block) ? Pilots.Scaled(_random.Fork("phase", block).Phasor()) :  _training.Transmit(_inner[block], symbols);
+        IsCheck(block) ? Pilots.Scaled(_random.Fork("phase", block).Phasor()) : _training.Transmit(_inner[block], symbols);
 }

@@ -237,7 +237,7 @@ internal sealed class Mat73Reader(IH5Group root)
         H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 =>
             (new(type.FixedPoint.IsSigned ? 'i' : 'u', type.Size, IsBigEndian(type)), NumberKind.Whole),
         H5DataTypeClass.Compound when type.Compound.Members is [{ Name: "real" or "r", Offset: 0 } real,
-            { Name: "imag" or "i" } imaginary]
+        { Name: "imag" or "i" } imaginary]
             && type.Size == 2 * imaginary.Offset && Layout(real.Type) is { Kind: not NumberKind.Complex } part
             && part == Layout(imaginary.Type) && part.Number.Bytes == imaginary.Offset
             => (part.Number, NumberKind.Complex),

@@ -54,7 +54,7 @@ internal sealed class FlawedLab : ISurface, ISensing, IRadio
     public static (DecodedTraining Training, IReadOnlyList<string> Doubts, double TrueDb, Findings Findings) Train(Settings settings, Flaw flaw, long seed, string folder)
     {
         settings = settings.With([$"seed={seed}", .. flaw.Settings(new SeededRandom(seed).Fork("flaw"))]);
-        
+
         // The hris model has no static path.
         settings = settings is { Model: "hris", Channel.Kind: ChannelKind.Room } ? settings.With("channel.room.staticDb=null") : settings;
         var lab = new FlawedLab(settings, flaw);
