@@ -25,11 +25,12 @@ internal static class Verdicts
         double own = Decibels.ToPower(estimate.Quality.PredictedNmseDb ?? double.NaN), noiseGain = own * check.Variation / seen ?? double.NaN;
         double fromNoise = double.IsNaN(own) ? check.Relative(check.Noise) : own * (seen > 0 ? Math.Min(1, 1.5 * check.Noise / seen.Value) : 1);
 
-        // A fit with few spare samples, or none, knows little of its noise and takes in nearly all: its error is about half of what it misses.
+        // A fit with few spare samples, or none, knows little of its noise and takes in nearly all: its error is about half of what it
+        // misses, and it has no word of its own to set against the check.
         double taken = double.IsNaN(own) ? 1 : noiseGain > 0.5 ? Math.Min(1, noiseGain) : 0;
         double expected = Math.Max(Decibels.ToPower(quality.PredictedNmseDb ?? -400), check.Relative(check.Miss * taken / (1 + taken)));
         quality = quality with { Warnings = [.. quality.Warnings.Where(warning => !warning.EndsWith(FitEvidence.NoSpareSamples, StringComparison.Ordinal))] };
-        return Heed(quality, check, expected, fromNoise, () => Causes.Of(quality, estimate.Arrays, checks, predicted, check));
+        return Heed(quality, check, expected, fromNoise, () => Causes.Of(quality, estimate.Arrays, checks, predicted, check), spreads: (1 - taken) / 2);
     }
 
     /// <summary>The quality once a check is taken into account.</summary>

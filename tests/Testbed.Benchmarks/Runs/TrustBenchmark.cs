@@ -6,7 +6,7 @@ namespace Testbed.Benchmarks;
 internal sealed class TrustBenchmark : IBenchmark
 {
     // The tests, and all tuning, use seeds below these.
-    private static readonly int[] Seeds = [.. Enumerable.Range(3001, 50)];
+    private static readonly int[] Seeds = [.. Enumerable.Range(4001, 50)];
 
     public string Name => "trust";
 

@@ -13,7 +13,7 @@ CHANNELS, PACKET = 2, 1000
 
 
 class Converter(gr.sync_block):
-    """GNU Radio's throttle will not do: it makes up for the time before Testbed connected, and so holds nothing back."""
+    """GNU Radio's throttle will not do: it makes up for the time before Testbed connected, so holds nothing back."""
 
     def __init__(self, rate):
         super().__init__("converter", [np.complex64] * CHANNELS, [np.complex64] * CHANNELS)

@@ -14,7 +14,8 @@ def prepare(blocks: Arrays, arguments: list[str]) -> Decoder:
 
     def fit(_: Arrays) -> Arrays:
         gram = scipy.linalg.cho_factor(design.T @ design, check_finite=False)
-        paths = 0.3 * amplitudes.mean() * np.random.default_rng(0).normal(size=(2, design.shape[1])) / design.shape[1] ** 0.5
+        start = np.random.default_rng(0).normal(size=(2, design.shape[1]))
+        paths = 0.3 * amplitudes.mean() * start / design.shape[1] ** 0.5
         paths[0, -1] = amplitudes.mean()
         for _step in range(PROJECTIONS):
             # Two products with a vector are faster in OpenBLAS than one with two columns.

@@ -66,6 +66,7 @@ receiver.get_num_mboards.return_value = 1
 receiver.set_time_unknown_pps.side_effect = RuntimeError("Board 0 may not be getting a PPS signal!")
 uhd.usrp_sink, uhd.usrp_source = lambda *_: sink, lambda *_: receiver
 link.from_testbed, link.to_testbed, link.run = from_testbed, lambda *_: blocks.null_sink(gr.sizeof_gr_complex), run
-sys.argv = ["usrp", "--device", "mock", "--frequency", "5e9", "--transmit", "a", "--receive", "b", "--transmit-antennas", "2"]
+sys.argv = ["usrp", "--device", "mock", "--frequency", "5e9", "--transmit", "a", "--receive", "b"]
+sys.argv += ["--transmit-antennas", "2"]
 runpy.run_module("usrp", run_name="__main__")
 print(sink.sent, sink.dropped)
