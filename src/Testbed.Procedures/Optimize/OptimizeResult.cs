@@ -133,7 +133,7 @@ internal sealed record OptimizeResult : FittedResult, IJobResult
             ("Simulator's truth", Listed(PowerUnit == "dB" ? "dB" : "dB of channel gain", ("this pattern", TruePowerDb), ("optimum", TrueOptimumDb))),
             .. ModelRows(),
             ("Pattern", Pattern.Length <= LongestPatternShown || (File ?? Folder) is null ? Pattern : null),
-            ("Trusted", !Trusted ? "NO" : Checked ? "yes" : "not checked: nothing was measured"),
+            ("Trusted", !Trusted ? "NO" : Checked ? "yes, checked" : "not checked: nothing was measured"),
             ("Folder", Folder),
             ("File", File),
         ];

@@ -32,7 +32,7 @@ public sealed partial class WalkTests : IDisposable
     public void The_first_walk_needs_no_hardware()
     {
         string shown = Walk("docs/walks/no-hardware.md").Output;
-        Assert.Matches("Trusted +yes", shown);
+        Assert.Matches("Trusted +yes, checked", shown);
         Assert.Contains("Gain over random", shown, StringComparison.Ordinal);
         Assert.Contains("exit code 4", shown, StringComparison.Ordinal);
     }

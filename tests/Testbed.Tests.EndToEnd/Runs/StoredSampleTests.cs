@@ -62,6 +62,23 @@ public sealed class StoredSampleTests : IDisposable
     }
 
     [Fact]
+    public void A_run_folder_of_version_2_opens_and_meets_its_checks_again()
+    {
+        var run = Copy("run-2");
+        var again = Tool.Testbed(_folder.Root, "decode", run.Root, "--out", "again.npz", "--json").Expect(0).Json;
+        Assert.Equal(RunResult.Read(run).CheckNmseDb!.Value, again.GetProperty("checkNmseDb").GetDouble(), 0.1);
+    }
+
+    [Fact]
+    public void A_journal_of_version_2_resumes_to_the_readings_of_the_unbroken_measurement()
+    {
+        var folder = Copy("interrupted-2");
+        var (kind, settings) = ProcedureKind.Of(folder);
+        Assert.Empty(kind.Resume(settings.With("radio.scpi.emulator.failingSweep=null"), folder, new JobContext()).Doubts);
+        Assert.True(Scores.Nmse(ArrayFile.Read(folder.File("readings.npz"))["response"], ArrayFile.Read(folder.File("unbroken.npz"))["response"]) < 1e-24);
+    }
+
+    [Fact]
     public void Shards_of_version_1_merge()
     {
         var shards = Copy("sweep-1");
