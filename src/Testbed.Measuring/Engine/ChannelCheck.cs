@@ -3,7 +3,8 @@ namespace Testbed.Measuring;
 /// <summary>Before a job carries on, plays some of its stored shots again to see whether the channel is still the same.</summary>
 internal sealed class ChannelCheck
 {
-    private const int Strongest = 8;
+    // Twice over, they take no longer than the stretch between two references.
+    private const int Strongest = 6;
 
     // Beyond this share of the signal, old and new readings no longer describe one channel.
     private const double RuinousChange = 0.1;

@@ -46,7 +46,7 @@ public sealed class ProcedureResumeTests : IDisposable
             Assert.Equal(StoredContent.Of(whole, file), StoredContent.Of(broken, file));
 
             // The reading that was cut off, and the check that the channel is still the same.
-            Assert.InRange(applied - total, 1, 1 + (tracked && name != "calibration" && name != "optimization" ? 3 : 16));
+            Assert.InRange(applied - total, 1, 1 + (tracked && name != "calibration" && name != "optimization" ? 3 : 12));
         }
     }
 
