@@ -49,6 +49,13 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
         if (ArrayFile.Recognises(path))
         {
             var arrays = ArrayFile.Read(path);
+            if (arrays.Find("angleDeg")?.Data.Distinct().Count() is > 1 and var angles)
+            {
+                throw new BadInputException(
+                    $"{path} holds readings at {angles} angles, and each angle has a link of its own.",
+                    "Measure at one angle, or keep only the rows with one value of angleDeg.");
+            }
+
             var states = table ?? SurfaceRig.Describe(settings.Surface, SurfaceInfo.Of(1, StateTable.Uniform(16))).Table;
             arrays = names == new ReadingNames() && LabReadings.AreOurs(arrays) ? arrays : LabReadings.From(arrays, path, names, states);
             return FromArrays(arrays, path, Surface, Store) with { Calibration = calibration };
@@ -71,13 +78,6 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
 
     private static StoredReadings FromArrays(ArraySet arrays, string path, Func<int, SurfaceInfo> surfaceOf, Func<Func<IEnumerable<int[]>>, PatternStore> store)
     {
-        if (arrays.Find("angleDeg")?.Data.Distinct().Count() is > 1 and var angles)
-        {
-            throw new BadInputException(
-                $"{path} holds readings at {angles} angles, and each angle has a link of its own.",
-                "Measure at one angle, or keep only the rows with one value of angleDeg.");
-        }
-
         var shapes = new ShapeBinder(arrays);
         var states = shapes.Require("states", "K", "N").AsMatrix();
         var surface = surfaceOf(states.Columns);
