@@ -19,8 +19,9 @@ internal static class LabReadings
 {
     private const string NoIndex = "none";
 
-    /// <summary>Whether the arrays already have our names and shapes, and count their states from 0.</summary>
-    public static bool AreOurs(ArraySet arrays) => arrays.Find("states") is { Rank: 2 } states && states.Data.Contains(0)
+    /// <summary>Whether the arrays already have our names and shapes, and count their states from 0; on a fine board, ours may never meet state 0.</summary>
+    public static bool AreOurs(ArraySet arrays) => arrays.Find("states") is { Rank: 2 } states
+        && (arrays.Contains("formatVersion") || states.Data.Contains(0))
         && (arrays.Find("response") is { } response
             ? response.Rank is > 0 and <= 4 && response.Shape[0] == states.Shape[0]
             : arrays.Find("powerDb")?.Data.Length == states.Shape[0]);

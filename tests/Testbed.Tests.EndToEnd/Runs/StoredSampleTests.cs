@@ -76,6 +76,7 @@ public sealed class StoredSampleTests : IDisposable
         var (kind, settings) = ProcedureKind.Of(folder);
         Assert.Empty(kind.Resume(settings.With("radio.scpi.emulator.failingSweep=null"), folder, new JobContext()).Doubts);
         Assert.True(Scores.Nmse(ArrayFile.Read(folder.File("readings.npz"))["response"], ArrayFile.Read(folder.File("unbroken.npz"))["response"]) < 1e-24);
+        Assert.True(LabReadings.AreOurs(ArrayFile.Read(folder.File("unbroken.npz"))));
     }
 
     [Fact]
