@@ -2,7 +2,7 @@ using Testbed.Tests.Support;
 
 namespace Testbed.Benchmarks;
 
-/// <summary>The tool as users have it: packed, installed, and so compiled ahead of time.</summary>
+/// <summary>The tool as users have it: packed, installed, and so compiled ahead of time. $TESTBED may name one, which saves the packing.</summary>
 internal static class InstalledTool
 {
     private static readonly Lazy<string> Installed = new(() =>
@@ -14,5 +14,5 @@ internal static class InstalledTool
         return folder.PathTo("tool", "testbed");
     });
 
-    public static string Path => Installed.Value;
+    public static string Path => Environment.GetEnvironmentVariable("TESTBED") ?? Installed.Value;
 }

@@ -2,7 +2,7 @@ using Testbed.Tests.Support;
 
 namespace Testbed.Benchmarks;
 
-/// <summary>The Python package with the installed tool, or that of $TESTBED, against <c>measure</c> on the same patterns.</summary>
+/// <summary>The Python package with the installed tool, against <c>measure</c> on the same patterns.</summary>
 internal sealed class PythonBenchmark : IBenchmark
 {
     private const double WireRate = 160;
@@ -34,7 +34,7 @@ internal sealed class PythonBenchmark : IBenchmark
         using var folder = new TempFolder();
         Dictionary<string, string?> environment = new()
         {
-            ["TESTBED"] = Environment.GetEnvironmentVariable("TESTBED") ?? InstalledTool.Path,
+            ["TESTBED"] = InstalledTool.Path,
             ["PYTHONPATH"] = Repository.PathTo("src", "python"),
             ["OPENBLAS_NUM_THREADS"] = "1",
         };
