@@ -45,6 +45,13 @@ internal sealed class PowerLine
             return None("is a comment", "Check that the meter is measuring.");
         }
 
+        if (line.Trim() is ['(', >= '0' and <= '9', .., ')'] && numbers.Length == 1 && _settings.Column is null)
+        {
+            return None(
+                "has its number in brackets, which may stand for a minus sign",
+                "Let the meter send the sign, or set radio.meter.column to 1 if the number is positive.");
+        }
+
         return numbers switch
         {
             [] => None(

@@ -27,6 +27,8 @@ internal class ProcedureCommand : TestbedCommand
 
     protected override bool ShowsProgress => true;
 
+    protected override bool WritesReport => true;
+
     protected override Settings Layer(Settings bench, ParseResult arguments) => bench.WithExperiment(arguments.GetValue(_experiment));
 
     protected override Outcome Execute(Invocation invocation) =>

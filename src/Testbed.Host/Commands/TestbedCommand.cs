@@ -33,6 +33,9 @@ internal abstract class TestbedCommand : Command
     /// <summary>Whether the command reports progress, and so has a bar on a terminal.</summary>
     protected virtual bool ShowsProgress => false;
 
+    /// <summary>Whether the command ends by drawing a report.</summary>
+    protected virtual bool WritesReport => false;
+
     /// <summary>Adds an option that stands for <c>--set key=value</c>.</summary>
     protected Option<T> Shorthand<T>(string name, string key, string description, string? helpName = null)
     {
@@ -66,6 +69,12 @@ internal abstract class TestbedCommand : Command
     {
         bool json = parsed.GetValue(CommonOptions.Json);
         using var input = InputWarnings.Listen();
+        if (WritesReport && Environment.ProcessorCount > 1)
+        {
+            // Loading the plots' code takes a sixth of a short run, so an idle core does it meanwhile.
+            _ = Task.Run(ReportPage.Rehearse);
+        }
+
         try
         {
             var settings = Layer(SettingsLayers.Bench(parsed.GetValue(CommonOptions.BenchFile)), parsed)

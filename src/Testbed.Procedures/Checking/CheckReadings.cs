@@ -45,16 +45,14 @@ internal sealed class CheckReadings
         int[] blocks = [.. Enumerable.Range(0, series.BlockCount).Where(series.IsCheck)];
         SurfacePattern[] patterns = Array.ConvertAll(blocks, series.Pattern);
         var shape = batch.Readings[blocks[0]].Samples.Shape;
-        ComplexMatrix[] heard = [.. blocks.SelectMany((k, c) => Enumerable.Range(0, shape[0]).Select(f =>
-            design.Calibration.Corrected(batch.Readings[k].At(f), patterns[c].PowerSplit).Received.Scaled(pilots[0, 0] / series.Transmit(k, new())[0, 0])))];
-        double rowEnergy = pilots.Energy / pilots.Rows;
-        ComplexMatrix[] channels = Array.ConvertAll(heard, block => block.TimesAdjoint(pilots).Scaled(1 / rowEnergy));
+        Complex[][] channels = [.. blocks.SelectMany((k, c) => Enumerable.Range(0, shape[0]).Select(f =>
+            Reading.Of(design.Calibration.Corrected(batch.Readings[k].At(f), patterns[c].PowerSplit), 1).Channel(series.Transmit(k, new()))))];
 
         // What the known symbols leave unexplained is noise or distortion. The references show the noise alone, but less surely.
         double? spare = blocks.Average(k => batch.Readings[k].Noise(series.Transmit(k, new())));
         double? bound = design.Radio.WorksOnSamples ? null : batch.Noise * NoiseLimits.Slack((double)(batch.Drift.Find("driftBlock")?.Data.Length ?? 0) * shape[0] * shape[1] * pilots.Rows * 2);
         double? noise = spare is null ? batch.Noise : bound < spare ? bound : spare;
-        var response = new ComplexArray([.. channels.SelectMany(channel => channel.Data)], blocks.Length, shape[0], shape[1], pilots.Rows);
+        var response = new ComplexArray([.. channels.SelectMany(channel => channel)], blocks.Length, shape[0], shape[1], pilots.Rows);
         var checks = Of(patterns, design.Surface.Table, response, [.. blocks.Select(series.Frame)], noise, pilots.Columns, batch.FrequenciesHz ?? [design.Settings.FrequencyHz ?? 0]);
         return batch.FrequenciesHz is { } frequencies ? new(checks.Arrays.With(design.Calibration.OverBand(patterns, frequencies))) : checks;
     }

@@ -6,9 +6,10 @@ internal static class DriftTracking
     // An error of the correction is an error of the estimate, which the fit's residual shows only in part.
     private const double UsableErrorDb = -10, NotableExcessDb = 3;
 
-    /// <summary>The quality with the drift that the block file shows.</summary>
-    public static FitQuality Review(ArraySet blocks, FitQuality quality)
+    /// <summary>An estimate's quality with the drift that the block file shows; with no estimate, the drift's alone.</summary>
+    public static FitQuality Review(ArraySet blocks, FitQuality? quality = null)
     {
+        quality ??= new FitQuality { Residual = 0 };
         if (blocks.Find(Timeline.ErrorName) is not { Data: [{ Real: var errorDb }, ..] } || !double.IsFinite(errorDb))
         {
             return quality;

@@ -93,8 +93,8 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
 
     private DoctorCheck Lag(Rig rig)
     {
-        var (probe, random) = (new LinkProbe(rig), new SeededRandom(_settings.Seed).Fork("lag"));
-        if (rig.Engine.FindLag([.. Enumerable.Range(0, LagPatterns).Select(_ => new SurfacePattern(probe.RandomStates(random)))]) is not var (lag, isCovered))
+        var random = new SeededRandom(_settings.Seed).Fork("lag");
+        if (rig.Engine.FindLag([.. Enumerable.Range(0, LagPatterns).Select(_ => new SurfacePattern(rig.Design.Surface.RandomStates(random)))]) is not var (lag, isCovered))
         {
             return Warning(
                 "The lag cannot be measured, since random patterns make no clear difference to the readings.",
@@ -173,8 +173,7 @@ internal sealed class BenchDoctor(IBench bench, JobContext job)
         SurfacePattern? held = null;
         for (int i = 0; i < BoardPatterns; i++)
         {
-            var pattern = new SurfacePattern(
-                [.. Enumerable.Range(0, info.Elements).Select(_ => random.Next(info.Table.States))]);
+            var pattern = new SurfacePattern(info.RandomStates(random));
             clock.Start();
             engine.Hold(pattern, TimeSpan.Zero);
             clock.Stop();

@@ -24,7 +24,9 @@ internal sealed class MeasureProcedure(IBench bench, MeasureSettings request) : 
         }
 
         _patterns = given?.Count ?? request.Random!.Value;
-        _pattern = given is not null ? k => given[k] : k => RandomPattern(design.Surface, stored, random.Fork("measure", k));
+        _pattern = given is not null ? k => given[k]
+            : stored ? k => RandomStored(design.Surface, random.Fork("measure", k))
+            : k => new(design.Surface.RandomStates(random.Fork("measure", k)));
         _anglesDeg = Array.ConvertAll(request.AnglesDeg(), angleDeg => (rig.Board.Turntable ?? throw new BadInputException(
             "Angles need a turntable.", "Set turntable.address to its port, or to emulated.")).Check(angleDeg));
         if ((long)_patterns * request.Repeats * Stops > MeasureSettings.MostReadings)
@@ -54,15 +56,9 @@ internal sealed class MeasureProcedure(IBench bench, MeasureSettings request) : 
     }
 
     // A radio that knows only stored patterns gets one of those.
-    private static SurfacePattern RandomPattern(SurfaceInfo surface, bool stored, SeededRandom random)
+    private static SurfacePattern RandomStored(SurfaceInfo surface, SeededRandom random)
     {
-        int on = stored ? random.Next(surface.Elements) : 0;
-        int[] states = new int[surface.Elements];
-        for (int n = 0; n < states.Length; n++)
-        {
-            states[n] = !stored ? random.Next(surface.Table.States) : n == on ? 0 : SurfacePattern.Off;
-        }
-
-        return new(states);
+        int on = random.Next(surface.Elements);
+        return new([.. Enumerable.Range(0, surface.Elements).Select(n => n == on ? 0 : SurfacePattern.Off)]);
     }
 }

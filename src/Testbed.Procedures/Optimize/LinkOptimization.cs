@@ -124,7 +124,7 @@ internal sealed class LinkOptimization
         };
         Link.Anchor();
         Comparison Compare(int count) => Comparison
-            .Take(Link, choice.Pattern, [.. Enumerable.Range(0, count).Select(_ => TrainingPatterns.Random(Surface, random))], budget.Repeats)
+            .Take(Link, choice.Pattern, [.. Enumerable.Range(0, count).Select(_ => Surface.RandomStates(random))], budget.Repeats)
             .WithNoise(_rig.Engine.ReadsPhase);
 
         // A given budget is not spent twice on the references' word alone, if the check bears the fit out.

@@ -17,7 +17,7 @@ internal sealed record LinkLevels(double Noise, double Signal, double Surface, d
 
     public static LinkLevels Measure(LinkProbe probe, int patterns, ComplexMatrix pilots, SeededRandom random, string stage)
     {
-        var pairs = probe.Each(patterns, stage, _ => new SurfacePattern(probe.RandomStates(random)) is var pattern ? (First: probe.Sound(pattern, pilots).Channel, Second: probe.Sound(pattern, pilots).Channel) : default);
+        var pairs = probe.Each(patterns, stage, _ => probe.RandomPattern(random) is var pattern ? (First: probe.Sound(pattern, pilots).Channel, Second: probe.Sound(pattern, pilots).Channel) : default);
         int entries = pairs[0].First.Length, streams = pilots.Rows;
         double free = (2 * entries) - (probe.HoldsPhase ? 0 : 1), symbols = (double)pilots.Columns / streams;
         double noise = pairs.Average(pair => probe.Apart(pair.First, pair.Second)) / free;

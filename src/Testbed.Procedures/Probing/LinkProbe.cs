@@ -53,10 +53,8 @@ internal sealed class LinkProbe(Rig rig)
             return new(reading.Samples.Data, 0);
         }
 
-        var received = rig.Design.Calibration.Equalised(reading.At(reading.Frequencies / 2).Received);
-        var channel = received.TimesAdjoint(pilots).Scaled(1.0 / pilots.Columns);
-        int spare = received.Rows * (pilots.Columns - pilots.Rows);
-        return new(channel.Data, spare > 0 ? received.Minus(channel.Times(pilots)).Energy / spare / pilots.Columns : 0);
+        var carrier = Reading.Of(new(rig.Design.Calibration.Equalised(reading.At(reading.Frequencies / 2).Received)), 1);
+        return new(carrier.Channel(pilots), carrier.Noise(pilots) ?? 0);
     }
 
     /// <summary>The channel [F,M,L] at every frequency of a reading; null for a power.</summary>
@@ -74,7 +72,7 @@ internal sealed class LinkProbe(Rig rig)
     /// <summary>The batch, after any doubt about its drift has been noted.</summary>
     public Batch Reviewed(Batch batch)
     {
-        DriftTracking.Review(batch.Drift, new FitQuality { Residual = 0 }).Doubts.ToList().ForEach(rig.Findings.Doubt);
+        DriftTracking.Review(batch.Drift).Doubts.ToList().ForEach(rig.Findings.Doubt);
         return batch;
     }
 
@@ -90,7 +88,7 @@ internal sealed class LinkProbe(Rig rig)
         return reading;
     })];
 
-    public int[] RandomStates(SeededRandom random) => [.. Enumerable.Range(0, rig.Design.Surface.Elements).Select(_ => random.Next(rig.Design.Surface.Table.States))];
+    public SurfacePattern RandomPattern(SeededRandom random) => new(rig.Design.Surface.RandomStates(random));
 
     public static ComplexMatrix Rows(Complex[][] rows) => new(rows.Length, rows[0].Length, [.. rows.SelectMany(row => row)]);
 }

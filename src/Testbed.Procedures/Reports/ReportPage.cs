@@ -25,6 +25,15 @@ internal sealed class ReportPage(string title)
     private readonly StringBuilder _body = new();
     private readonly Dictionary<string, string> _plots = [];
 
+    /// <summary>Draws each kind of plot and keeps none, which loads the code that a report will need.</summary>
+    public static void Rehearse()
+    {
+        var page = new ReportPage("");
+        page.Figure("", "", "", Charts.Lines("x", "y", [new("a", [new(0, 0), new(1, 1)])]));
+        page.Figure("", "", "", Charts.Plane("a", [1], "b", [1]));
+        page.Figure("", "", "", Charts.Map(2, 2, (row, column) => row + column, ("x", "y", "z")));
+    }
+
     public void Heading(string text) => Add($"<h2>{Text(text)}</h2>");
 
     public void Paragraph(string text) => Add(text.Length > 0 ? $"<p>{Text(text)}</p>" : "");

@@ -43,6 +43,9 @@ public sealed record SurfaceInfo(int Rows, int Columns, StateTable Table)
         return new SurfaceInfo(rows, elements / rows, table);
     }
 
+    /// <summary>A state for each element, each as likely as any other.</summary>
+    internal int[] RandomStates(SeededRandom random) => [.. Enumerable.Range(0, Elements).Select(_ => random.Next(Table.States))];
+
     /// <summary>Refuses a pattern that this surface cannot hold.</summary>
     public void Check(SurfacePattern pattern)
     {

@@ -37,7 +37,7 @@ internal sealed class CheckedSeries : Series
 
     // A check keeps its neighbour's scattering matrix and power split, which the estimate may depend on.
     public override SurfacePattern Pattern(int block) => IsCheck(block) && _random.Fork("check", block) is var random
-        ? _training.Pattern(~_inner[block]) with { States = [.. Enumerable.Range(0, _surface.Elements).Select(_ => random.Next(_surface.Table.States))] }
+        ? _training.Pattern(~_inner[block]) with { States = _surface.RandomStates(random) }
         : _training.Pattern(_inner[block]);
 
     public override int Frame(int block) => _training.Frame(IsCheck(block) ? ~_inner[block] : _inner[block]);

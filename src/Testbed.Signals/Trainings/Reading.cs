@@ -19,7 +19,7 @@ internal sealed record Reading(ComplexArray Samples, ComplexMatrix? Sensed = nul
 
     public int Frequencies => Samples.Shape[0];
 
-    public static Reading Of(CapturedBlock block, int frequencies = 1) =>
+    public static Reading Of(CapturedBlock block, int frequencies) =>
         new(new ComplexArray(block.Received.Data, frequencies, block.Received.Rows / frequencies, block.Received.Columns), block.Sensed);
 
     public static Reading OfPower(double dbm) => new(new ComplexArray([Decibels.ToAmplitude(dbm)], 1, 1, 1)) { PowerDbm = dbm };

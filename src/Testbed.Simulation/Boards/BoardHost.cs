@@ -8,8 +8,9 @@ internal sealed class BoardHost : IBoardHardware, IDisposable
     // The longest that the thread takes to notice Dispose, or a timer set from another thread.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMilliseconds(25);
 
-    // A sleeping thread wakes up to this late, which a wire never does; so a paced one polls before each event and after each answer.
-    private static readonly TimeSpan WakeUpTime = TimeSpan.FromMicroseconds(400);
+    // On a virtual machine a sleeping thread wakes up to this late, which a wire never does; so a paced one polls before
+    // each event and after each answer.
+    private static readonly TimeSpan WakeUpTime = TimeSpan.FromMilliseconds(7);
     private readonly Lock _gate = new();
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly PriorityQueue<Action, (TimeSpan Due, long Order)> _events = new();

@@ -5,7 +5,8 @@ namespace Testbed.Storage;
 
 /// <summary>
 /// Writes the level 5 format without compression, which every MATLAB since 7, Octave and SciPy open. Numbers are doubles,
-/// since MATLAB refuses most arithmetic on integers, and dotted names become structs.
+/// since MATLAB refuses most arithmetic on integers, and dotted names become structs. Only an index X into a text XNames
+/// stays an integer, since Python cannot index with a double.
 /// </summary>
 internal static class Mat5Writer
 {
@@ -49,16 +50,16 @@ internal static class Mat5Writer
             }
 
             fields.Add((field, !leaf ? Struct(Fields(arrays, [.. group], depth + 1))
-                : arrays.Find(first) is { } array ? Numbers(array)
+                : arrays.Find(first) is { } array ? Numbers(array, isIndex: arrays.Texts.ContainsKey($"{first}Names"))
                 : Characters(arrays.Lines(first))));
         }
 
         return fields;
     }
 
-    private static Value Numbers(ComplexArray array)
+    private static Value Numbers(ComplexArray array, bool isIndex)
     {
-        var number = StoredNumber.Exact(array) ?? StoredNumber.Double;
+        var number = StoredNumber.Exact(array) ?? (isIndex && array.Kind == NumberKind.Whole ? new('i', 8) : StoredNumber.Double);
         var (kind, type) = number.Code switch
         {
             'i' => (MatClass.Int64, MatType.Int64),

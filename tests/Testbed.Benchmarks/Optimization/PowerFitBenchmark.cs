@@ -44,7 +44,7 @@ internal sealed class PowerFitBenchmark : IBenchmark
     {
         var (random, surface) = (new SeededRandom(1001), SurfaceInfo.Of(elements, StateTable.Uniform(1)));
         var truth = new LinkModel([Math.Sqrt(elements) * random.Phasor()], random.GaussianMatrix(elements, 1), 1, surface.Table);
-        var patterns = new PatternStore(Enumerable.Range(0, 8 * elements).Select(_ => TrainingPatterns.Random(surface, random)));
+        var patterns = new PatternStore(Enumerable.Range(0, 8 * elements).Select(_ => surface.RandomStates(random)));
         double noise = truth.MeanPower / 100;
         double[] powers = [.. patterns.Select(states => (truth.Channel(states)[0] + random.ComplexGaussian(noise)).Power())];
         return (truth, LinkReadings.OfPowers(surface, patterns, powers));

@@ -58,7 +58,7 @@ internal sealed class RoomCouplingBenchmark : IBenchmark
         var (source, random, findings) = (new TrialSource(settings), new SeededRandom(0), new Findings(new JobContext().Logger));
         var scene = source.Air(settings.Seed, source.Design.DrawSymbols(settings.Seed)).Scene;
         var physics = SurfaceRig.Physics(settings.Surface, source.Surface, settings.Seed);
-        int[][] unseen = [.. Enumerable.Range(0, 64).Select(_ => TrainingPatterns.Random(source.Surface, random))];
+        int[][] unseen = [.. Enumerable.Range(0, 64).Select(_ => source.Surface.RandomStates(random))];
         Complex[] truth = [.. unseen.Select(states => scene.Channel(physics(new SurfacePattern(states)), 0)[0, 0])];
         double Error(LinkFit fit) => Vectors.DistanceSquared(fit.Channels(unseen).Data, truth);
 

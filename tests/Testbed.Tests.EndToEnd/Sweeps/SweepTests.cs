@@ -122,7 +122,7 @@ public sealed class SweepTests : IDisposable
             assert "cannot identify" in rows[0]["note"] and rows[0]["nmseDb"] == ""
             arrays = scipy.io.loadmat(sys.argv[1] + "/sweep.mat", squeeze_me=True)
             assert np.array_equal(arrays["nmseDb"], [float(r["nmseDb"] or "nan") for r in rows], equal_nan=True)
-            assert [str(arrays["receiverNames"]).split("\n")[int(i)] for i in arrays["receiver"]] == [r["receiver"] for r in rows]
+            assert [str(arrays["receiverNames"]).split("\n")[i] for i in arrays["receiver"]] == [r["receiver"] for r in rows]
             """, _folder.PathTo("s"));
     }
 

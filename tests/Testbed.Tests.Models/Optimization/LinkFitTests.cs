@@ -10,7 +10,7 @@ public sealed class LinkFitTests
     private static readonly StateTable OneBit = StateTable.Uniform(1);
 
     private static PatternStore Patterns(SurfaceInfo surface, int count, SeededRandom random) =>
-        new(Enumerable.Range(0, count).Select(_ => TrainingPatterns.Random(surface, random)));
+        new(Enumerable.Range(0, count).Select(_ => surface.RandomStates(random)));
 
     private static LinkReadings Readings(SurfaceInfo surface, PatternStore patterns, Func<int[], Complex[]> channel, bool hasPhase)
     {

@@ -90,7 +90,7 @@ public class TrackingTests(ITestOutputHelper output)
 
     private static ArraySet Assemble(TrackedSeries series, CapturedBlock[] blocks)
     {
-        var batch = Timeline.Correct(series, blocks.Select(block => Reading.Of(block)));
+        var batch = Timeline.Correct(series, blocks.Select(block => Reading.Of(block, 1)));
         return ((Training)series.Inner).Assemble([.. batch.Readings.Select(reading => reading.At(0))]).With(batch.Drift);
     }
 

@@ -81,7 +81,7 @@ internal sealed class StepBench(Rig rig, LinkProbe probe, string stage, int symb
 
     public List<StepTrace> Traces { get; } = [];
 
-    public SurfacePattern RandomPattern() => new(probe.RandomStates(random));
+    public SurfacePattern RandomPattern() => probe.RandomPattern(random);
 
     public Sounding Sound(SurfacePattern pattern) => probe.Sound(pattern, Pilots);
 

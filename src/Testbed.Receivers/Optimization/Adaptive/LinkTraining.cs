@@ -44,7 +44,7 @@ internal sealed class LinkTraining(SurfaceInfo surface, ILinkReader reader, int 
     public TrainedLink Run(SeededRandom random)
     {
         // Held-out patterns are independent of the rest, since orthogonal ones say nothing of each other.
-        using var patterns = Enumerable.Range(0, reader.HasPhase ? _heldOut : budget).Select(_ => TrainingPatterns.Random(surface, random))
+        using var patterns = Enumerable.Range(0, reader.HasPhase ? _heldOut : budget).Select(_ => surface.RandomStates(random))
             .Concat(TrainingPatterns.Orthogonal(surface, random)).GetEnumerator();
         List<(int Readings, int[] States)> rounds = [];
         double leastUnexplained = double.PositiveInfinity;

@@ -3,17 +3,6 @@ namespace Testbed.Receivers;
 /// <summary>Patterns to fit a link to.</summary>
 internal static class TrainingPatterns
 {
-    public static int[] Random(SurfaceInfo surface, SeededRandom random)
-    {
-        int[] states = new int[surface.Elements];
-        for (int n = 0; n < states.Length; n++)
-        {
-            states[n] = random.Next(surface.Table.States);
-        }
-
-        return states;
-    }
-
     /// <summary>The length of one set of <see cref="Orthogonal"/>.</summary>
     public static int SetLength(int elements) => HadamardMatrix.AtLeast(elements + 1).Order;
 
@@ -26,7 +15,7 @@ internal static class TrainingPatterns
         var (hadamard, table) = (HadamardMatrix.AtLeast(surface.Elements + 1), surface.Table);
         while (true)
         {
-            int[] first = Random(surface, random), second = [.. first.Select((state, n) => Opposite(table, n, state))];
+            int[] first = surface.RandomStates(random), second = [.. first.Select((state, n) => Opposite(table, n, state))];
 
             // Shuffled columns keep the matrix's structure from lining up with the grid's.
             int[] columns = Shuffled(hadamard.Order - 1, random);
