@@ -44,7 +44,7 @@ internal sealed class ReceiverLink(IPEndPoint address, CancellationToken cancell
             : (name, new IPEndPoint(host, uri.Port), uri.Query.Length > 0);
     }
 
-    private ArraySet Ask(string receiver, ArraySet blocks)
+    private MemoryStream Ask(string receiver, ArraySet blocks)
     {
         lock (_turn)
         {
@@ -53,7 +53,7 @@ internal sealed class ReceiverLink(IPEndPoint address, CancellationToken cancell
                 var stream = _stream ??= Connect();
                 using var stop = cancellation.Register(stream.Dispose);
                 Send(stream, receiver, blocks);
-                return ArrayFile.Read(Receive(stream), $"the answer of {receiver}");
+                return Receive(stream);
             }
             catch (Exception e) when (e is IOException or SocketException or ObjectDisposedException)
             {
@@ -105,7 +105,7 @@ internal sealed class ReceiverLink(IPEndPoint address, CancellationToken cancell
 
         public Estimate Decode(ArraySet blocks)
         {
-            var arrays = link.Ask(name, blocks.With(_alphabet));
+            var arrays = ArrayFile.Read(link.Ask(name, blocks.With(_alphabet)), $"the answer of {name}");
             double? Taken(string figure) => arrays.Find(figure) is { Data: [var value] } && arrays.Remove(figure) ? value.Real : null;
             var quality = new FitQuality
             {

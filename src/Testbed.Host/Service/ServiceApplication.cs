@@ -22,6 +22,9 @@ internal static class ServiceApplication
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = settings.Service.MaxBodyBytes;
         });
+        // A request is read, served and answered on one thread of the pool, since each handing over takes as long as a fast
+        // reading. A slow handler then holds up only its own connection.
+        builder.WebHost.UseSockets(sockets => (sockets.UnsafePreferInlineScheduling, sockets.WaitForDataBeforeAllocatingBuffer) = (true, false));
         var services = builder.Services;
         // Long enough for a download under way; the queue is waited for apart.
         services.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(5));

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import os
 import socket
 import threading
 import time
+import zipfile
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any, Callable, Iterable, Mapping, Sequence, Union
+from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -96,6 +98,21 @@ def _in_background(work: Callable[[], dict[str, Any]]) -> Future[dict[str, Any]]
     return future
 
 
+def _arrays(npz: bytes) -> Iterator[tuple[str, NDArray[Any]]]:
+    """As np.load, which takes longer over each header than a fast receiver over a trial."""
+    with zipfile.ZipFile(io.BytesIO(npz)) as archive:
+        for name in archive.namelist():
+            data = archive.read(name)
+            start = 10 + int.from_bytes(data[8:10], "little")
+            shape, _, kind = _header(data[8:start])
+            yield name.removesuffix(".npy"), np.frombuffer(data, kind, offset=start).reshape(shape)
+
+
+@functools.lru_cache(maxsize=64)
+def _header(text: bytes) -> Any:
+    return np.lib.format.read_array_header_1_0(io.BytesIO(text))
+
+
 def _serve(connection: socket.socket, receivers: Mapping[str, Receiver]) -> None:
     """Answer trials on the caller's thread, so that its exceptions, its debugger and Ctrl+C work as usual."""
     connection.settimeout(None)
@@ -103,8 +120,7 @@ def _serve(connection: socket.socket, receivers: Mapping[str, Receiver]) -> None
     known: dict[str, NDArray[Any]] = {}
     with connection.makefile("rb") as requests:
         while (length := int.from_bytes(requests.read(4), "little")) and len(body := requests.read(length)) == length:
-            with np.load(io.BytesIO(body)) as changed:
-                known.update(changed)
+            known.update(_arrays(body))
             name, *names = str(known["request"]).split("\n")
             # Copies, since an array that stays the same is not sent again.
             blocks = {key: known[key].copy() for key in names}

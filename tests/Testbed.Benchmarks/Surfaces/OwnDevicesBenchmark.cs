@@ -28,7 +28,7 @@ internal sealed class OwnDevicesBenchmark : IBenchmark
         using ServedDevice board = new("profile", "--paced", "--profile", profile),
         peer = new("open-source-ris", "--paced");
         double Rate(params string[] options) =>
-            Patterns / Tool.Testbed(folder.Root, ["surface", "play", list, "--json", .. options]).Expect(0)
+            Patterns / Tool.Run(InstalledTool.Path, ["surface", "play", list, "--json", .. options], folder.Root).Expect(0)
                 .Json.GetProperty("seconds").GetDouble();
         var rounds = Enumerable.Range(0, 5).Select(_ => (
             Own: Rate("--driver", "profile", "--profile", profile, "--port", board.Address),
