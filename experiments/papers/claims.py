@@ -34,15 +34,16 @@ MUCH_DB = 3.0  # "Much", "far", "well ahead", "greatly", "poor": a factor of 2.
 Mean = NDArray[np.float64]
 
 # By name: the experiment, its trials at each point, and what replaces the file's own sweep.
+# A case that lists its own receivers ignores --receivers, but not --vary receiver.
 SWEEPS = {
     "ris-5": ("ris-fig5", 1000, "--vary snrDb=20 --receivers tals,pilot-ls,pilot-bals"),
     "ris-6": ("ris-fig6", 1000, "--vary snrDb=0,30 --receivers tals --bounds"),
     "ris-7": ("ris-fig7", 2000, "--vary snrDb=-5 --receivers tals"),
-    "ris-8": ("ris-fig8", 600, "--vary snrDb=0,10,30 --receivers e-tals"),
+    "ris-8": ("ris-fig8", 6000, "--vary snrDb=0,10,30 --receivers e-tals"),
     "ris-10": ("ris-fig10", 2000, "--vary snrDb=10 --vary elements=8 --receivers e-tals"),
     "ris-11": ("ris-fig11", 120, "--vary snrDb=20 --receivers e-tals"),
     "ris-12": ("ris-fig12", 200, "--vary snrDb=20 --receivers tals"),
-    "ris-13": ("ris-fig13", 20000, "--vary snrDb=5,10 --receivers e-tals"),
+    "ris-13": ("ris-fig13", 80000, "--vary snrDb=5,10 --receivers e-tals"),
     "ris-15": ("ris-fig15", 40, "--vary snrDb=30,50 --vary elements=40 --receivers e-tals"),
     "ris-17": ("ris-fig17", 40, "--vary snrDb=0 --receivers tals"),
     "bd-ris-7": ("bd-ris-fig7", 2000, "--vary snrDb=0,30 --receivers pakron,tucker"),
@@ -54,10 +55,10 @@ SWEEPS = {
                " --receivers kronf-bals"),
     "hris-6": ("hris-fig6", 400, "--vary hris.powerSplit=0.1,0.9,0.99,0.9999 --vary hris.transmitPowerDbm=0"
                " --receivers kronf-bals"),
-    "hris-7": ("hris-fig7", 600, "--vary hris.transmitPowerDbm=-15,20"),
+    "hris-7": ("hris-fig7", 600, "--vary hris.transmitPowerDbm=-15,-5,20"),
     "hris-8": ("hris-fig8", 2000, "--vary hris.transmitPowerDbm=-10,20 --vary receiver=bals-bals"),
     "hris-9": ("hris-fig9-passive", 2000, "--vary snrDb=-2,28 --receivers tals"),
-    "hris-10": ("hris-fig10", 400, "--vary hris.transmitPowerDbm=20,-10 --vary receiver=bals-bals,bals-kronf"),
+    "hris-10": ("hris-fig10", 4000, "--vary hris.transmitPowerDbm=20,-10 --vary receiver=bals-bals,bals-kronf"),
     "hris-13": ("hris-fig13", 400, "--vary hris.transmitPowerDbm=20 --vary receiver=bals-bals,bals-kronf"),
     "multiuser-3": ("multiuser-fig3a", 200, "--vary transmitAntennas=3,11 --vary symbolsPerBlock=11 --receivers gram"),
     "multiuser-4": ("multiuser-fig4a", 200, "--vary receiveAntennas=32,512 --vary symbolsPerBlock=7,8,11"
@@ -166,7 +167,7 @@ def faster(name: str, ratios: NDArray[np.float64]) -> Figure:
 
 
 def db(top: Mean, bottom: Mean | float = 1) -> Mean:
-    return 10 * np.log10(top / bottom)
+    return np.asarray(10 * np.log10(top / bottom))
 
 
 Run = Callable[[str], Sweep]
@@ -250,7 +251,7 @@ def bd_ris(run: Run) -> Claims:
                   db(s(f"alignedNmse{x}Db", snr, 2, receiver), s(f"alignedNmse{x}Db", snr, 8, receiver))
                   for receiver in ("pakron", "tucker") for snr in (0, 30)} for x in "HG"}
     yield "The error of H does not depend on the number of groups", [close(*pair) for pair in groups["H"].items()]
-    name, largest = max(groups["G"].items(), key=lambda pair: abs(pair[1][0]))
+    name, largest = max(groups["G"].items(), key=lambda pair: abs(float(pair[1][0])))
     yield "The error of G does", [
         above(f"size of the largest change ({name})", largest * np.sign(largest[0]), CLOSE_DB),
         *(shown(*pair) for pair in groups["G"].items())]
@@ -333,9 +334,11 @@ def hris(run: Run) -> Claims:
         *(close(f"SER over TALS's, {code}, -10 dBm",
                 db(s("ser", code, -10, "bals-bals"), passive("ser", -2, "tals"))) for code in codes)]
     yield "BALS needs more iterations at low power", [
-        above(f"{column} at -15 less at 20 dBm, {code}",
-              seven(column, code, -15, "bals-bals") - seven(column, code, 20, "bals-bals"))
-        for column in ("stationIterations", "surfaceIterations") for code in codes]
+        *(above(f"{column} at -15 less at 20 dBm, {code}",
+                seven(column, code, -15, "bals-bals") - seven(column, code, 20, "bals-bals"))
+          for column in ("stationIterations", "surfaceIterations") for code in codes),
+        *(shown(f"stationIterations at {dbm} dBm, tstc", seven("stationIterations", "tstc", dbm, "bals-bals"))
+          for dbm in (-15, -5, 20))]
 
     s = run("hris-13")
     lag = {(code, k): db(s("nmseHDb", code, 20, k, "bals-kronf"), s("nmseHDb", code, 20, k, "bals-bals"))
