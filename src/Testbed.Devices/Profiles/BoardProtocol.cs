@@ -183,7 +183,7 @@ internal sealed class BoardProtocol
             return;
         }
 
-        bool isOneEach = values.Count == _states && values.Distinct().Count() == _states;
+        bool isOneEach = values.Length == _states && values.Distinct().Count() == _states;
         Require(isOneEach, $"'values' does not hold {_states} different numbers", "Give one for each of the 'states'.");
         var (least, most, cure) = encoding switch
         {

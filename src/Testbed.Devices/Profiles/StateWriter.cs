@@ -8,9 +8,7 @@ namespace Testbed.Devices;
 internal sealed class StateWriter(BoardProfile profile, int states, byte[] separator)
 {
     /// <summary>The number that is sent for each state.</summary>
-    public IReadOnlyList<int> Values { get; } = profile.Values.Count > 0
-        ? profile.Values
-        : [.. Enumerable.Range(0, states)];
+    public int[] Values { get; } = [.. profile.Values.Count > 0 ? profile.Values : Enumerable.Range(0, states)];
 
     /// <summary>The bits of the largest of those numbers.</summary>
     public int Bits => field > 0 ? field : field = HexStates.Bits(Values.Max() + 1);
@@ -66,13 +64,14 @@ internal sealed class StateWriter(BoardProfile profile, int states, byte[] separ
 
     private byte[] Pack(ReadOnlySpan<int> sent)
     {
-        byte[] packed = new byte[((sent.Length * Bits) + 7) / 8];
+        var (bits, fromTop) = (Bits, profile.BitOrder == BitOrder.Msb ? 7 : 0);
+        byte[] packed = new byte[((sent.Length * bits) + 7) / 8];
         int at = 0;
         foreach (int state in sent)
         {
-            for (int bit = 0; bit < Bits; bit++, at++)
+            for (int bit = 0; bit < bits; bit++, at++)
             {
-                packed[at / 8] |= (byte)(Bit(Values[state], bit) << (profile.BitOrder == BitOrder.Msb ? 7 - (at % 8) : at % 8));
+                packed[at / 8] |= (byte)(Bit(Values[state], bit) << ((at % 8) ^ fromTop));
             }
         }
 

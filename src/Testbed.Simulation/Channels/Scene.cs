@@ -3,6 +3,7 @@ namespace Testbed.Simulation;
 /// <summary>The simulator's truth about the air: a block arrives as (Direct + H·Θ·G)·x, unless there is a room.</summary>
 internal sealed record Scene
 {
+    // What a sweep over frequency sees of a channel that has no delays of its own.
     private const double SurfaceDelaySeconds = 20e-9, DirectDelaySeconds = 12e-9;
 
     /// <summary>The M×L path beside the surface, one a frame; the last holds for later frames.</summary>
@@ -155,11 +156,8 @@ internal sealed record Scene
         Span<Complex> leaving = elements <= 1024 ? stackalloc Complex[elements] : new Complex[elements];
         for (int l = 0; l < stride; l++)
         {
-            for (int n = 0; n < elements; n++)
-            {
-                leaving[n] = response.Reflection[n] * g.Data[(n * stride) + l];
-            }
-
+            Transposition.Gather(g.Data.AsSpan(l), 1, stride, leaving, 1, elements);
+            Vectors.Multiply(leaving, response.Reflection, leaving);
             ReadOnlySpan<Complex> scattered = response.Scattering is { } blocks ? Scatter(blocks, leaving) : leaving;
             for (int m = 0; m < H.Rows; m++)
             {

@@ -187,7 +187,9 @@ def open(experiment: str | os.PathLike[str] | None = None, *, set: Settings = No
         options = [word for layer in (_UNLIMITED, devices.settings, set, private)
                    for word in _settings.as_options(layer)]
         named = [] if experiment is None else [os.fspath(experiment)]
-        tool = owned.enter_context(Tool(["serve", *named, "--private", *options], {"TESTBED_TOKEN": token}))
+        # .NET would otherwise wait some seconds before it optimises the code of a loop.
+        environment = {"TESTBED_TOKEN": token, "DOTNET_TC_CallCountingDelayMs": "0"}
+        tool = owned.enter_context(Tool(["serve", *named, "--private", *options], environment))
         listening = tool.answer()
         _version.require(listening.get("version"), f"The tool {tool.words[-1]}")
         service = Service(listening["url"], token, listening["runFolder"])

@@ -63,7 +63,7 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void Every_sweep_of_the_papers_has_valid_points_and_the_manual_names_only_those_that_exist()
     {
-        string[] sweeps = [.. ReadyFiles.Paths.Where(path => path.StartsWith("experiments/papers/", StringComparison.Ordinal))];
+        string[] sweeps = [.. ReadyFiles.Paths.Where(path => path.StartsWith("experiments/papers/", StringComparison.Ordinal) && path.EndsWith(".json", StringComparison.Ordinal))];
         string[] named = [.. File.ReadAllText(Repository.PathTo("docs", "papers.md")).Split(' ', '`').Where(word => word.StartsWith("experiments/papers/", StringComparison.Ordinal) && word.EndsWith(".json", StringComparison.Ordinal))];
 
         Assert.All(sweeps, path => Assert.True(SweepPoint.All(SettingsLayers.Bench().WithExperiment(path), _folder.Root).Count > 1, path));
