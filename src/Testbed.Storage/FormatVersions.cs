@@ -16,6 +16,10 @@ internal static class FormatVersions
         Require(path, JsonBinder.Bind<Versioned>(new JsonObject { [Key] = version.DeepClone() }, path).FormatVersion, newest);
     }
 
+    /// <summary>Arrays without a version are a lab's own.</summary>
+    public static void Require(string path, ArraySet arrays, int newest) =>
+        Require(path, arrays.Find(Key) is { Data: [var found, ..] } ? (int)found.Real : newest, newest);
+
     public static void Require(string path, int found, int newest)
     {
         if (found < 1 || found > newest)

@@ -49,6 +49,7 @@ internal sealed record StoredReadings(LinkReadings Readings, int Points, double[
         if (ArrayFile.Recognises(path))
         {
             var arrays = ArrayFile.Read(path);
+            FormatVersions.Require(path, arrays, ReadingFiles.FormatVersion);
             if (arrays.Find("angleDeg")?.Data.Distinct().Count() is > 1 and var angles)
             {
                 throw new BadInputException(

@@ -86,9 +86,14 @@ internal sealed class CheckReadings
     /// <summary>The checks that a folder holds; null when it has none.</summary>
     public static CheckReadings? Read(RunFolder folder)
     {
-        var arrays = File.Exists(folder.Checks) ? ArrayFile.Read(folder.Checks) : null;
-        FormatVersions.Require(folder.Checks, (int)(arrays?["formatVersion"].Data.FirstOrDefault().Real ?? FormatVersion), FormatVersion);
-        return arrays is null ? null : new(arrays);
+        if (!File.Exists(folder.Checks))
+        {
+            return null;
+        }
+
+        var arrays = ArrayFile.Read(folder.Checks);
+        FormatVersions.Require(folder.Checks, arrays, FormatVersion);
+        return new(arrays);
     }
 
     /// <summary>What an estimate expects of each check, one a row; null where it predicts none, or is not of their shape.</summary>

@@ -8,7 +8,7 @@ namespace Testbed.Procedures;
 /// <param name="unit">The unit of the powers.</param>
 internal sealed class ReadingFiles(RunFolder folder, IReadOnlyList<double>? frequenciesHz, string unit) : IDisposable
 {
-    private const int FormatVersion = 1;
+    public const int FormatVersion = 1;
 
     private readonly OrderedDictionary<string, ArraySpool> _arrays = [];
     private readonly FileStream _table = new(folder.File("readings.csv.part"), FileMode.Create, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);

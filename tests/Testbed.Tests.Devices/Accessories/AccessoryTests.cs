@@ -37,12 +37,11 @@ public sealed class AccessoryTests : IDisposable
             "measure.random=2",
             $"generator.address={generator.Address}",
             $"turntable.address={table.Address}");
-        _lab.Set("generator.timeoutMs=30000", "turntable.timeoutMs=30000", "generator.profile=" + _lab.Folder.Write("g.json", """
-            {"lineEnd": "\r", "expect": "done", "setup": ["F{frequencyMHz}", "W{powerDbm}"], "on": "E1", "off": "E0"}
-            """));
-        _lab.Set("turntable.profile=" + _lab.Folder.Write("t.json", """
-            {"minDeg": -60, "maxDeg": 60.07, "move": "G{angle}", "unitsPerDeg": 10, "decimals": 0, "position": "W", "column": "Pos", "stop": "X"}
-            """));
+
+        // The stored profiles of version 1.
+        string samples = Repository.PathTo("tests", "Testbed.Tests.Devices", "Samples");
+        _lab.Set("generator.timeoutMs=30000", $"generator.profile={Path.Combine(samples, "generator-1.json")}");
+        _lab.Set("turntable.timeoutMs=30000", $"turntable.profile={Path.Combine(samples, "turntable-1.json")}");
     }
 
     private IEnumerable<string> Moves => _heard.Where(line => line[0] == 'G');

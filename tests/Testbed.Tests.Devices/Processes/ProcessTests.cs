@@ -39,6 +39,17 @@ public sealed class ProcessTests : IDisposable
     }
 
     [Fact]
+    public void A_program_that_knows_only_the_stored_lines_of_version_1_is_measured()
+    {
+        var answers = File.ReadLines(Repository.PathTo("tests", "Testbed.Tests.Devices", "Samples", "process-1.txt"))
+            .Select(line => line.Split(" > ")).ToDictionary(pair => pair[0], pair => pair[1]);
+        Use(MockServer.OfLines(line => $"{answers.GetValueOrDefault(line, "error not known")}\n"));
+        var result = _lab.Run("measurement", "tracking.enabled=false", $"measure.patterns={_lab.Folder.Write("one.txt", "3 1")}");
+        Assert.Empty(result["warnings"]!.AsArray());
+        Assert.Equal([new(0.5, -0.25), new(0.125, 1)], _lab.Readings["response"].Data);
+    }
+
+    [Fact]
     public void A_reading_that_is_not_finite_is_taken_again()
     {
         int reads = 0;
@@ -159,17 +170,19 @@ public sealed class ProcessTests : IDisposable
         [.. Enumerable.Range(1, values).Select(i => i * _room.Channel(_room.Held)).SelectMany(z => new[] { z.Real, z.Imaginary })];
 
     // One port serves both the surface and the radio.
-    private void Serve(string radio, Func<double[]> read)
+    private void Serve(string radio, Func<double[]> read) => Use(MockServer.OfLines(line => line.Split(' ') switch
     {
-        var server = _lab.Own(MockServer.OfLines(line => line.Split(' ') switch
-        {
-            ["hello", "1", "surface"] => "# starting\r\nOK rows=3 columns=4 phasesDeg=0,180\r\n",
-            ["hello", "1", "radio"] => $"ok {radio}\n",
-            ["apply", .. var states] => (_room.Held = [.. states.Select(int.Parse)]) is null ? null : "ok\n",
-            ["read"] => $"ok {string.Join(' ', read().Select(value => value.ToString(CultureInfo.InvariantCulture)))}\n",
-            ["off"] => "ok\n",
-            _ => "error not known\n",
-        }));
+        ["hello", "1", "surface"] => "# starting\r\nOK rows=3 columns=4 phasesDeg=0,180\r\n",
+        ["hello", "1", "radio"] => $"ok {radio}\n",
+        ["apply", .. var states] => (_room.Held = [.. states.Select(int.Parse)]) is null ? null : "ok\n",
+        ["read"] => $"ok {string.Join(' ', read().Select(value => value.ToString(CultureInfo.InvariantCulture)))}\n",
+        ["off"] => "ok\n",
+        _ => "error not known\n",
+    }));
+
+    private void Use(MockServer server)
+    {
+        _lab.Own(server);
         _lab.Set(
             "surface.driver=process",
             $"surface.port={server.Address}",

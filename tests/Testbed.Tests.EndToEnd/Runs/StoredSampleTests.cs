@@ -2,6 +2,7 @@ using Testbed.Bench;
 using Testbed.Measuring;
 using Testbed.Numerics;
 using Testbed.Procedures;
+using Testbed.Receivers;
 using Testbed.Storage;
 
 namespace Testbed.Tests.EndToEnd;
@@ -77,6 +78,43 @@ public sealed class StoredSampleTests : IDisposable
         Assert.Empty(kind.Resume(settings.With("radio.scpi.emulator.failingSweep=null"), folder, new JobContext()).Doubts);
         Assert.True(Scores.Nmse(ArrayFile.Read(folder.File("readings.npz"))["response"], ArrayFile.Read(folder.File("unbroken.npz"))["response"]) < 1e-24);
         Assert.True(LabReadings.AreOurs(ArrayFile.Read(folder.File("unbroken.npz"))));
+    }
+
+    [Theory]
+    [InlineData("ofdm-2")]
+    [InlineData("band-tables-2")]
+    public void A_run_folder_of_version_2_over_a_band_decodes_to_its_own_estimate(string sample)
+    {
+        var run = Copy(sample);
+        Tool.Testbed(_folder.Root, "decode", run.Root, "--out", "again.npz").Expect(0);
+        Assert.InRange(Scores.Nmse(ArrayFile.Read(_folder.PathTo("again.npz"))["cascaded"], ArrayFile.Read(run.Estimate)["cascaded"]), 0, 1e-4);
+    }
+
+    [Fact]
+    public void A_schedule_described_in_version_2_is_the_one_that_was_played()
+    {
+        var blocks = ArrayFile.Read(Copy("schedule-2").Blocks);
+        Assert.InRange(Scores.Nmse(BandCoefficients.Matrix(blocks).AsArray(), blocks["played"]), 0, 1e-24);
+    }
+
+    [Fact]
+    public void Trials_are_exported_as_in_version_1()
+    {
+        const string Trials = "trials/point1-1.npz";
+        Tool.Testbed(_folder.Root, "sweep", "--trials", "2", "--export", "--out", "now", "--set", "elements=4", "--set", "receiveAntennas=2").Expect(0);
+        var (stored, now) = (ArrayFile.Read(Copy("export-1").File(Trials)), ArrayFile.Read(_folder.PathTo("now", Trials)));
+        Assert.Contains("trueCascaded", stored.Names);
+        Assert.All(stored.Names, name => Assert.InRange(Scores.Nmse(now[name], stored[name]), 0, 1e-18));
+        Assert.Equal(File.ReadAllText(_folder.PathTo("export-1", "trials.csv")), File.ReadAllText(_folder.PathTo("now", "trials.csv")));
+    }
+
+    [Fact]
+    public void Readings_of_a_later_version_are_refused_by_name()
+    {
+        string path = Copy("interrupted-2").File("unbroken.npz");
+        ArrayFile.Write(path, ArrayFile.Read(path).With(new() { ["formatVersion"] = ComplexArray.FromWhole([99]) }));
+        var refusal = Assert.Throws<BadInputException>(() => StoredReadings.Read(new Settings(), path, null, new Findings(new JobContext().Logger)));
+        Assert.Contains("format version 99", refusal.Cause, StringComparison.Ordinal);
     }
 
     [Fact]
