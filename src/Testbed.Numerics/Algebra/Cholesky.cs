@@ -35,8 +35,6 @@ internal sealed class Cholesky
         }
     }
 
-    public ComplexMatrix Inverse() => Solve(ComplexMatrix.Identity(_lower.Rows));
-
     // Column by column, since the entries of one do not wait for each other.
     private static bool TryFactor(Span<Complex> a, int size)
     {

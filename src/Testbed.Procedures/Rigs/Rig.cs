@@ -15,12 +15,10 @@ internal sealed class Rig : IDisposable
     /// <summary>Opens the board alone.</summary>
     public Rig(IBench bench, JobContext job)
     {
-        (Bench, Job, Findings) = (bench, job, new Findings(job.Logger));
+        (Job, Findings) = (job, new Findings(job.Logger));
         Board = bench.OpenBoard(job);
         Engine = new Engine(Board.Surface, Board.Info, bench.Settings.Capture, bench.Settings.SettleTime, Findings, job);
     }
-
-    public IBench Bench { get; }
 
     public JobContext Job { get; }
 

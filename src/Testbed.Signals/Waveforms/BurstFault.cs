@@ -3,8 +3,7 @@ namespace Testbed.Signals;
 /// <summary>Why a burst cannot be used.</summary>
 /// <param name="Cause">What was wrong, as the end of a sentence that names the block.</param>
 /// <param name="Cure">What to do about it.</param>
-/// <param name="LosesSync">Whether timing and carrier must be found anew, and blocks since the last reference are in doubt.</param>
-internal sealed record BurstFault(string Cause, string Cure, bool LosesSync = true)
+internal sealed record BurstFault(string Cause, string Cure)
 {
     private const string Streaming = "Look for underruns (U) and overruns (O) in the radio's output; lower radio.waveform.sampleRateHz, or raise radio.zmq.leadMs or radio.soapy.leadMs.";
 
@@ -26,10 +25,9 @@ internal sealed record BurstFault(string Cause, string Cure, bool LosesSync = tr
 
     /// <summary>The fault of a window whose largest I or Q value is <paramref name="peak"/>, if any.</summary>
     public static BurstFault? OfLevel(float peak, double clipLevel) =>
-        !float.IsFinite(peak) ? new("some samples are not finite numbers", "Check the sample format at both ends.", LosesSync: false)
+        !float.IsFinite(peak) ? new("some samples are not finite numbers", "Check the sample format at both ends.")
         : Math.Abs(peak) >= clipLevel ? new(
             $"the receiver clipped: a sample reached {Math.Abs(peak):G3} of full scale",
-            "Lower the receive gain or radio.waveform.amplitudeLimit; if full scale is not 1, set radio.waveform.clipLevel.",
-            LosesSync: false)
+            "Lower the receive gain or radio.waveform.amplitudeLimit; if full scale is not 1, set radio.waveform.clipLevel.")
         : null;
 }

@@ -31,9 +31,6 @@ internal static partial class TableImport
         return table;
     }
 
-    public static CalibratedTable FromCsv(string text, string source, ICollection<string> warnings, ImportOptions? options = null) =>
-        Assemble(TableRows.Read(text, source, options ?? new(), warnings), source);
-
     private static List<TableEntry> Entries(IReadOnlyList<NetworkData> files, string parameter)
     {
         var frequencies = files[0].FrequenciesHz;
@@ -111,7 +108,7 @@ internal static partial class TableImport
         }
     }
 
-    private static CalibratedTable Assemble(List<TableEntry> entries, string source)
+    public static CalibratedTable Assemble(List<TableEntry> entries, string source)
     {
         int[] states = [.. entries.Select(entry => entry.State).Distinct().Order()];
         if (states is not [0, .., <= 65535])

@@ -27,9 +27,7 @@ internal sealed class TextTable
     /// <summary>The decimal mark that the numbers prove or the separator implies, if any.</summary>
     public char? DecimalMark { get; private set; }
 
-    /// <summary>Reads a file; its header is the first row that holds the most of <paramref name="columnNames"/>.</summary>
-    public static TextTable Read(string path, params string[] columnNames) => Parse(TextFile.Read(path), path, columnNames);
-
+    /// <summary>The header is the first row that holds the most of <paramref name="columnNames"/>.</summary>
     public static TextTable Parse(string text, string source, params string[] columnNames)
     {
         HashSet<string> keys = [.. columnNames.Select(Key)];

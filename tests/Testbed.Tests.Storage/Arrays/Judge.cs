@@ -14,6 +14,9 @@ internal static class Judge
 
     public static string Refusal(Action read) => Assert.Throws<BadInputException>(read).Message;
 
+    public static CalibratedTable Table(string text, string source, ICollection<string> warnings, ImportOptions? options = null) =>
+        TableImport.Assemble(TableRows.Read(text, source, options ?? new(), warnings), source);
+
     public static ArraySet Read(byte[] bytes) => ArrayFile.Read(new MemoryStream(bytes), "sample");
 
     /// <summary>One array of each kind and rank, and texts.</summary>

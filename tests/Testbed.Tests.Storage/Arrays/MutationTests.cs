@@ -69,7 +69,7 @@ public sealed class MutationTests
     [Fact]
     public void Tables_with_a_column_for_each_state() => Mutate(
         "f (GHz),ang(S(1,1)) - s=0,ang(S(1,1)) - s=1,dB(S(1,1)) - s=0,dB(S(1,1)) - s=1\n5,0,90,-1,-2\n6,9,99,-1,-2\n"u8.ToArray(),
-        bytes => TableImport.FromCsv(TextFile.Decode(bytes, "t"), "t", []).At(5.5e9));
+        bytes => Judge.Table(TextFile.Decode(bytes, "t"), "t", []).At(5.5e9));
 
     [Fact]
     public void Settings()

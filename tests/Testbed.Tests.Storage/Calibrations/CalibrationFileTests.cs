@@ -25,7 +25,7 @@ public sealed class CalibrationFileTests
     [InlineData("state,magnitude,phase (rad)\n0,0.9440608763,0\n1,0.6878599123,1.614429558\n")]
     public void A_table_reads_the_same_however_it_is_saved(string text)
     {
-        CalibratedRow clean = TableImport.FromCsv(Clean, "clean", []).Rows[0], other = Assert.Single(TableImport.FromCsv(text, "other", []).Rows);
+        CalibratedRow clean = Judge.Table(Clean, "clean", []).Rows[0], other = Assert.Single(Judge.Table(text, "other", []).Rows);
         Assert.Equal([0, 92.5, -0.5, -3.25], [.. clean.PhaseDeg, .. clean.GainDb]);
         Assert.Equal([.. clean.PhaseDeg, .. clean.GainDb], (double[])[.. other.PhaseDeg, .. other.GainDb]);
     }
@@ -40,7 +40,7 @@ public sealed class CalibrationFileTests
     [InlineData("0,0\n1,90\n", "no header")]
     [InlineData("state,phase\n0,0\n", "two states")]
     public void A_table_that_is_unclear_is_refused_with_the_cause(string text, string message) =>
-        Assert.Contains(message, Assert.Throws<BadInputException>(() => TableImport.FromCsv(text, "t.csv", [])).Message);
+        Assert.Contains(message, Assert.Throws<BadInputException>(() => Judge.Table(text, "t.csv", [])).Message);
 
     [Fact]
     public void Frequencies_and_unlisted_states_are_interpolated_the_short_way_round()
@@ -50,7 +50,7 @@ public sealed class CalibrationFileTests
         var table = TableImport.Read([State("-1 170", "-3 -170"), State("0 0", "0 40")], new(), []).At(5.5e9);
         Assert.Equal(0, (table.Coefficient(0, 0) + Decibels.ToAmplitude(-2)).Magnitude, 1e-7);
         Assert.Equal(20, double.RadiansToDegrees(table.Coefficient(0, 1).Phase), 1e-6);
-        var sparse = TableImport.FromCsv("code,bias (V),phase\n0,0,100\n10,5,200\n20,10,300\n", "t.csv", []);
+        var sparse = Judge.Table("code,bias (V),phase\n0,0,100\n10,5,200\n20,10,300\n", "t.csv", []);
         Assert.Equal([0, 5, 10], sparse.BiasVolts);
         Assert.Equal(-110, double.RadiansToDegrees(sparse.At(null).Coefficient(0, 15).Phase), 1e-6);
     }
@@ -69,7 +69,7 @@ public sealed class CalibrationFileTests
             text = text[..at] + pieces[random.Next(pieces.Length)] + text[Math.Min(text.Length, at + random.Next(6))..];
             var error = Record.Exception(() =>
             {
-                var record = seed % 3 == 0 ? CalibrationRecord.Parse(text, "c") : new CalibrationRecord { Created = default, Table = TableImport.FromCsv(text, "c", []) };
+                var record = seed % 3 == 0 ? CalibrationRecord.Parse(text, "c") : new CalibrationRecord { Created = default, Table = Judge.Table(text, "c", []) };
                 record.Table?.At(5.2e9);
                 read++;
             });

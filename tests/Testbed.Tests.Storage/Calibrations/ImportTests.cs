@@ -28,7 +28,7 @@ public sealed class ImportTests : IDisposable
     [InlineData("#\"Frequency / GHz\"\t\"S1,1 (1) [Magnitude in dB]\"\t\"S1,1 (1) [Phase]\"\t\"S1,1 (2) [Magnitude in dB]\"\t\"S1,1 (2) [Phase]\"\n#------\n5.5\t-1\t-120\t-6\t65")]
     [InlineData("Phase, by state\nf_GHz,phase_off,mag_off_dB,phase_on,mag_on_dB\n5.4,0,0,0,0\n5.5,-120,-1,65,-6")]
     [InlineData("freq,re0,im0,re1,im1\n5.5e9,-0.445625469,-0.771845953,0.211810878,0.454229893")]
-    public void Every_naming_and_layout_gives_the_same_table(string text) => AssertTable(TableImport.FromCsv(text, "t.csv", _warnings));
+    public void Every_naming_and_layout_gives_the_same_table(string text) => AssertTable(Judge.Table(text, "t.csv", _warnings));
 
     [Theory]
     [InlineData("state,phase,A\n0,-120,-1\n1,65,-6", "'A' may be the gain", "A=gain dB")]
@@ -38,9 +38,9 @@ public sealed class ImportTests : IDisposable
     [InlineData("state,Winkel,loss\n0,-120,1\n1,65,6", "no column 'phase'", "Winkel=phase")]
     public void A_column_that_is_unclear_is_refused_until_it_is_explained(string text, string cause, string column)
     {
-        string refusal = Judge.Refusal(() => TableImport.FromCsv(text, "t.csv", _warnings));
+        string refusal = Judge.Refusal(() => Judge.Table(text, "t.csv", _warnings));
         Assert.All([cause, "--column"], part => Assert.Contains(part, refusal));
-        AssertTable(TableImport.FromCsv(text, "t.csv", _warnings, new() { Columns = [column] }));
+        AssertTable(Judge.Table(text, "t.csv", _warnings, new() { Columns = [column] }));
     }
 
     [Theory]
@@ -50,7 +50,7 @@ public sealed class ImportTests : IDisposable
     [InlineData("f GHz,phase0,phase1,mag0\n5,0,90,1", "only one of")]
     [InlineData("f GHz,phase 0V,phase 10V,phase 5V\n5,0,90,45", "sorted as text")]
     [InlineData("state,phase 5 GHz,phase 6 GHz\n0,0,10\n1,90,100", "both")]
-    public void No_table_is_made_of_a_guess(string text, string cause) => Assert.Contains(cause, Judge.Refusal(() => TableImport.FromCsv(text, "t.csv", _warnings)));
+    public void No_table_is_made_of_a_guess(string text, string cause) => Assert.Contains(cause, Judge.Refusal(() => Judge.Table(text, "t.csv", _warnings)));
 
     [NeedsFact("python:pandas")]
     public void Tables_that_pandas_writes()

@@ -21,8 +21,6 @@ internal sealed class Panel(PanelPhysics physics, TimeSpan settleTime = default,
 
     public SurfaceInfo Info => physics.Info;
 
-    public PanelPhysics Physics => physics;
-
     /// <summary>What the board latched last; at first, state 0 everywhere.</summary>
     public SurfacePattern Latched => Volatile.Read(ref _latched);
 
