@@ -37,7 +37,7 @@ internal static class RunReport
         page.Heading("Details");
         page.Pairs([
             .. result.BoundsDb.Select(bound => ($"Bound {bound.Key}", (string?)Invariant($"{bound.Value:F1} dB"))),
-            .. result.Metrics.Concat(result.Figures).Select(figure => (figure.Key, (string?)Invariant($"{figure.Value:G4}"))),
+            .. result.Metrics.Concat(result.Figures).Select(figure => (figure.Key, (string?)(figure.Value == Decibels.FromPower(0) ? "none" : Invariant($"{figure.Value:G4}")))),
             ("Started", record.Started),
             ("Calibration", record.Calibration is { } used ? string.Join("; ", SettingRows.Of(used).Select(row => $"{row.Name} {row.Value}")) : "none: the nominal state table"),
             ("Program", $"Testbed {record.ProgramVersion}, seed {record.Seed}"),

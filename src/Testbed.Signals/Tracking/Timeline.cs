@@ -138,6 +138,9 @@ internal sealed class Timeline
             ["driftDb"] = ComplexArray.FromReal([.. own.Select(mark => Decibels.FromPower(Math.Exp(2 * received[mark].Real)))]),
             [ErrorName] = ComplexArray.FromReal([Decibels.FromPower(Math.Max(received.Error, sensed?.Error ?? 0))]),
         };
+
+        // The uncorrected readings of a long sweep would stay in memory while it is decoded.
+        _takes.Clear();
         return new Batch([.. takes.Select((take, i) => take.Reading.Scaled(Complex.Exp(-gains[i]), sensed is null ? 1 : Complex.Exp(-At(sensed, take.Time, take.After))))], drift)
         {
             LogGains = gains,
