@@ -29,6 +29,9 @@ internal abstract class ProcedureKind : JobKind
         return (Catalogue.Find<ProcedureKind>(record.Kind, "kind of job"), settings);
     }
 
+    /// <summary>Runs on made-up numbers the code that the job needs last, which loads it. It touches no device and no file.</summary>
+    public virtual void Rehearse() => ReportPage.Rehearse();
+
     /// <summary>Starts in <paramref name="folder"/>, or in a new one under the settings' run folder.</summary>
     public abstract IJobResult Start(Settings settings, RunFolder? folder, JobContext job);
 

@@ -29,5 +29,13 @@ internal sealed class RunJob : ProcedureKind<RunResult>
         return NameOf(settings);
     }
 
+    public override void Rehearse()
+    {
+        var source = new TrialSource(new Settings());
+        var blocks = source.Draw(0).Blocks;
+        Decoding.Prepare(source.Settings, blocks).Decode(blocks);
+        base.Rehearse();
+    }
+
     protected override Procedure<RunResult> Create(Settings settings) => new RunProcedure(new Workbench(settings));
 }

@@ -27,7 +27,7 @@ internal class ProcedureCommand : TestbedCommand
 
     protected override bool ShowsProgress => true;
 
-    protected override bool WritesReport => true;
+    protected override Action Rehearsal => Kind.Rehearse;
 
     protected override Settings Layer(Settings bench, ParseResult arguments) => bench.WithExperiment(arguments.GetValue(_experiment));
 

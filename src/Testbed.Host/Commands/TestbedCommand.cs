@@ -33,8 +33,8 @@ internal abstract class TestbedCommand : Command
     /// <summary>Whether the command reports progress, and so has a bar on a terminal.</summary>
     protected virtual bool ShowsProgress => false;
 
-    /// <summary>Whether the command ends by drawing a report.</summary>
-    protected virtual bool WritesReport => false;
+    /// <summary>What an idle core does from the start, since loading code takes most of a short job.</summary>
+    protected virtual Action? Rehearsal => null;
 
     /// <summary>Adds an option that stands for <c>--set key=value</c>.</summary>
     protected Option<T> Shorthand<T>(string name, string key, string description, string? helpName = null)
@@ -69,10 +69,9 @@ internal abstract class TestbedCommand : Command
     {
         bool json = parsed.GetValue(CommonOptions.Json);
         using var input = InputWarnings.Listen();
-        if (WritesReport && Environment.ProcessorCount > 1)
+        if (Environment.ProcessorCount > 1 && Rehearsal is { } rehearsal)
         {
-            // Loading the plots' code takes a sixth of a short run, so an idle core does it meanwhile.
-            _ = Task.Run(ReportPage.Rehearse);
+            _ = Task.Run(rehearsal);
         }
 
         try
