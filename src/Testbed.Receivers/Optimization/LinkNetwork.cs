@@ -11,7 +11,7 @@ internal sealed class LinkNetwork
 
     // What each element's wave adds at the receivers, what reaches it from the transmitters, and from each other element.
     private readonly ComplexMatrix _outgoing, _incoming;
-    private readonly ComplexMatrix? _between;
+    private readonly UpdatedMatrix? _between;
     private readonly Complex[] _coefficients;
 
     /// <param name="direct">The static path, M×L stored flat.</param>
@@ -22,7 +22,8 @@ internal sealed class LinkNetwork
     /// <param name="states">The first pattern.</param>
     public LinkNetwork(Complex[] direct, ComplexMatrix h, ComplexMatrix g, ComplexMatrix? coupling, StateTable table, int[] states)
     {
-        (Channel, _outgoing, _incoming, _between, Table) = ([.. direct], h.Copy(), g.Copy(), coupling?.Copy(), table);
+        (Channel, _outgoing, _incoming, Table) = ([.. direct], h.Copy(), g.Copy(), table);
+        _between = coupling is null ? null : new(coupling);
         (_coefficients, States) = (new Complex[states.Length], new int[states.Length]);
         Set(states);
     }
@@ -58,21 +59,19 @@ internal sealed class LinkNetwork
             return;
         }
 
-        Complex[] from = [.. _between.Row(element)], incoming = [.. _incoming.Row(element)];
+        Complex[] from = _between.Row(element), reach = _between.Column(element), incoming = [.. _incoming.Row(element)];
         for (int m = 0; m < _outgoing.Rows; m++)
         {
             Vectors.AddScaled(step * _outgoing[m, element], from, _outgoing.Row(m));
         }
 
+        Vectors.Scale(reach, step);
         for (int n = 0; n < States.Length; n++)
         {
-            var reach = step * _between[n, element];
-            if (reach != 0)
-            {
-                Vectors.AddScaled(reach, incoming, _incoming.Row(n));
-                Vectors.AddScaled(reach, from, _between.Row(n));
-            }
+            Vectors.AddScaled(reach[n], incoming, _incoming.Row(n));
         }
+
+        _between.Add(reach, from);
     }
 
     /// <summary>The best pattern that changes of single elements lead to from any of the starts. The network is left in it.</summary>
@@ -120,7 +119,7 @@ internal sealed class LinkNetwork
     private Complex Step(int element, int state)
     {
         var change = Table.Coefficient(element, state) - _coefficients[element];
-        return _between is null ? change : change / (1 - (change * _between[element, element]));
+        return _between is null ? change : change / (1 - (change * _between.Diagonal[element]));
     }
 
     private void AddEffect(int element, Complex step, Span<Complex> channel)
