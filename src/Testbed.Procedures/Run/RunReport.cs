@@ -102,7 +102,7 @@ internal static class RunReport
 
     private static void Course(ReportPage page, DecodedTraining outcome)
     {
-        if (outcome.Blocks.Find("driftBlock") is { } at)
+        if (outcome.Blocks.Find("driftBlock") is { } at && outcome.Blocks["driftDeg"].Energy + outcome.Blocks["driftDb"].Energy > 0)
         {
             foreach (var (name, what, unit) in new[] { ("driftDeg", "phase", "Phase (degrees)"), ("driftDb", "gain", "Gain (dB)") })
             {
