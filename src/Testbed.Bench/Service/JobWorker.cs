@@ -7,7 +7,8 @@ namespace Testbed.Bench;
 internal sealed class JobWorker
 {
     // Live events are for eyes; a board can switch ten thousand times as often.
-    private static readonly TimeSpan EventInterval = TimeSpan.FromMilliseconds(100);
+    // A browser on the bench's own computer draws each event, and takes that time from a fast measurement.
+    private static readonly TimeSpan EventInterval = TimeSpan.FromMilliseconds(300);
     private static readonly TimeSpan DiskRetry = TimeSpan.FromSeconds(5);
     private readonly JobQueue _queue;
     private readonly JobStore _store;

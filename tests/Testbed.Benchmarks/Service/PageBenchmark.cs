@@ -71,7 +71,9 @@ internal sealed class PageBenchmark : IBenchmark
         {
             await page.GotoAsync(watched ? server.Url : "about:blank");
             await (watched ? page.Locator("#job img").Or(page.Locator("#past td")).First.WaitForAsync() : Task.CompletedTask);
-            await Task.Delay(300);
+
+            // The page opens with the last job's report, and drawing that is no part of watching.
+            await Task.Delay(2000);
             return server.Ended(server.Submit(request, "measurements")).GetProperty("result").GetProperty("seconds").GetDouble();
         }
 
