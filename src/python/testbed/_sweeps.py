@@ -110,7 +110,8 @@ def _arrays(npz: bytes) -> Iterator[tuple[str, NDArray[Any]]]:
 
 @functools.lru_cache(maxsize=64)
 def _header(text: bytes) -> Any:
-    return np.lib.format.read_array_header_1_0(io.BytesIO(text))
+    read: Callable[[io.BytesIO], Any] = np.lib.format.read_array_header_1_0
+    return read(io.BytesIO(text))
 
 
 def _serve(connection: socket.socket, receivers: Mapping[str, Receiver]) -> None:
