@@ -21,6 +21,7 @@ internal sealed class OpenSourceRisDialogue(Link link)
     private int _oddSupplies;
 
     /// <summary>Counts banners and answers that nothing asked for: after any, the pattern is in doubt.</summary>
+    /// <remarks>A repeated #OK may acknowledge the next pattern early, and a run then takes that reading again.</remarks>
     public int Disturbances { get; private set; }
 
     /// <summary>

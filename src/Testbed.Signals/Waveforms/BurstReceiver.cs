@@ -22,6 +22,7 @@ internal sealed record Reception(ComplexMatrix Block, long Serial, Cut Cut, long
 /// From samples to blocks. The leader gives timing and carrier; sync symbols refine them wherever they are heard,
 /// and the clocks run on through silent blocks. Only a reference burst must be heard.
 /// </summary>
+/// <remarks>Sync symbols serve timing only, and never enter the channel estimate.</remarks>
 /// <param name="waveform">What was sent.</param>
 /// <param name="source">What was received.</param>
 /// <param name="rate">The nominal number of received samples for each one sent.</param>
